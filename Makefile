@@ -1,0 +1,34 @@
+PYTHON ?= python3
+BIN := $(CURDIR)/.venv/bin
+UV := $(BIN)/uv pip install --quiet --python $(BIN)/python
+
+.PHONY: install demo test check bench constraints
+
+install: .venv/installed
+
+.venv/installed: pyproject.toml constraints.txt
+	test -x $(BIN)/uv || ($(PYTHON) -m venv .venv && $(BIN)/python -m pip install --quiet uv)
+	$(UV) --compile-bytecode --constraint constraints.txt --editable '.[dev]'
+	touch $@
+
+demo: install
+	$(BIN)/daywell demo demo-study
+
+test: install
+	$(BIN)/pytest --numprocesses 2 --dist loadfile
+
+# mypy and the import linter cannot follow the package mapping of the checkout, so they read the wheel.
+check: install
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	rm -rf build
+	$(UV) --no-deps --reinstall --target build/wheel .
+	cd build/wheel && $(BIN)/mypy --config-file ../../pyproject.toml --cache-dir ../../.mypy_cache -p daywell
+	cd build/wheel && $(BIN)/lint-imports --config ../../pyproject.toml --no-cache --no-logo
+
+# One benchmark: make bench ONLY=features
+bench: install
+	$(BIN)/python -m benchmarks $(ONLY)
+
+constraints:
+	$(BIN)/uv pip compile --quiet --no-header --no-annotate --extra dev pyproject.toml --output-file constraints.txt
