@@ -1,0 +1,22 @@
+"""Personal activity models, daily wellness scores and sampling policies from sensor recordings.
+
+The names in ``__all__`` are the public Python interface. They load on first use, so that the
+command line starts at once.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from daywell.errors import DaywellError
+    from daywell.study import Study
+
+__all__ = ["DaywellError", "Study"]
+
+_HOMES = {"DaywellError": "daywell.errors", "Study": "daywell.study"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'daywell' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)

@@ -1,0 +1,1 @@
+"""Activity models: features, a selector, a window classifier and a temporal decoder."""

@@ -1,0 +1,48 @@
+"""Splits by time, and scores on them."""
+
+import numpy as np
+import pandas as pd
+
+from daywell.clock import instants
+
+FIT, CHOOSE, REPORT, UNUSED = "fit", "choose", "report", ""
+_FEWEST_WINDOWS = 10
+
+
+def split_by_time(windows: pd.DataFrame, labels: np.ndarray) -> np.ndarray:
+    """Of each activity, the first 60% fits, the next 20% chooses between models and the last 20% reports.
+
+    A window that shares samples with an earlier part is unused. An activity with too few windows only fits.
+    """
+    start, end = instants(windows.start), instants(windows.end)
+    part = np.full(len(labels), FIT, object)
+    for activity in np.unique(labels):
+        rows = np.flatnonzero(labels == activity)
+        if len(rows) < _FEWEST_WINDOWS:
+            continue
+        for name, share in ((CHOOSE, 0.6), (REPORT, 0.8)):
+            cut = round(share * len(rows))
+            part[rows[cut:]] = np.where(start[rows[cut:]] >= end[rows[cut - 1]], name, UNUSED)
+    return part
+
+
+def confusion(truth: np.ndarray, predicted: np.ndarray) -> pd.DataFrame:
+    """Counts of windows, with the true activity in rows and the predicted one in columns."""
+    names = np.union1d(np.asarray(truth, str), np.asarray(predicted, str))
+    counts = np.zeros((len(names), len(names)), int)
+    np.add.at(counts, (np.searchsorted(names, truth), np.searchsorted(names, predicted)), 1)
+    return pd.DataFrame(counts, pd.Index(names, name="true"), names)
+
+
+def scores(truth: np.ndarray, predicted: np.ndarray) -> dict[str, float]:
+    """Macro-F1 and balanced accuracy over the activities that truly occur. Empty where there is no truth."""
+    if not len(truth):
+        return {}
+    counts = confusion(truth, predicted).to_numpy()
+    occurs = counts.sum(axis=1) > 0
+    hits, true, said = counts.diagonal()[occurs], counts.sum(axis=1)[occurs], counts.sum(axis=0)[occurs]
+    return {
+        "macro_f1": float(np.mean(2 * hits / (true + said))),
+        "balanced_accuracy": float(np.mean(hits / true)),
+        "windows": len(truth),
+    }

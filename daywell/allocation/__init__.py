@@ -1,0 +1,1 @@
+"""How many samples to take from each sensor (Thatte et al. 2010)."""

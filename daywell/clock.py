@@ -1,0 +1,42 @@
+"""Instants and local days. An instant is an int64 count of nanoseconds since 1970 in UTC."""
+
+from datetime import date, datetime, time, timedelta
+from zoneinfo import ZoneInfo
+
+import numpy as np
+import pandas as pd
+
+SECOND = 10**9
+MINUTE = 60 * SECOND
+HOUR = 60 * MINUTE
+
+
+def day_start(day: date, timezone: str) -> int:
+    return int(datetime.combine(day, time(), ZoneInfo(timezone)).timestamp()) * SECOND
+
+
+def day_bounds(day: date, timezone: str) -> tuple[int, int]:
+    """The first instant of a local day and of the next: 23 or 25 hours apart when clocks change."""
+    return day_start(day, timezone), day_start(day + timedelta(days=1), timezone)
+
+
+def local_day(instant: int, timezone: str) -> date:
+    return datetime.fromtimestamp(int(instant) // SECOND, ZoneInfo(timezone)).date()
+
+
+def local_days(instants: np.ndarray, timezone: str) -> np.ndarray:
+    """The local day of each instant, as ``datetime.date`` objects."""
+    return timestamps(instants).tz_convert(timezone).date
+
+
+def timestamps(instants: np.ndarray) -> pd.DatetimeIndex:
+    return pd.DatetimeIndex(np.asarray(instants, np.int64).view("datetime64[ns]"), tz="UTC")
+
+
+def instants(times: pd.Series | pd.DatetimeIndex) -> np.ndarray:
+    return pd.DatetimeIndex(times).as_unit("ns").asi8
+
+
+def iso(instant: int, timezone: str) -> str:
+    """ISO 8601 with the zone's offset, to the microsecond."""
+    return pd.Timestamp((int(instant) + 500) // 1000, unit="us", tz="UTC").tz_convert(timezone).isoformat()

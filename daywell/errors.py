@@ -1,0 +1,39 @@
+"""The errors that users meet. Each message names the place, the cause and the cure."""
+
+import errno
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class DaywellError(Exception):
+    """Something failed for a reason that the message states in one line."""
+
+    exit_status = 1
+
+
+class UsageError(DaywellError):
+    """A wrong call or a wrong parameter."""
+
+    exit_status = 2
+
+
+class UnreadableFileError(DaywellError):
+    """A file cannot be read. The message holds the cause and the cure; the caller adds the file's name."""
+
+
+def suggestion(wrong: object, choices: Iterable[str]) -> str:
+    """A sentence that names the nearest right word, or else all of them."""
+    names = sorted(choices)
+    if nearest := get_close_matches(str(wrong).lower(), names, n=1):
+        return f"Did you mean {nearest[0]}?"
+    return f"Choose from: {', '.join(names)}." if names else "There are none yet."
+
+
+def describe(error: Exception) -> str:
+    """Any error in one line."""
+    if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+        return f"{error.filename or 'A file'} cannot be written: the disk is full. Free some space and run again."
+    if isinstance(error, OSError) and error.filename:
+        return f"{error.filename}: {error.strerror}. Check the path and its permissions."
+    text = " ".join(str(error).split())
+    return text if isinstance(error, DaywellError) else f"{type(error).__name__}: {text}"

@@ -1,0 +1,12 @@
+"""``people.<id>``"""
+
+from datetime import date
+
+from pydantic import Field
+
+from daywell.params.section import Section, Timezone
+
+
+class PersonParams(Section):
+    timezone: Timezone | None = Field(None, description="Overrides the study's zone.")
+    until: date | None = Field(None, description="The last day to score, once the person has left.")

@@ -1,0 +1,1 @@
+"""Operations on recordings that know nothing of files or of studies."""

@@ -1,0 +1,28 @@
+"""The days on which a person has data."""
+
+from datetime import date
+
+from daywell.clock import local_day
+from daywell.kinds import LABELS
+from daywell.storage.recordings import Recordings
+from daywell.study import Study
+
+_UNDATED_BEFORE = 10**17
+"""A recording with no date, such as an enrolment, starts at instant 0."""
+
+
+def recorded_span(study: Study, person: str) -> tuple[date, date] | None:
+    """The person's first and last local day with an accepted recording."""
+    streams = [
+        stream
+        for source in Recordings(study, person).sources
+        for stream in source.streams.values()
+        if stream.kind != LABELS and stream.start >= _UNDATED_BEFORE
+    ]
+    if not streams:
+        return None
+    timezone = study.timezone(person)
+    return (
+        local_day(min(stream.start for stream in streams), timezone),
+        local_day(max(stream.end for stream in streams), timezone),
+    )

@@ -1,0 +1,1 @@
+"""How derived data is kept on disk: written whole, and rebuilt only when its inputs change."""

@@ -1,0 +1,127 @@
+"""``data/clean/<person>/<key>/``: what one raw file held, in UTC and fixed units, split by local day."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+from pydantic import BaseModel, ConfigDict
+
+from daywell.clock import day_bounds, local_day
+from daywell.kinds import KINDS
+from daywell.recording import Recording
+from daywell.storage.files import file_md5
+from daywell.storage.partitions import read_parquet
+
+WHOLE = "whole"
+"""The name of the one piece of a kind that is not split by day."""
+
+
+class Stream(BaseModel):
+    """One signal of one file."""
+
+    model_config = ConfigDict(ser_json_inf_nan="constants")
+
+    kind: str
+    start: int
+    end: int
+    quality: dict[str, float | str]
+    """What ``daywell.quality`` measured, for the validation gate."""
+    pieces: dict[str, str] = {}
+    """The hash of each stored piece, by its ISO day or ``WHOLE``."""
+
+
+class Source(BaseModel):
+    """What reading one raw file gave."""
+
+    key: str
+    file: str
+    md5: str
+    sensor: str
+    format: str = ""
+    warnings: list[str] = []
+    repairs: list[str] = []
+    error: str = ""
+    streams: dict[str, Stream] = {}
+    """By name: the sensor's own for its declared kind, and ``<sensor>.<kind>`` for any other signal."""
+
+    def save(self, folder: Path) -> None:
+        (folder / "source.json").write_text(self.model_dump_json(), encoding="utf-8")
+
+
+def load_source(folder: Path) -> Source | None:
+    try:
+        return Source.model_validate_json((folder / "source.json").read_bytes())
+    except (OSError, ValueError):
+        return None
+
+
+def load_sources(person_folder: Path) -> list[Source]:
+    sources = (load_source(folder) for folder in person_folder.glob("[!.]*"))
+    return sorted(filter(None, sources), key=lambda source: source.file)
+
+
+def load_piece(folder: Path, stream: str, piece: str, kind: str) -> Recording:
+    table = pa.concat_tables(map(read_parquet, sorted((folder / stream).glob(f"{piece}.*.parquet"))))
+    time, *values = (column.to_numpy() for column in table.columns)
+    return Recording(kind, time, dict(zip(table.column_names[1:], values, strict=True)))
+
+
+@dataclass
+class PieceWriter:
+    """Appends a stream's chunks to the pieces of their days. Only one file is open at a time."""
+
+    folder: Path
+    timezone: str
+    _parts: dict[str, list[Path]] = field(default_factory=dict)
+    _open: tuple[str, pq.ParquetWriter] | None = None
+
+    def add(self, chunk: Recording) -> None:
+        for piece, rows in self._split(chunk):
+            table = pa.table(
+                [rows.time, *(pa.array(v, pa.string() if v.dtype == object else None) for v in rows.channels.values())],
+                names=["time", *rows.channels],
+            )
+            self._writer(piece, table.schema).write_table(table)
+
+    def close(self) -> dict[str, str]:
+        """Finish, and give the hash of each piece."""
+        self._close_file()
+        return {piece: "".join(map(file_md5, paths)) for piece, paths in sorted(self._parts.items())}
+
+    def _writer(self, piece: str, schema: pa.Schema) -> pq.ParquetWriter:
+        if self._open is None or self._open[0] != piece:
+            self._close_file()
+            self.folder.mkdir(exist_ok=True)
+            paths = self._parts.setdefault(piece, [])
+            paths.append(self.folder / f"{piece}.{len(paths):06}.parquet")
+            writer = pq.ParquetWriter(
+                paths[-1],
+                schema,
+                compression="lz4",
+                use_dictionary=False,
+                write_statistics=False,
+                column_encoding={"time": "DELTA_BINARY_PACKED"},
+            )
+            self._open = (piece, writer)
+        return self._open[1]
+
+    def _close_file(self) -> None:
+        if self._open is not None:
+            self._open[1].close()
+            self._open = None
+
+    def _split(self, chunk: Recording) -> Iterator[tuple[str, Recording]]:
+        storage = KINDS[chunk.kind].storage
+        if storage == "whole":
+            yield WHOLE, chunk
+        elif storage == "days":
+            if np.any(chunk.time[1:] < chunk.time[:-1]):
+                chunk = chunk[np.argsort(chunk.time, kind="stable")]
+            while len(chunk):
+                day = local_day(chunk.time[0], self.timezone)
+                cut = max(1, int(np.searchsorted(chunk.time, day_bounds(day, self.timezone)[1])))
+                yield day.isoformat(), chunk[:cut]
+                chunk = chunk[cut:]

@@ -1,0 +1,73 @@
+"""Writes that a crash cannot leave half done, and the hashes that key derived data."""
+
+import hashlib
+import json
+import os
+import shutil
+from collections.abc import Container, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from pydantic_core import to_jsonable_python
+
+
+def digest(*parts: Any) -> str:
+    """A short hash of anything that can be written as JSON, parameters and dates included."""
+    text = json.dumps(parts, sort_keys=True, default=to_jsonable_python)
+    return hashlib.sha256(text.encode()).hexdigest()[:20]
+
+
+def file_md5(path: Path) -> str:
+    """The hash under which DVC knows a file."""
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, lambda: hashlib.md5(usedforsecurity=False)).hexdigest()
+
+
+def remove(path: Path) -> None:
+    if path.is_dir() and not path.is_symlink():
+        shutil.rmtree(path)
+    else:
+        path.unlink(missing_ok=True)
+
+
+def keep_only(folder: Path, names: Container[str]) -> int:
+    """Remove everything else from a folder of derived data, and count what went."""
+    others = [path for path in folder.glob("*") if path.name not in names]
+    for path in others:
+        remove(path)
+    return len(others)
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Give a hidden place beside ``path``. The file or folder made there takes its place on success."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_name(f".{path.name}.{os.getpid()}.tmp")
+    try:
+        yield draft
+        if draft.is_dir():
+            remove(path)
+        draft.replace(path)
+    finally:
+        remove(draft)
+
+
+def write_text(path: Path, text: str) -> None:
+    """Write a file whole. One that already holds the text is left alone."""
+    content = text.encode()
+    if not path.is_file() or path.read_bytes() != content:
+        with replacing(path) as draft:
+            draft.write_bytes(content)
+
+
+def write_json(path: Path, content: Any) -> None:
+    write_text(path, json.dumps(content, indent=1, default=to_jsonable_python) + "\n")
+
+
+def read_json(path: Path, default: Any = None) -> Any:
+    """The file's content, or ``default`` where it is missing or was cut short."""
+    try:
+        return json.loads(path.read_bytes())
+    except (FileNotFoundError, ValueError):
+        return default

@@ -1,0 +1,54 @@
+"""The files under ``data/raw``. They are only ever read."""
+
+import os
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from daywell.storage.files import file_md5, read_json, write_json
+
+_DESKTOP_LITTER = ("thumbs.db", "desktop.ini", "__macosx")
+
+
+@dataclass(frozen=True)
+class RawFile:
+    name: str
+    """The path below ``data/raw``, with forward slashes."""
+    md5: str
+    """Empty if the file cannot be opened."""
+
+
+def is_litter(name: str) -> bool:
+    """Hidden files, and what desktops and spreadsheets leave beside a user's files."""
+    return name.startswith((".", "~$")) or name.lower() in _DESKTOP_LITTER
+
+
+def walk(folder: Path) -> Iterator[Path]:
+    for parent, folders, files in os.walk(folder, followlinks=True):
+        folders[:] = sorted(name for name in folders if not is_litter(name))
+        yield from (Path(parent, name) for name in sorted(files) if not is_litter(name))
+
+
+def stamp(path: Path) -> list[int]:
+    """What changes whenever a file's content does."""
+    try:
+        status = path.stat()
+    except OSError:
+        return []
+    return [status.st_size, status.st_mtime_ns, status.st_ctime_ns]
+
+
+def raw_files(raw: Path, person: str, *, memo: Path) -> list[RawFile]:
+    """A person's files with their hashes. ``memo`` spares hashing a file that has not been touched."""
+    known, current = read_json(memo, {}), {}
+    for path in walk(raw / person):
+        name, now = path.relative_to(raw).as_posix(), stamp(path)
+        then, md5 = known.get(name, (None, ""))
+        if then != now:
+            try:
+                md5 = file_md5(path)
+            except OSError:
+                md5 = ""
+        current[name] = (now, md5)
+    write_json(memo, current)
+    return [RawFile(name, md5) for name, (_, md5) in current.items()]

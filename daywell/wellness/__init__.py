@@ -1,0 +1,1 @@
+"""The wellness monitor. It reads the daily table and nothing else."""
