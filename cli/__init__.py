@@ -1,0 +1,30 @@
+"""The commands: parse, call a flow, print. Each imports what it needs when it runs, so help is instant."""
+
+import os
+import sys
+
+import typer
+
+from daywell.cli import inspecting, results, running, setting_up
+from daywell.cli.options import remember_study
+from daywell.errors import DaywellError, describe
+
+app = typer.Typer(
+    help="Personal activity models, daily wellness scores and sampling policies from sensor recordings.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    callback=remember_study,
+)
+for commands in (setting_up, inspecting, running, results):
+    app.add_typer(commands.app)
+
+
+def main(arguments: list[str] | None = None) -> None:
+    try:
+        app(arguments, prog_name="daywell")
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except (DaywellError, OSError) as error:
+        print(describe(error), file=sys.stderr)
+        sys.exit(getattr(error, "exit_status", 1))

@@ -1,0 +1,3 @@
+from daywell.cli import main
+
+main()

@@ -1,0 +1,79 @@
+"""``status``, ``export`` and ``ui``"""
+
+import os
+import sys
+import threading
+from contextlib import ExitStack, suppress
+from typing import Annotated
+
+import typer
+
+from daywell.cli.options import StudyOption, open_study
+
+app = typer.Typer()
+
+_URGENCY = ("alert", "watch", "no_data", "learning", "usual")
+
+
+@app.command()
+def status(study: StudyOption = None) -> None:
+    """Show each person's latest day, with those who need a look on top."""
+    from rich.console import Console
+    from rich.table import Table
+
+    opened = open_study(study)
+    latest = opened.table("wellness").groupby("person").tail(1)
+    if latest.empty:
+        print("Nobody has been scored yet. Run: daywell run")
+        return
+    table = Table("person", "day", "status", "score", "reasons", box=None)
+    table.title = "Simulated cohort" if opened.params.simulated else None
+    for row in sorted(
+        latest.fillna({"score": -1, "reasons": ""}).itertuples(),
+        key=lambda row: (_URGENCY.index(row.status), row.score),
+    ):
+        table.add_row(row.person, str(row.day), row.status, f"{row.score:.0f}" if row.score >= 0 else "", row.reasons)
+    Console(markup=False, emoji=False, highlight=False, width=None if sys.stdout.isatty() else 400).print(table)
+
+
+@app.command()
+def export(
+    table: Annotated[str, typer.Argument(help="A result table, such as wellness. A wrong name lists them.")],
+    person: Annotated[str | None, typer.Option(metavar="ID", help="Only this person's rows.")] = None,
+    study: StudyOption = None,
+) -> None:
+    """Print a result table as CSV."""
+    from daywell.export import export_table
+
+    opened = open_study(study)
+    export_table(opened, table, person and opened.check_person(person), sys.stdout)
+
+
+@app.command()
+def ui(
+    study: StudyOption = None,
+    mlflow_port: Annotated[int, typer.Option(min=0, max=65535, help="Another is taken if it is in use.")] = 5000,
+    prefect_port: Annotated[int, typer.Option(min=0, max=65535, help="Another is taken if it is in use.")] = 4200,
+) -> None:
+    """Serve MLflow's and Prefect's pages for this study on loopback."""
+    from daywell.tasks.servers import mlflow_server, prefect_server
+    from daywell.tasks.tracking import follow_move, tracking_uri
+
+    opened = open_study(study)
+    opened.models.mkdir(exist_ok=True)
+    follow_move(opened)
+    with ExitStack() as stack, suppress(KeyboardInterrupt):
+        urls = {"Prefect": os.environ.get("PREFECT_API_URL", "").removesuffix("/api"), "MLflow": tracking_uri(opened)}
+        servers = []
+        if not urls["Prefect"]:
+            servers.append(prefect_server(opened.state / "prefect", port=prefect_port, pages=True))
+        if not urls["MLflow"].startswith("http"):
+            servers.append(mlflow_server(urls["MLflow"], opened.state / "mlflow", port=mlflow_port))
+        for server in list(map(stack.enter_context, servers)):
+            server.wait_until_ready()
+            urls[server.name] = server.url
+        for name, url in urls.items():
+            print(f"{name}: {url}", flush=True)
+        if servers:
+            print("Press Ctrl+C to stop.", flush=True)
+            threading.Event().wait()

@@ -1,0 +1,68 @@
+"""``init``, ``demo`` and ``import``"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from daywell.cli.options import StudyOption, open_study, study_folder
+from daywell.cli.running import run_flows
+from daywell.errors import UsageError
+
+app = typer.Typer()
+
+Folder = Annotated[Path | None, typer.Argument(metavar="[DIR]", help="Default: the current folder.")]
+
+
+@app.command()
+def init(
+    folder: Folder = None,
+    timezone: Annotated[str, typer.Option(metavar="TZ", help="The study's time zone.")] = "UTC",
+    study: StudyOption = None,
+) -> None:
+    """Make a study: a folder under Git and DVC."""
+    from daywell.params.file import validate_params
+    from daywell.tasks.versioning import init_study, version_data
+
+    validate_params({"timezone": timezone, "sensors": {}}, "init")
+    root = study_folder(folder or study)
+    init_study(root, timezone=timezone)
+    version_data(root)
+    print(f"The study is in {root}.")
+    print("Name your sensors in params.yaml, put files in data/raw/<person>/<sensor>/, then: daywell run")
+
+
+@app.command()
+def demo(folder: Folder = None, study: StudyOption = None) -> None:
+    """Make a study of a simulated cohort, and run it."""
+    from daywell.datasets.demo import simulate_cohort
+    from daywell.scaffold import write_scaffold
+
+    root = study_folder(folder or study)
+    write_scaffold(root)
+    existing = open_study(root)
+    if existing.people() and not existing.params.simulated:
+        raise UsageError(f"{root} already holds recordings. Give the demo a folder of its own.")
+    print("The demo's cohort is simulated: no real person is behind any of it.", flush=True)
+    if not existing.people():
+        simulate_cohort(root)
+    run_flows(open_study(root))
+
+
+@app.command("import")
+def import_(
+    name: Annotated[str, typer.Argument(help="The data set, such as hapt. A wrong name lists them.")],
+    path: Annotated[Path, typer.Argument(help="Its folder or archive.")],
+    study: StudyOption = None,
+) -> None:
+    """Lay a public data set out as a study, and set its parameters."""
+    from daywell.datasets import check_request, import_dataset
+    from daywell.scaffold import write_scaffold
+    from daywell.tasks.versioning import version_data
+
+    check_request(name, path)
+    root = study_folder(study)
+    write_scaffold(root)
+    people = import_dataset(name, path, root)
+    version_data(root)
+    print(f"Imported {len(people)} people from {name} into {root}. Next: daywell run")

@@ -1,0 +1,38 @@
+"""Recordings and champions to activities, daily measures, wellness scores and sampling policies."""
+
+from datetime import date
+
+from prefect import flow
+
+from daywell.steps.activities import predict_activities
+from daywell.steps.allocation import allocate_samples
+from daywell.steps.bouts import join_bouts
+from daywell.steps.calendar import recorded_span
+from daywell.steps.daily import gather_measures, import_measures, measure_activities, measure_epochs
+from daywell.steps.housekeeping import write_metrics
+from daywell.steps.wellness import score_wellness
+from daywell.tasks.gate import validate_results
+from daywell.tasks.people import each_person, whole_study
+from daywell.tasks.registry import fetch_champions
+from daywell.tasks.run import Run
+
+
+@flow(validate_parameters=False)
+def nightly(run: Run) -> None:
+    spans = each_person(run, recorded_span)
+    through = run.through or max((span[1] for span in spans.values() if span), default=date.max)
+
+    fetch_champions(run)
+    each_person(run, predict_activities, through)
+    each_person(run, join_bouts)
+
+    each_person(run, import_measures)
+    each_person(run, measure_epochs)
+    each_person(run, measure_activities)
+    each_person(run, gather_measures, through)
+
+    first_days = {person: span[0] if (span := spans[person]) else None for person in run.people()}
+    whole_study(run, score_wellness, first_days, through, run.data_version)
+    each_person(run, allocate_samples)
+    validate_results(run, "nightly")
+    whole_study(run, write_metrics, "nightly")

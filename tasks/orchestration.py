@@ -1,0 +1,66 @@
+"""The Prefect API that a command's flows report to."""
+
+import os
+import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from typing import Any
+
+from daywell.errors import DaywellError
+from daywell.study import Study
+from daywell.tasks.servers import LOOPBACK, Server, prefect_server
+
+_HISTORY_LIMIT_S = 20
+
+
+@contextmanager
+def prefect_api(study: Study, *, scheduler: bool = False) -> Iterator[Callable[[], None]]:
+    """The user's ``PREFECT_API_URL``, or else a server of our own that starts now and stops at the end.
+
+    Gives a function that waits for the API and points Prefect at it. Slow imports go before that call.
+    """
+    with ExitStack() as stack:
+        url, server = os.environ.get("PREFECT_API_URL"), None
+        if not url:
+            home = study.state / "prefect"
+            os.environ.setdefault("PREFECT_HOME", str(home))
+            os.environ["NO_PROXY"] = ",".join(filter(None, [os.environ.get("NO_PROXY"), LOOPBACK]))
+            server = stack.enter_context(prefect_server(home, scheduler=scheduler))
+        yield lambda: stack.enter_context(_reporting_to(url or "", server))
+
+
+@contextmanager
+def _reporting_to(url: str, server: Server | None) -> Iterator[None]:
+    from prefect import get_client
+    from prefect.settings import PREFECT_API_URL, temporary_settings
+
+    if server is not None:
+        server.wait_until_ready()
+        url = f"{server.url}/api"
+    with temporary_settings({PREFECT_API_URL: url}), get_client(sync_client=True) as client:
+        if (error := client.api_healthcheck()) is not None:
+            raise DaywellError(
+                f"Prefect's server does not answer at {url} ({error}). Start it, or unset PREFECT_API_URL."
+            )
+        try:
+            yield
+        finally:
+            if server is not None:
+                _save_history(client)
+
+
+def _save_history(client: Any) -> None:
+    """Tasks and logs reach the server in the background: wait for them before it is stopped."""
+    from prefect.events.worker import EventsWorker
+    from prefect.logging.handlers import APILogWorker
+
+    EventsWorker.drain_all(timeout=_HISTORY_LIMIT_S)
+    APILogWorker.drain_all(timeout=_HISTORY_LIMIT_S)
+    deadline, before = time.monotonic() + _HISTORY_LIMIT_S, None
+    unfinished = {"task_runs": {"state": {"type": {"any_": ["PENDING", "RUNNING"]}}}}
+    while time.monotonic() < deadline:
+        now = [client.request("POST", "/task_runs/count", json=query).json() for query in ({}, unfinished)]
+        if now == before:
+            return
+        before = now
+        time.sleep(0.25)

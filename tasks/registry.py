@@ -1,0 +1,177 @@
+"""MLflow: a run for each training, and a registered model for each person with a ``champion`` alias.
+
+The registry is the truth. The copies under ``models/people`` follow it, so an alias that somebody moves in
+MLflow's own pages is respected. Only the command's own process writes to the store.
+"""
+
+import os
+import re
+import tempfile
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from functools import cache
+from importlib.metadata import version as installed_version
+from pathlib import Path
+from typing import Any
+
+import mlflow
+from mlflow.exceptions import MlflowException
+
+from daywell.errors import DaywellError
+from daywell.storage.files import digest, remove, replacing
+from daywell.storage.models import MODEL_FILE, ModelShelf, StoredModel
+from daywell.storage.serialising import trusted_types
+from daywell.study import Study
+from daywell.tasks.people import uncached_task
+from daywell.tasks.progress import progress
+from daywell.tasks.run import Run
+from daywell.tasks.tracking import artifact_root, follow_move, tracking_uri, users_server
+
+CHAMPION = "champion"
+_SET_BY_MLFLOW = ("MLFLOW_TRACKING_URI", "MLFLOW_REGISTRY_URI", "MLFLOW_EXPERIMENT_ID")
+"""Left in the environment, these would pass for the user's own settings."""
+
+
+def model_name(study: Study, family: str, person: str) -> str:
+    """Characters that a ``models:/`` address cannot hold are replaced, and a hash keeps such names apart."""
+    safe = re.sub(r"[^\w.-]", "_", person, flags=re.ASCII)
+    return f"{study.params.tracking.name}-{family}-{safe}{'' if safe == person else '-' + digest(person)[:6]}"
+
+
+@contextmanager
+def connected(study: Study) -> Iterator[Any]:
+    """An ``MlflowClient`` on the study's store, with its experiment made and active."""
+    uri, name = tracking_uri(study), study.params.tracking.name
+    study.models.mkdir(exist_ok=True)
+    follow_move(study)
+    server, environment = users_server(), {key: os.environ.get(key) for key in _SET_BY_MLFLOW}
+    try:
+        mlflow.set_tracking_uri(uri)
+        mlflow.set_registry_uri(uri)
+        client = mlflow.MlflowClient(uri, uri)
+        if client.get_experiment_by_name(name) is None:
+            client.create_experiment(name, None if uri.startswith("http") else artifact_root(study))
+        mlflow.set_experiment(name)
+        yield client
+    except MlflowException as error:
+        cause = re.sub(r"//[^/@\s]*@", "//", " ".join(f"{uri} failed: {error}".split()))[:300]
+        cure = "Check the server and MLFLOW_TRACKING_URI" if server else "Check the models folder"
+        raise DaywellError(f"MLflow at {cause}. {cure}, and run again: nothing is lost.") from error
+    finally:
+        for key, value in environment.items():
+            os.environ.pop(key, None)
+            os.environ.update({} if value is None else {key: value})
+
+
+@uncached_task
+def register(run: Run, candidates: Iterable[StoredModel | None]) -> None:
+    """Log each new model. A person's becomes a version, and their champion if it was no worse."""
+    new = [model for model in dict.fromkeys(candidates) if model is not None and not model.registration]
+    with connected(run.study) as client, progress("Register models", len(new)) as advance:
+        known = {entry.name for entry in registered_models(client, run.study)}
+        for model in new:
+            _register(client, run, model, known)
+            advance(1)
+        _follow_registry(client, run.study)
+
+
+@uncached_task
+def fetch_champions(run: Run) -> None:
+    with connected(run.study) as client:
+        _follow_registry(client, run.study)
+
+
+def registered_models(client: Any, study: Study) -> Iterator[Any]:
+    token = None
+    while True:
+        page = client.search_registered_models(
+            f"tags.study = '{study.params.tracking.name}'", max_results=1000, page_token=token
+        )
+        yield from page
+        if not (token := page.token):
+            return
+
+
+def _register(client: Any, run: Run, model: StoredModel, known: set[str]) -> None:
+    card = model.card
+    tags = {"family": card.family, "person": card.person, "data_version": run.data_version, "key": card.key}
+    files = [path for path in model.folder.iterdir() if path.name != MODEL_FILE]
+    with mlflow.start_run(run_name=f"{card.family} {card.person or 'population'}", tags=tags) as logged:
+        params = card.params | {"model": card.name, "data_version": run.data_version}
+        mlflow.log_params({name: str(value)[:6000] for name, value in params.items()})
+        mlflow.log_metrics(card.metrics)
+        for path in files:
+            if path.suffix != ".skops":
+                mlflow.log_artifact(str(path))
+        saved = mlflow.sklearn.log_model(
+            model.load(),
+            name="model",
+            serialization_format="skops",
+            skops_trusted_types=trusted_types(model.folder / MODEL_FILE),
+            pip_requirements=_requirements(),
+            extra_files=[str(path) for path in files],
+        )
+    if not card.person:
+        model.registered_as({"run_id": logged.info.run_id, "data_version": run.data_version})
+        return
+    name = model_name(run.study, card.family, card.person)
+    if name not in known:
+        about = {"study": run.study.params.tracking.name, "family": card.family, "person": card.person}
+        client.create_registered_model(name, about)
+    tags["promote"] = str(card.promote)
+    made = client.create_model_version(name, saved.model_uri, logged.info.run_id, tags, model_id=saved.model_id)
+    run.registered.append({"name": name, "version": str(made.version), "run_id": logged.info.run_id})
+    remove(model.folder)
+
+
+def _follow_registry(client: Any, study: Study) -> None:
+    people, followed = set(study.people()), set()
+    for entry in registered_models(client, study):
+        if entry.tags["person"] in people and entry.latest_versions:
+            shelf = study.shelf(entry.tags["person"], entry.tags["family"])
+            _follow_entry(client, entry, shelf)
+            followed.add(shelf.folder)
+    for folder in set((study.models / "people").glob("*/*")) - followed:
+        remove(folder)
+
+
+def _follow_entry(client: Any, entry: Any, shelf: ModelShelf) -> None:
+    latest = max(entry.latest_versions, key=lambda version: int(version.version))
+    newest, champion = str(latest.version), str(entry.aliases.get(CHAMPION, ""))
+    # The alias moves here and not at registration, so that a run killed in between is made good.
+    if entry.tags.get("judged") != newest:
+        if latest.tags.get("promote") == "True" or not champion:
+            client.set_registered_model_alias(entry.name, CHAMPION, newest)
+            champion = newest
+        client.set_registered_model_tag(entry.name, "judged", newest)
+    if champion and (shelf.folder / "withdrawn").exists():
+        client.delete_registered_model_alias(entry.name, CHAMPION)
+        champion = ""
+    if not champion:
+        remove(shelf.folder)
+        return
+    _copy_version(client, entry.name, champion, shelf.folder / "champion")
+    if newest == champion:
+        remove(shelf.folder / "challenger")
+    else:
+        _copy_version(client, entry.name, newest, shelf.folder / "challenger")
+
+
+def _copy_version(client: Any, name: str, version: str, folder: Path) -> None:
+    copy = StoredModel(folder).registration
+    if (copy.get("name"), copy.get("version")) == (name, version):
+        return
+    details = client.get_model_version(name, version)
+    with replacing(folder) as draft, tempfile.TemporaryDirectory(prefix=".", dir=folder.parent) as scratch:
+        download = Path(mlflow.artifacts.download_artifacts(f"models:/{name}/{version}", dst_path=scratch))
+        (download / "extra_files").rename(draft)
+        (download / MODEL_FILE).rename(draft / MODEL_FILE)
+        StoredModel(draft).registered_as(
+            {"name": name, "version": version, "run_id": details.run_id, "data_version": details.tags["data_version"]}
+        )
+
+
+@cache
+def _requirements() -> list[str]:
+    """Stated, because MLflow takes up to a minute to find them out."""
+    return [f"{name}=={installed_version(name)}" for name in ("daywell", "scikit-learn", "skops", "numpy")]

@@ -1,0 +1,28 @@
+"""What the tasks of one command share."""
+
+import time
+from collections import Counter
+from datetime import date
+
+from daywell.steps.shards import Failure
+from daywell.study import Study
+
+
+class Run:
+    # Slots keep Prefect from copying the study into its record of a flow's parameters.
+    __slots__ = ("built", "data_version", "failures", "registered", "started_ns", "study", "through")
+
+    def __init__(self, study: Study, data_version: str, through: date | None = None) -> None:
+        self.study = study
+        self.data_version = data_version
+        self.through = through
+        """The last day to score, where the user set one."""
+        self.started_ns = time.time_ns()
+        self.failures: dict[str, Failure] = {}
+        self.built: Counter[str] = Counter()
+        """How many partitions each step built."""
+        self.registered: list[dict[str, str]] = []
+
+    def people(self) -> list[str]:
+        """Everyone for whom no step has failed."""
+        return [person for person in self.study.people() if person not in self.failures]
