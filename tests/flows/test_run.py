@@ -1,0 +1,123 @@
+"""The main job from end to end, with all four tools."""
+
+import hashlib
+import io
+import shutil
+import subprocess
+
+import pandas as pd
+import pytest
+
+from daywell import Study
+from daywell.params.file import update_params
+from daywell.tasks.registry import connected
+from daywell.tasks.versioning import data_version
+from tests.studies import make_study, modification_times, write_session
+
+
+@pytest.fixture(scope="module")
+def first_run(tmp_path_factory, daywell):
+    study = make_study(tmp_path_factory.mktemp("first") / "a study", timezone="Europe/Berlin")
+    for day in (1, 2):
+        write_session(study, "ann", f"2026-03-0{day} 09:00", labelled=day == 1, seed=day)
+    write_session(study, "bo b", "2026-03-01 09:00", labelled=False, seed=3)
+    (study.raw / "ann" / "wrist" / "photo.csv").write_bytes(bytes(range(256)) * 8)
+    before = {path: hashlib.md5(path.read_bytes()).hexdigest() for path in modification_times(study.raw)}
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("GIT_CONFIG_GLOBAL", "/dev/null")
+        outcome = daywell("run", "--study", study.root)
+    assert outcome.status == 0, outcome.err
+    return study, outcome, before
+
+
+@pytest.fixture
+def study(first_run, tmp_path):
+    return Study.open(shutil.copytree(first_run[0].root, tmp_path / "copy"))
+
+
+def versions(study):
+    with connected(study) as client:
+        return sorted((version.name, int(version.version)) for version in client.search_model_versions())
+
+
+def test_everyone_gets_activities_with_or_without_labels(first_run, daywell):
+    bouts = pd.read_csv(io.StringIO(daywell("export", "activities", "--study", first_run[0].root).out))
+    for _, day in bouts.groupby(["person", bouts.start.str[:10]]):
+        seconds = (pd.to_datetime(day.end) - pd.to_datetime(day.start)).dt.total_seconds().groupby(day.activity).sum()
+        assert seconds[["sitting", "walking", "running"]].between(54, 64).all()
+    assert set(bouts.person) == {"ann", "bo b"}
+    assert bouts.start.str.endswith("+01:00").all()
+
+
+def test_a_damaged_file_is_set_aside_and_raw_files_stay_as_they_were(first_run, daywell):
+    study, outcome, before = first_run
+    assert list(study.table("validation").query("status == 'rejected'").file) == ["ann/wrist/photo.csv"]
+    assert "ann/wrist/photo.csv" in outcome.out
+    assert {path: hashlib.md5(path.read_bytes()).hexdigest() for path in modification_times(study.raw)} == before
+
+
+def test_the_data_version_is_committed_and_stands_in_the_scores(first_run):
+    study = first_run[0]
+    committed = subprocess.check_output(["git", "show", "HEAD:data/raw.dvc"], cwd=study.root, text=True)
+    assert set(study.table("wellness").data_version) == {data_version(study.root)}
+    assert data_version(study.root) in committed
+
+
+def test_a_day_without_the_device_is_no_data(first_run):
+    assert list(first_run[0].table("wellness", "bo b").status) == ["learning", "no_data"]
+
+
+def test_the_champion_loads_by_name_and_predicts(first_run):
+    import mlflow
+
+    study = first_run[0]
+    with connected(study) as client:
+        model = mlflow.pyfunc.load_model("models:/daywell-activity-ann@champion")
+        run = client.get_run(client.get_model_version_by_alias("daywell-activity-ann", "champion").run_id)
+        assert "confusion_matrix.csv" in [file.path for file in client.list_artifacts(run.info.run_id)]
+    assert list(model.predict(study.windows("ann", "2026-03-02"))[[10, 70, 120]]) == ["sitting", "walking", "running"]
+    assert run.data.params["data_version"] == data_version(study.root)
+    assert run.data.metrics["macro_f1"] > 0.9
+
+
+def test_a_second_run_recomputes_and_registers_nothing(study, daywell):
+    before, registered = modification_times(study.root / "data"), versions(study)
+    assert daywell("run", "--strict", "--study", study.root).status == 1
+    after = modification_times(study.root / "data")
+    assert {path.name for path in after if after[path] != before.get(path)} <= {"raw.dvc"}
+    assert versions(study) == registered
+
+
+def test_a_new_file_recomputes_only_its_day(study, daywell):
+    before, registered = modification_times(study.root / "data"), versions(study)
+    write_session(study, "ann", "2026-03-02 15:00", labelled=False)
+    assert daywell("run", "--study", study.root).status == 0
+    changed = [path for path, time in modification_times(study.root / "data").items() if time != before.get(path)]
+    assert study.derived("ann", "windows").path("2026-03-02") in changed
+    assert not [path for path in changed if "2026-03-01" in path.name or "bo b" in path.parts]
+    assert versions(study) == registered
+
+
+def test_a_copied_study_trains_in_its_own_folder(first_run, study, daywell):
+    original = modification_times(first_run[0].root)
+    write_session(study, "ann", "2026-03-03 09:00", seed=7)
+    assert daywell("run", "--study", study.root).status == 0
+    assert ("daywell-activity-ann", 2) in versions(study)
+    assert study.shelf("ann", "activity").champion.registration["version"] == "2"
+    assert modification_times(first_run[0].root) == original
+
+
+def test_a_version_that_lost_does_not_take_the_alias(study):
+    from daywell.tasks.registry import register
+    from daywell.tasks.run import Run
+
+    shelf = study.shelf("ann", "activity")
+    worse = shelf.champion.card.model_copy(update={"key": "other", "promote": False})
+    register.fn(Run(study, "v"), [shelf.propose(worse, {"model.skops": shelf.champion.load()})])
+    assert (shelf.champion.registration["version"], shelf.latest.registration["version"]) == ("1", "2")
+
+
+def test_someone_who_left_is_not_scored_on(study, daywell):
+    update_params(study.root / "params.yaml", {"people": {"bo b": {"until": "2026-03-01"}}})
+    assert daywell("nightly", "--through", "2026-03-04", "--study", study.root).status == 0
+    assert study.table("wellness").groupby("person").size().to_dict() == {"ann": 4, "bo b": 1}
