@@ -10,11 +10,15 @@ from daywell.steps.population import FAMILY
 from daywell.storage.files import digest
 from daywell.study import Study
 
-VERSION = 1
+VERSION = 2
 
 
 def predict_activities(study: Study, person: str, through: date) -> int:
-    """``start, end, activity, confidence, model_version`` for every window, in ``interim(person, "predictions")``."""
+    """A row for every window, in ``interim(person, "predictions")``.
+
+    The columns are ``start, end, activity, confidence, model_version``, and ``p:<activity>`` for each activity
+    that the model knows. Those add up to 1, also where ``activity`` is ``unknown``.
+    """
     windows, champion = study.derived(person, "windows"), study.shelf(person, FAMILY).champion
     stored = study.interim(person, "predictions")
     if champion is None:
@@ -28,7 +32,8 @@ def predict_activities(study: Study, person: str, through: date) -> int:
             return pd.DataFrame(columns=["start", "end", "activity", "confidence", "model_version"])
         proba = model().predict_proba(rows)
         activity = model().classes_[proba.argmax(axis=1)]
-        return rows[["start", "end"]].assign(activity=activity, confidence=proba.max(axis=1), model_version=version)
+        labels = rows[["start", "end"]].assign(activity=activity, confidence=proba.max(axis=1), model_version=version)
+        return labels.join(pd.DataFrame(proba, rows.index, model().classes_, dtype="float32").add_prefix("p:"))
 
     wanted = {
         day: digest(VERSION, key, model_key, version) for day, key in windows.keys().items() if day <= str(through)
