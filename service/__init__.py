@@ -1,0 +1,1 @@
+"""The live service: HTTP routes and the web page, over ``daywell.live``."""
