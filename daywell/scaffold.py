@@ -29,6 +29,7 @@ _IGNORED = (
     "/data/features/",
     "/data/interim/",
     "/data/results/",
+    "/history/",
     "/models/",
     "/reports/",
 )

@@ -87,6 +87,11 @@ class Study:
         return self.root / "reports"
 
     @property
+    def history(self) -> Path:
+        """The audit trail. Like ``models``, it cannot be rebuilt from the raw data."""
+        return self.root / "history"
+
+    @property
     def state(self) -> Path:
         """What belongs to this copy of the study alone: the lock, memos and Prefect's database."""
         return self.root / ".daywell"

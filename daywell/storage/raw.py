@@ -8,6 +8,7 @@ from pathlib import Path
 from daywell.storage.files import file_md5, read_json, write_json
 
 _DESKTOP_LITTER = ("thumbs.db", "desktop.ini", "__macosx")
+_PARTIAL = (".part", ".partial", ".filepart", ".crdownload")
 
 
 @dataclass(frozen=True)
@@ -15,7 +16,9 @@ class RawFile:
     name: str
     """The path below ``data/raw``, with forward slashes."""
     md5: str
-    """Empty if the file cannot be opened."""
+    """Empty if the file cannot be opened, or is still being copied."""
+    arriving: bool = False
+    """Whether it is still being copied. It is left for the next run."""
 
 
 def is_litter(name: str) -> bool:
@@ -38,17 +41,26 @@ def stamp(path: Path) -> list[int]:
     return [status.st_size, status.st_mtime_ns, status.st_ctime_ns]
 
 
-def raw_files(raw: Path, person: str, *, memo: Path) -> list[RawFile]:
-    """A person's files with their hashes. ``memo`` spares hashing a file that has not been touched."""
-    known, current = read_json(memo, {}), {}
+def raw_files(raw: Path, person: str, *, memo: Path, as_of_ns: int | None = None) -> list[RawFile]:
+    """A person's files with their hashes. ``memo`` spares hashing a file that has not been touched.
+
+    A file written to after ``as_of_ns``, when the data was versioned, is still arriving. If an earlier run
+    knew it, it counts as unchanged for now, so that a growing log does not lose its rows for a night.
+    """
+    known, current, arriving = read_json(memo, {}), {}, []
     for path in walk(raw / person):
         name, now = path.relative_to(raw).as_posix(), stamp(path)
         then, md5 = known.get(name, (None, ""))
-        if then != now:
+        if path.suffix.lower() in _PARTIAL or (as_of_ns is not None and min(now[1:], default=0) > as_of_ns):
+            if not md5:
+                arriving.append(RawFile(name, "", arriving=True))
+                continue
+            now = then
+        elif then != now:
             try:
                 md5 = file_md5(path)
             except OSError:
                 md5 = ""
         current[name] = (now, md5)
     write_json(memo, current)
-    return [RawFile(name, md5) for name, (_, md5) in current.items()]
+    return [RawFile(name, md5) for name, (_, md5) in current.items()] + arriving
