@@ -1,0 +1,1 @@
+"""Life at home, as fixed sensors see it (Ince et al. 2008)."""

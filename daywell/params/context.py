@@ -1,0 +1,26 @@
+"""``context`` and ``home``"""
+
+from typing import Literal
+
+from pydantic import Field
+
+from daywell.params.section import Name, Section
+
+Method = Literal["knn", "adaboost", "svm", "tree", "neural_network", "ensemble", "none"]
+
+
+class ContextParams(Section):
+    time: Method = Field("knn", description="The committee's member on the time of day.")
+    wifi: Method = Field("knn", description="Its member on Wi-Fi scans.")
+    sound: Method = Field("adaboost", description="Its member on features of ambient sound.")
+    epochs: Method = Field("ensemble", description="Its member on `epochs` channels.")
+    vote: Literal["log_odds", "xu"] = Field(
+        "log_odds", description="How held-out accuracy weights the members. `xu` is the thesis's plain vote."
+    )
+    guidance: bool = Field(True, description="Whether the context and the room guide the activity model.")
+
+
+class HomeParams(Section):
+    beds: list[Name] = Field([], description="Sensors in a bed. Default: those with the word bed in their name.")
+    exits: list[Name] = Field([], description="Sensors on outer doors. Default: names such as front_door.")
+    bathrooms: list[Name] = Field([], description="Rooms with a toilet. Default: names such as bathroom or wc.")
