@@ -1,0 +1,30 @@
+"""``report``"""
+
+import sys
+
+import typer
+
+from daywell.cli.options import StudyOption, open_study
+
+app = typer.Typer()
+
+
+@app.command()
+def report(study: StudyOption = None) -> None:
+    """Write the HTML report from the results as they stand, and say where it is. It sends no notification."""
+    from daywell.errors import UsageError
+    from daywell.flows.launch import exclusive
+    from daywell.steps.report import write_overview, write_page
+    from daywell.steps.shards import Failure, run_shard
+
+    opened = open_study(study)
+    if not (opened.results / "validation").is_dir():
+        raise UsageError(f"{opened.root} has no results yet. Run daywell run first.")
+    with exclusive(opened):
+        outcomes = run_shard(write_page, opened, opened.people(), ())
+        failures = {person: outcome for person, outcome in outcomes.items() if isinstance(outcome, Failure)}
+        print(write_overview(opened, failures))
+    for person, failure in failures.items():
+        print(f"Failed for {person}: {failure.message}", file=sys.stderr)
+    if failures:
+        raise typer.Exit(1)

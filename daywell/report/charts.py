@@ -1,0 +1,55 @@
+"""Charts as Plotly figures, which the browser draws. Plain dictionaries keep a page to milliseconds."""
+
+import html
+from collections.abc import Mapping, Sequence
+from datetime import date
+from math import isfinite
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+INK, MUTED, GRID, BAND = "#1f2d33", "#5a6a71", "#e6eaea", "#dcebe7"
+ACCENT, ALERT, WATCH = "#1f6f6b", "#b3261e", "#9a5b00"
+PALETTE = ("#1f6f6b", "#d9922e", "#4a6fb5", "#b5567a", "#7a9a3c", "#6b5b95", "#8c6d4f", "#5a6a71")
+PATTERNS = ("", "/", ".", "x", "\\", "-", "+", "|")
+"""Fills for bars, to go with the palette: nothing rests on colour alone."""
+
+_AXIS = {"gridcolor": GRID, "linecolor": GRID, "zeroline": False, "automargin": True, "fixedrange": True}
+_LAYOUT = {
+    "font": {"family": "system-ui, sans-serif", "size": 12, "color": MUTED},
+    "margin": {"l": 8, "r": 8, "t": 8, "b": 8},
+    "paper_bgcolor": "rgba(0,0,0,0)",
+    "plot_bgcolor": "rgba(0,0,0,0)",
+    "colorway": PALETTE,
+    "showlegend": False,
+    "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "itemclick": False, "itemdoubleclick": False},
+    "hoverlabel": {"bgcolor": "white", "bordercolor": MUTED, "font": {"color": INK}},
+    "xaxis": _AXIS,
+    "yaxis": _AXIS,
+}
+
+
+def figure(traces: Sequence[Mapping[str, Any]], *, height: int = 240, **layout: Any) -> dict[str, Any]:
+    """A figure in the report's style, for the ``chart`` macro. Arrays, dates and NaN may stand anywhere.
+
+    Plotly reads tags in its text, so every string is escaped but a ``hovertemplate``: put no user's text in one.
+    """
+    merged: dict[str, Any] = {**_LAYOUT, "height": height}
+    for name, value in layout.items():
+        merged[name] = merged.get(name, {}) | value if isinstance(value, dict) else value
+    return _plain({"data": traces, "layout": merged})
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, float):
+        return float(f"{value:.6g}") if isfinite(value) else None
+    if isinstance(value, str):
+        return html.escape(value, quote=False)
+    if isinstance(value, Mapping):
+        return {name: item if name == "hovertemplate" else _plain(item) for name, item in value.items()}
+    if isinstance(value, np.ndarray | np.generic | pd.Series | pd.Index):
+        return _plain(value.tolist())
+    if isinstance(value, list | tuple | range):
+        return [_plain(item) for item in value]
+    return value.isoformat() if isinstance(value, date) else value

@@ -1,0 +1,26 @@
+"""What the sections of a person's page read."""
+
+from datetime import date
+from functools import cached_property
+
+import pandas as pd
+
+from daywell.study import Study
+
+
+class Page:
+    def __init__(self, study: Study, person: str) -> None:
+        self.study, self.person, self.timezone = study, person, study.timezone(person)
+        self._tables: dict[str, pd.DataFrame] = {}
+
+    def table(self, name: str) -> pd.DataFrame:
+        """The person's rows of a result table. Sections share them, so change none in place."""
+        if name not in self._tables:
+            self._tables[name] = self.study.table(name, self.person)
+        return self._tables[name]
+
+    @cached_property
+    def last_day(self) -> date | None:
+        """The last day that was scored."""
+        days = self.table("wellness").day
+        return days.iloc[-1] if len(days) else None

@@ -1,0 +1,46 @@
+"""The words for statuses, events, days and numbers, shared by the pages and the notifications."""
+
+from datetime import date
+from math import isfinite
+from typing import Any, NamedTuple
+
+
+class Status(NamedTuple):
+    name: str
+    mark: str
+    """A shape, so that nothing rests on colour."""
+    meaning: str
+
+
+STATUSES = {
+    "alert": Status("Alert", "▲", "Clearly unlike this person's usual days."),
+    "watch": Status("Watch", "◆", "Somewhat unlike this person's usual days."),
+    "no_data": Status("No data", "×", "The device was off or not worn, so nothing is known of this day."),
+    "learning": Status("Learning", "○", "Too few days so far to know what is usual."),
+    "usual": Status("Usual", "●", "Like this person's usual days."),
+}
+
+EVENTS = {"fall": "Possible fall", "inactivity": "Unusually long stillness", "routine_missed": "Routine missed"}
+
+
+def short_day(day: date) -> str:
+    return f"{day:%a} {day.day} {day:%b}"
+
+
+def long_day(day: date) -> str:
+    return f"{short_day(day)} {day.year}"
+
+
+def count(number: int, noun: str, plural: str = "") -> str:
+    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
+
+
+def words(name: str) -> str:
+    """``walking_upstairs`` as ``Walking upstairs``."""
+    text = name.replace("_", " ")
+    return text[:1].upper() + text[1:]
+
+
+def number(value: Any, form: str = ",.0f") -> str:
+    """A dash where the value is missing."""
+    return format(value, form) if isinstance(value, int | float) and isfinite(value) else "–"
