@@ -73,7 +73,33 @@ TABLES: dict[str, Table] = {
     "events": Table("nightly", ("time", "event", "detail"), {"time": TIME, "event": TEXT, "detail": TEXT}),
     "heart": Table("nightly", ("sensor", "time"), {"sensor": TEXT, "time": TIME, "bpm": NUMBER, "quality": NUMBER}),
     "identity": Table(
-        "nightly", ("sensor", "file"), {"sensor": TEXT, "file": TEXT, "score": NUMBER, "accepted": FLAG, "reason": TEXT}
+        "nightly",
+        ("sensor", "file"),
+        {
+            "sensor": TEXT,
+            "file": TEXT,
+            "score": NUMBER,
+            "accepted": FLAG,
+            "reason": TEXT,
+            "time": TIME,
+            "near_miss": FLAG,
+            "fused_with": TEXT,
+            "model_version": TEXT,
+        },
     ),
-    "balance": Table("nightly", ("file",), {"file": TEXT, "sway_area_cm2": NUMBER, "velocity_cm_s": NUMBER}),
+    "balance": Table(
+        "nightly",
+        ("file",),
+        {
+            "file": TEXT,
+            "sway_area_cm2": NUMBER,
+            "velocity_cm_s": NUMBER,
+            "mean_frequency_hz": NUMBER,
+            "time": TIME,
+            "duration_s": NUMBER,
+            "reason": TEXT,
+            **{f"{axis}_{name}_{k}": NUMBER for axis in "xy" for name in ("bin", "sum") for k in range(1, 11)},
+            **{f"{axis}_autocovariance_{ms}ms": NUMBER for axis in "xy" for ms in (0, 500, 1000, 2000)},
+        },
+    ),
 }

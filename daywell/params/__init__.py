@@ -4,7 +4,8 @@ from pydantic import Field
 
 from daywell.params.activity import ActivityParams, FeatureParams
 from daywell.params.allocation import AllocationParams
-from daywell.params.operations import TrackingParams
+from daywell.params.live import LiveParams
+from daywell.params.operations import ScheduleParams, TrackingParams
 from daywell.params.people import PersonParams
 from daywell.params.section import Name, Section, Timezone
 from daywell.params.sensors import SensorParams
@@ -20,6 +21,8 @@ class Params(Section):
     activity: ActivityParams = ActivityParams()
     wellness: WellnessParams = WellnessParams()
     allocation: AllocationParams = AllocationParams()
+    live: LiveParams = LiveParams()
+    schedule: ScheduleParams = ScheduleParams()
     tracking: TrackingParams = TrackingParams()
 
     def person(self, person: str) -> PersonParams:

@@ -1,8 +1,12 @@
-"""``tracking``"""
+"""``schedule`` and ``tracking``"""
 
 from pydantic import Field
 
 from daywell.params.section import Section
+
+
+class ScheduleParams(Section):
+    cron: str = Field("0 4 * * *", description="When daywell schedule runs the night, in the study's time zone.")
 
 
 class TrackingParams(Section):

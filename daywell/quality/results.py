@@ -33,5 +33,5 @@ SUITES: dict[str, tuple[Check, ...]] = {
     "events": (_among("event", "fall", "inactivity", "routine_missed"),),
     "heart": (_between("bpm", 15, 300, nullable=True), _between("quality", 0, 1)),
     "identity": (_between("score", -1e300, 1e300, nullable=True),),
-    "balance": (_between("sway_area_cm2", 0, None), _between("velocity_cm_s", 0, None)),
+    "balance": (_between("sway_area_cm2", 0, None, nullable=True), _between("velocity_cm_s", 0, None, nullable=True)),
 }

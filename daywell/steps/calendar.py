@@ -17,7 +17,7 @@ def recorded_span(study: Study, person: str) -> tuple[date, date] | None:
         stream
         for source in Recordings(study, person).sources
         for stream in source.streams.values()
-        if stream.kind != LABELS and stream.start >= _UNDATED_BEFORE
+        if stream.start >= _UNDATED_BEFORE and not _only_teaches(stream.kind, source.file)
     ]
     if not streams:
         return None
@@ -26,3 +26,8 @@ def recorded_span(study: Study, person: str) -> tuple[date, date] | None:
         local_day(min(stream.start for stream in streams), timezone),
         local_day(max(stream.end for stream in streams), timezone),
     )
+
+
+def _only_teaches(kind: str, file: str) -> bool:
+    """Labels and enrolments are no sign that the person was monitored on their day."""
+    return kind == LABELS or (kind in ("voice", "footsteps") and file.split("/")[2].lower() in ("enrol", "others"))
