@@ -12,7 +12,7 @@ class AllocationParams(Section):
         None, gt=0, lt=1, description="The error limit as a probability. Where given, it replaces error_factor."
     )
     noise_floor: float = Field(
-        0.05, gt=0, description="Measurement noise, as a share of each feature's standard deviation."
+        0.01, gt=0, description="Measurement noise, as a share of each feature's standard deviation."
     )
     battery_capacity: float | None = Field(
         None, gt=0, description="Energy of a full battery, in the unit of the sensors' cost. It gives battery life."
