@@ -1,6 +1,7 @@
 """Reading and writing ``params.yaml``."""
 
 import io
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -9,10 +10,14 @@ from pydantic import ValidationError
 from ruamel.yaml import YAML, YAMLError
 from ruamel.yaml.scalarint import ScalarInt
 
+from daywell.encodings import decode
 from daywell.errors import UsageError
 from daywell.params import Params
 from daywell.params.section import UnknownKeyError
 from daywell.storage.files import write_text
+
+_MAX_BYTES, _MAX_DEPTH, _MAX_VALUES = 32 << 20, 32, 2_000_000
+_DECIMAL_COMMA = re.compile(r"-?(0,\d+|\d+,(\d{1,2}|\d{4,}))")  # 1,000 could be either, and is refused.
 
 
 def load_params(path: Path) -> Params:
@@ -46,6 +51,17 @@ def update_params(path: Path, changes: Mapping[str, Any]) -> None:
     write_text(path, to_yaml(document))
 
 
+def remove_params(path: Path, *keys: str) -> None:
+    """Delete one nested key, if it is there, and keep the comments."""
+    document = node = _read(path)
+    for depth, key in enumerate(keys, 1):
+        found = [written for written in node if _name(written) == key] if isinstance(node, dict) else []
+        if not found:
+            return
+        node = node[found[0]] if depth < len(keys) else node.pop(found[0])
+    write_text(path, to_yaml(document))
+
+
 def to_yaml(document: Any) -> str:
     text = io.StringIO()
     YAML().dump(document, text)
@@ -53,24 +69,45 @@ def to_yaml(document: Any) -> str:
 
 
 def _read(path: Path) -> Any:
+    if path.stat().st_size > _MAX_BYTES:
+        raise UsageError(f"{path.name}: it is larger than the limit of {_MAX_BYTES >> 20} MB. Is it the right file?")
+    text = decode(path.read_bytes()).replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ")
     try:
-        return YAML().load(path.read_bytes()) or {}
-    except YAMLError as error:
+        document = YAML().load(text) or {}
+        _check_size(document, path.name)
+    except RecursionError:
+        raise UsageError(f"{path.name}: it is nested deeper than the limit of {_MAX_DEPTH} levels.") from None
+    except (YAMLError, ValueError) as error:
         mark = getattr(error, "problem_mark", None)
         line = f", line {mark.line + 1}" if mark else ""
         problem = " ".join(str(getattr(error, "problem", None) or error).split())
-        raise UsageError(
-            f"{path.name}{line}: not valid YAML ({problem}). Indent with spaces and save it as UTF-8."
-        ) from None
+        raise UsageError(f"{path.name}{line}: not valid YAML ({problem}). Correct it; indent with spaces.") from None
+    return document
+
+
+def _check_size(document: Any, name: str) -> None:
+    """Aliases let a few lines stand for billions of values."""
+    level, values = [document], 0
+    for _ in range(_MAX_DEPTH):
+        holders = [node.values() if isinstance(node, dict) else node for node in level if isinstance(node, dict | list)]
+        if (values := values + sum(map(len, holders))) > _MAX_VALUES:
+            raise UsageError(f"{name}: it stands for more than the limit of {_MAX_VALUES:,} values. Use fewer aliases.")
+        level = [value for holder in holders for value in holder]
+    if level:
+        raise RecursionError
+
+
+def _name(key: Any) -> str:
+    """A key such as 007 keeps its zeros: it names a folder."""
+    return to_yaml(key).split()[0] if isinstance(key, ScalarInt) else str(key)
 
 
 def _plain(node: Any) -> Any:
-    """The document without YAML's own types. A key such as 007 keeps its zeros: it names a folder."""
+    """The document without YAML's own types. A number with a decimal comma is a number."""
     if isinstance(node, Mapping):
-        return {
-            to_yaml(key).split()[0] if isinstance(key, ScalarInt) else str(key): _plain(value)
-            for key, value in node.items()
-        }
+        return {_name(key): _plain(value) for key, value in node.items()}
+    if isinstance(node, str) and _DECIMAL_COMMA.fullmatch(node):
+        return node.replace(",", ".")
     return [_plain(item) for item in node] if isinstance(node, list) else node
 
 

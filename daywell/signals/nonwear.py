@@ -5,7 +5,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from daywell.clock import MINUTE
 from daywell.recording import Recording
-from daywell.signals.epochs import epochs
+from daywell.signals.epochs import Epochs, epochs
 
 STILL_DEVIATION_G = 0.013
 _STILL_RANGE_G = 0.05
@@ -13,16 +13,18 @@ _WINDOW_MINUTES = 60
 
 
 def nonwear_spans(acceleration: Recording) -> np.ndarray:
-    """The ``(start, end)`` instants of each span off the body, to the minute, in order. Needs g, and times in order.
+    """The ``(start, end)`` instants of each span off the body, to the minute, in order. Needs g, and times in order."""
+    return nonwear_in_minutes(epochs(acceleration, MINUTE)) if len(acceleration) else np.empty((0, 2), np.int64)
+
+
+def nonwear_in_minutes(minutes: Epochs) -> np.ndarray:
+    """The same spans, from the statistics of each minute that has samples.
 
     After van Hees et al. (2013): an hour in which two axes have a deviation under 13 mg and a range under 50 mg.
     The hour slides by one minute, not 15, for sharper edges. The deviation must hold in every minute, so that one
     turn in bed counts as wear. The range is that of the minutes' means, since the range of raw noise grows with
     the rate. Only minutes with samples count towards the hour: a gap is neither wear nor non-wear.
     """
-    if not len(acceleration):
-        return np.empty((0, 2), np.int64)
-    minutes = epochs(acceleration, MINUTE)
     if len(minutes.start) < _WINDOW_MINUTES:
         return np.empty((0, 2), np.int64)
     deviation = sliding_window_view(minutes.deviation, _WINDOW_MINUTES, axis=0).max(axis=2)

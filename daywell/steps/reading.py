@@ -14,10 +14,10 @@ from daywell.storage.raw import RawFile, raw_files
 from daywell.study import Study
 
 
-def read_files(study: Study, person: str) -> int:
+def read_files(study: Study, person: str, as_of_ns: int | None = None) -> int:
     """Read each file that is new, or whose settings changed, and drop what removed files gave."""
     folder, keys, built = study.clean / person, set(), 0
-    for file in raw_files(study.raw, person, memo=study.state / "hashes" / person / "raw.json"):
+    for file in raw_files(study.raw, person, memo=study.state / "hashes" / person / "raw.json", as_of_ns=as_of_ns):
         sensor, options = _sensor_of(study, person, file)
         key = digest(readers.VERSION, asdict(file), options)
         keys.add(key)
@@ -35,6 +35,8 @@ def _sensor_of(study: Study, person: str, file: RawFile) -> tuple[str, ReadOptio
     """The file's sensor, and how to read it or else why it cannot be."""
     _, name, *below = file.name.split("/")
     sensors, timezone = study.params.sensors, study.timezone(person)
+    if file.arriving:
+        return name if below else "", "it is still being copied. The next run reads it once it has stopped changing."
     if not below:
         if name.lower() == "labels.csv":
             return LABELS, ReadOptions(LABELS, timezone)
