@@ -5,9 +5,9 @@ import sys
 
 import typer
 
-from daywell.cli import inspecting, results, running, setting_up
+from daywell.cli import auditing, inspecting, results, running, setting_up
 from daywell.cli.options import remember_study
-from daywell.errors import DaywellError, describe
+from daywell.errors import DaywellError, describe, is_disk_full
 
 app = typer.Typer(
     help="Personal activity models, daily wellness scores and sampling policies from sensor recordings.",
@@ -16,7 +16,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     callback=remember_study,
 )
-for commands in (setting_up, inspecting, running, results):
+for commands in (setting_up, inspecting, running, results, auditing):
     app.add_typer(commands.app)
 
 
@@ -25,6 +25,8 @@ def main(arguments: list[str] | None = None) -> None:
         app(arguments, prog_name="daywell")
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-    except (DaywellError, OSError) as error:
+    except Exception as error:
+        if not isinstance(error, DaywellError | OSError) and not is_disk_full(error):
+            raise
         print(describe(error), file=sys.stderr)
         sys.exit(getattr(error, "exit_status", 1))

@@ -17,6 +17,9 @@ Through = Annotated[
     datetime | None,
     typer.Option(formats=["%Y-%m-%d"], metavar="DATE", help="The last day to score. Default: the study's last."),
 ]
+Cluster = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler, whose workers see the study at the same path.")
+]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 
 _before_command = Path()

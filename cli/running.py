@@ -1,11 +1,12 @@
-"""``run``, and the three flows on their own"""
+"""``run``, the three flows on their own, and ``schedule``"""
 
+import sys
 from datetime import datetime
 from typing import TYPE_CHECKING
 
 import typer
 
-from daywell.cli.options import Strict, StudyOption, Through, open_study
+from daywell.cli.options import Cluster, Strict, StudyOption, Through, open_study
 
 if TYPE_CHECKING:
     from daywell.study import Study
@@ -13,35 +14,53 @@ if TYPE_CHECKING:
 app = typer.Typer()
 
 
-def run_flows(study: "Study", *names: str, through: datetime | None = None, strict: bool = False) -> None:
-    from daywell.cli.summary import print_summary
+def run_flows(
+    study: "Study", *names: str, through: datetime | None = None, cluster: str | None = None, strict: bool = False
+) -> None:
     from daywell.flows.launch import FLOWS, launch
 
-    finished = launch(study, names or FLOWS, through=through.date() if through else None)
-    set_aside = print_summary(finished, names or FLOWS)
-    if finished.failures or (strict and set_aside):
+    summary = launch(study, names or FLOWS, through=through.date() if through else None, cluster=cluster)
+    print(*summary.lines(), sep="\n")
+    for error in summary.errors:
+        print(error, file=sys.stderr)
+    if summary.errors or (strict and summary.set_aside):
         raise typer.Exit(1)
 
 
 @app.command()
-def run(study: StudyOption = None, through: Through = None, strict: Strict = False) -> None:
-    """Version the raw data, then prepare, train and score whatever changed."""
-    run_flows(open_study(study), through=through, strict=strict)
+def run(study: StudyOption = None, through: Through = None, cluster: Cluster = None, strict: Strict = False) -> None:
+    """Version the raw data, then prepare, train, score and report whatever changed."""
+    run_flows(open_study(study), through=through, cluster=cluster, strict=strict)
 
 
 @app.command()
-def prepare(study: StudyOption = None, strict: Strict = False) -> None:
+def prepare(study: StudyOption = None, cluster: Cluster = None, strict: Strict = False) -> None:
     """Read and validate the raw files, and extract features."""
-    run_flows(open_study(study), "prepare", strict=strict)
+    run_flows(open_study(study), "prepare", cluster=cluster, strict=strict)
 
 
 @app.command()
-def train(study: StudyOption = None) -> None:
+def train(study: StudyOption = None, cluster: Cluster = None) -> None:
     """Fit and register the models whose labels, data or parameters changed."""
-    run_flows(open_study(study), "train")
+    run_flows(open_study(study), "train", cluster=cluster)
 
 
 @app.command()
-def nightly(study: StudyOption = None, through: Through = None) -> None:
+def nightly(study: StudyOption = None, through: Through = None, cluster: Cluster = None) -> None:
     """Compute activities, daily measures, wellness scores and sampling policies."""
-    run_flows(open_study(study), "nightly", through=through)
+    run_flows(open_study(study), "nightly", through=through, cluster=cluster)
+
+
+@app.command()
+def schedule(study: StudyOption = None, cluster: Cluster = None) -> None:
+    """Serve the nightly run on the cron in params.yaml, until stopped."""
+    from daywell.tasks.orchestration import prefect_api
+
+    opened = open_study(study)
+    with prefect_api(opened, scheduler=True) as connect:
+        from daywell.flows.schedule import cron_of, serve_nights
+
+        cron_of(opened)
+        connect()
+        print(f"Serving {opened.root} on '{opened.params.schedule.cron}' in {opened.params.timezone}.", flush=True)
+        serve_nights(opened, cluster)

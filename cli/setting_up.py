@@ -22,11 +22,12 @@ def init(
 ) -> None:
     """Make a study: a folder under Git and DVC."""
     from daywell.params.file import validate_params
-    from daywell.tasks.versioning import init_study, version_data
+    from daywell.scaffold import write_scaffold
+    from daywell.tasks.versioning import version_data
 
     validate_params({"timezone": timezone, "sensors": {}}, "init")
     root = study_folder(folder or study)
-    init_study(root, timezone=timezone)
+    write_scaffold(root, timezone=timezone)
     version_data(root)
     print(f"The study is in {root}.")
     print("Name your sensors in params.yaml, put files in data/raw/<person>/<sensor>/, then: daywell run")

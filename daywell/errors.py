@@ -1,6 +1,5 @@
 """The errors that users meet. Each message names the place, the cause and the cure."""
 
-import errno
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -29,10 +28,17 @@ def suggestion(wrong: object, choices: Iterable[str]) -> str:
     return f"Choose from: {', '.join(names)}." if names else "There are none yet."
 
 
+def is_disk_full(error: Exception) -> bool:
+    """SQLite, Git and DVC say it only in words."""
+    words = ("no space left on device", "disk is full", "disk quota exceeded", "file too large")
+    return any(phrase in str(error).lower() for phrase in words)
+
+
 def describe(error: Exception) -> str:
     """Any error in one line."""
-    if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
-        return f"{error.filename or 'A file'} cannot be written: the disk is full. Free some space and run again."
+    if is_disk_full(error):
+        place = getattr(error, "filename", None) or "The study"
+        return f"{place} cannot be written: the disk is full. Free some space and run again: nothing is lost."
     if isinstance(error, OSError) and error.filename:
         return f"{error.filename}: {error.strerror}. Check the path and its permissions."
     text = " ".join(str(error).split())

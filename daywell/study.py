@@ -1,5 +1,6 @@
 """A study folder: where everything in it lives."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
@@ -99,8 +100,8 @@ class Study:
     def timezone(self, person: str) -> str:
         return self.params.person(person).timezone or self.params.timezone
 
-    def check_person(self, person: str) -> str:
-        people = self.people()
+    def check_person(self, person: str, *, also: Iterable[str] = ()) -> str:
+        people = sorted({*self.people(), *also})
         if person not in people:
             raise UsageError(f"Nobody in this study is named {person}. {suggestion(person, people[:1000])}")
         return person

@@ -1,51 +1,98 @@
-"""Everything that a command does around its flows: the lock, the data version and the Prefect server."""
+"""Everything that a command does around its flows: the lock, the data version, the server and the record."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from datetime import date
 from importlib import import_module
+from typing import Any
 
-from filelock import FileLock, Timeout
-
+from daywell.audit.runs import RunRecord, code_version, new_run_id
 from daywell.errors import DaywellError, UsageError
+from daywell.storage.files import read_json, write_json
 from daywell.storage.raw import walk
 from daywell.study import Study
+from daywell.tasks.locking import exclusive
 from daywell.tasks.orchestration import prefect_api
-from daywell.tasks.progress import progress
 from daywell.tasks.run import Run
-from daywell.tasks.versioning import version_data
+from daywell.tasks.settled import inputs_stamp, settle, settled_summary
+from daywell.tasks.summary import Summary, summarise
+from daywell.tasks.versioning import git_commit, version_data
 
 FLOWS = ("prepare", "train", "nightly")
 
 
-@contextmanager
-def exclusive(study: Study) -> Iterator[None]:
-    """One writer at a time. The system frees the lock when its holder ends, however it ends."""
-    study.state.mkdir(exist_ok=True)
-    lock = FileLock(study.state / "lock", timeout=0)
-    try:
-        lock.acquire()
-    except Timeout:
-        raise DaywellError(f"{study.root}: another run is at work here. Try again when it has ended.") from None
-    try:
-        yield
-    finally:
-        lock.release()
+def launch(
+    study: Study,
+    flows: Sequence[str] = FLOWS,
+    *,
+    through: date | None = None,
+    cluster: str | None = None,
+    wait_s: float = 0,
+) -> Summary:
+    with exclusive(study, wait_s=wait_s):
+        if not any(walk(study.raw)):
+            raise UsageError(
+                f"{study.raw} holds no recordings. Put files in data/raw/<person>/<sensor>/, or fetch them with "
+                "daywell import or dvc pull."
+            )
+        inputs, whole = inputs_stamp(study, through), flows == FLOWS
+        if whole and (summary := settled_summary(study, inputs)):
+            return summary
+        run = Run(study, through=through)
+        run.cluster = cluster
+        execute(run, flows)
+        summary = summarise(run, scored="nightly" in flows)
+        if whole and not summary.errors:
+            settle(study, inputs, summary)
+        return summary
 
 
-def launch(study: Study, flows: Sequence[str] = FLOWS, *, through: date | None = None) -> Run:
-    if not any(walk(study.raw)):
-        raise UsageError(
-            f"{study.raw} holds no recordings. Put files in data/raw/<person>/<sensor>/, or fetch them with "
-            "daywell import or dvc pull."
-        )
-    if "prepare" not in flows and not (study.results / "validation").is_dir():
+def execute(run: Run, names: Sequence[str]) -> None:
+    """Run flows, and keep their record. The caller holds the study's lock."""
+    from daywell.tasks.progress import progress
+
+    study, prepared = run.study, run.study.clean / "version.json"
+    if "prepare" not in names and not prepared.exists():
         raise UsageError(f"{study.root} has not been prepared yet. Run daywell prepare first, or daywell run.")
-    with exclusive(study), prefect_api(study) as connect:
+    with prefect_api(study) as connect:
         with progress("Version the data and start Prefect"):
-            run = Run(study, version_data(study.root), through)
-            chosen = [getattr(import_module(f"daywell.flows.{name}"), name) for name in flows]
+            run.data_version = version_data(study.root) if "prepare" in names else read_json(prepared)
+            flows = {name: _load_flow(name, run.cluster) for name in names}
             connect()
-        for flow in chosen:
-            flow(run)
-    return run
+        run.id = new_run_id(study)
+        record = RunRecord(
+            id=run.id,
+            flows=list(names),
+            data_version=run.data_version,
+            git_commit=git_commit(study.root),
+            code_version=code_version(),
+            params=study.params.model_dump(mode="json"),
+        )
+        record.save(study)
+        try:
+            for name, flow in flows.items():
+                state = flow(run, return_state=True)
+                record.prefect_runs[name] = str(state.state_details.flow_run_id)
+                state.result()
+                write_json(prepared, run.data_version)
+            record.status = "failed" if run.errors() else "finished"
+            record.through = run.through if "nightly" in names else None
+        finally:
+            record.failed_people = sorted(run.failures)
+            record.save(study)
+
+
+def _load_flow(name: str, cluster: str | None) -> Any:
+    flow = getattr(import_module(f"daywell.flows.{name}"), name)
+    if cluster is None:
+        return flow
+    from distributed import Client
+    from prefect_dask import DaskTaskRunner
+
+    try:
+        with Client(cluster, timeout=20, set_as_default=False) as client:
+            client.wait_for_workers(1, timeout=60)
+    except (OSError, ValueError) as error:
+        raise DaywellError(
+            f"No Dask worker answers at {cluster} ({error}). Check the address and the cluster."
+        ) from None
+    return flow.with_options(task_runner=DaskTaskRunner(address=cluster))

@@ -4,6 +4,8 @@ from datetime import date
 
 from prefect import flow
 
+from daywell.audit.ledger import people_on_record
+from daywell.audit.snapshot import record_history
 from daywell.steps.activities import predict_activities
 from daywell.steps.allocation import allocate_samples
 from daywell.steps.bouts import join_bouts
@@ -19,10 +21,18 @@ from daywell.tasks.run import Run
 
 @flow(validate_parameters=False)
 def nightly(run: Run) -> None:
-    spans = each_person(run, recorded_span)
-    through = run.through or max((span[1] for span in spans.values() if span), default=date.max)
-
     fetch_champions(run)
+    compute_results(run)
+    on_record = sorted({*run.people(), *people_on_record(run.study)} - set(run.failures))
+    each_person(run, record_history, run.id, people=on_record)
+    whole_study(run, write_metrics, "nightly")
+
+
+def compute_results(run: Run) -> None:
+    """All that follows from the data, the parameters and the champions. ``reproduce`` repeats just this."""
+    spans = each_person(run, recorded_span)
+    through = run.through = run.through or max((span[1] for span in spans.values() if span), default=date.min)
+
     each_person(run, predict_activities, through)
     each_person(run, join_bouts)
 
@@ -35,4 +45,3 @@ def nightly(run: Run) -> None:
     whole_study(run, score_wellness, first_days, through, run.data_version)
     each_person(run, allocate_samples)
     validate_results(run, "nightly")
-    whole_study(run, write_metrics, "nightly")

@@ -1,9 +1,10 @@
 """The Prefect API that a command's flows report to."""
 
 import os
+import sqlite3
 import time
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from typing import Any
 
 from daywell.errors import DaywellError
@@ -27,6 +28,15 @@ def prefect_api(study: Study, *, scheduler: bool = False) -> Iterator[Callable[[
             os.environ["NO_PROXY"] = ",".join(filter(None, [os.environ.get("NO_PROXY"), LOOPBACK]))
             server = stack.enter_context(prefect_server(home, scheduler=scheduler))
         yield lambda: stack.enter_context(_reporting_to(url or "", server))
+
+
+def erase_logs(study: Study, person: str) -> list[str]:
+    """Prefect's logs name a person only where a step failed for them. Returns what is out of reach."""
+    if (database := study.state / "prefect" / "prefect.db").exists():
+        with closing(sqlite3.connect(database, timeout=60, isolation_level=None)) as connection:
+            connection.execute("DELETE FROM log WHERE instr(message, ?) = 1", (f"{person}: ",))
+            connection.execute("VACUUM")
+    return ["Your Prefect server's logs, if a step ever failed for them."] * bool(os.environ.get("PREFECT_API_URL"))
 
 
 @contextmanager

@@ -1,50 +1,40 @@
-"""Runs a step of the library as a Prefect task, with the people sharded over all cores."""
+"""Runs a step of the library as a Prefect task, for each person or for the whole study."""
 
-import os
-import warnings
 from collections.abc import Callable
 from functools import partial
 from typing import Any, TypeVar
 
-from joblib import Parallel, cpu_count, delayed
 from prefect import get_run_logger, task
 from prefect.cache_policies import NO_CACHE
 
-from daywell.steps.shards import Failure, Step, run_shard
+from daywell.steps.shards import Failure, Step
 from daywell.tasks.progress import progress
 from daywell.tasks.run import Run
+from daywell.tasks.workers import on_cluster, on_this_machine
 
 uncached_task = partial(task, cache_policy=NO_CACHE, persist_result=False)
 """Prefect's cache cannot see into files, so work is keyed on our own hashes instead."""
 
-# Workers that import scikit-learn after their first job look to joblib as if they leaked, and are replaced.
-warnings.filterwarnings("ignore", "A worker stopped while some jobs were given")
-
-_SHARDS_PER_WORKER = 8
-
 Result = TypeVar("Result")
 
 
-def each_person(run: Run, step: Step, *arguments: Any) -> dict[str, Any]:
-    """``step(study, person, *arguments)`` for everyone. Whoever it fails for is left out of the rest of the run."""
+def each_person(run: Run, step: Step, *arguments: Any, people: list[str] | None = None) -> dict[str, Any]:
+    """``step(study, person, *arguments)`` for everyone. Whoever it fails for drops out of the run."""
+    chosen, results = run.people() if people is None else people, {}
 
-    def work() -> dict[str, Any]:
-        people, results = run.people(), {}
-        workers = min(int(os.environ.get("DAYWELL_WORKERS") or cpu_count()), len(people) or 1)
-        count = min(len(people), workers * _SHARDS_PER_WORKER)
-        jobs = (delayed(run_shard)(step, run.study, people[first::count], arguments) for first in range(count))
-        with progress(_title(step), len(people)) as advance:
-            for outcomes in Parallel(workers, return_as="generator_unordered", batch_size=1)(jobs):
+    def work() -> None:
+        with progress(_title(step), len(chosen)) as advance:
+            for outcomes in (on_cluster if run.cluster else on_this_machine)(step, run.study, chosen, arguments):
                 results.update(outcomes)
                 advance(len(outcomes))
         for person, outcome in list(results.items()):
             if isinstance(outcome, Failure):
-                run.failures[person] = results.pop(person)
+                run.failures.setdefault(person, results.pop(person))
                 get_run_logger().error("%s: %s\n%s", person, outcome.message, outcome.traceback)
         run.built[step.__name__] += sum(result for result in results.values() if isinstance(result, int))
-        return dict(sorted(results.items()))
 
-    return uncached_task(work, name=step.__name__)()
+    uncached_task(work, name=step.__name__)()
+    return dict(sorted(results.items()))
 
 
 def whole_study(run: Run, step: Callable[..., Result], *arguments: Any) -> Result:

@@ -7,7 +7,7 @@ MLflow's own pages is respected. Only the command's own process writes to the st
 import os
 import re
 import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from functools import cache
 from importlib.metadata import version as installed_version
@@ -25,11 +25,15 @@ from daywell.study import Study
 from daywell.tasks.people import uncached_task
 from daywell.tasks.progress import progress
 from daywell.tasks.run import Run
-from daywell.tasks.tracking import artifact_root, follow_move, tracking_uri, users_server
+from daywell.tasks.tracking import artifact_root, database, follow_move, tracking_uri, users_server
 
 CHAMPION = "champion"
 _SET_BY_MLFLOW = ("MLFLOW_TRACKING_URI", "MLFLOW_REGISTRY_URI", "MLFLOW_EXPERIMENT_ID")
 """Left in the environment, these would pass for the user's own settings."""
+
+
+class RegistryError(DaywellError):
+    """MLflow cannot be reached, or refused."""
 
 
 def model_name(study: Study, family: str, person: str) -> str:
@@ -46,6 +50,8 @@ def connected(study: Study) -> Iterator[Any]:
     follow_move(study)
     server, environment = users_server(), {key: os.environ.get(key) for key in _SET_BY_MLFLOW}
     try:
+        if not server and not database(study).exists():
+            _create_database(database(study))
         mlflow.set_tracking_uri(uri)
         mlflow.set_registry_uri(uri)
         client = mlflow.MlflowClient(uri, uri)
@@ -56,40 +62,62 @@ def connected(study: Study) -> Iterator[Any]:
     except MlflowException as error:
         cause = re.sub(r"//[^/@\s]*@", "//", " ".join(f"{uri} failed: {error}".split()))[:300]
         cure = "Check the server and MLFLOW_TRACKING_URI" if server else "Check the models folder"
-        raise DaywellError(f"MLflow at {cause}. {cure}, and run again: nothing is lost.") from error
+        raise RegistryError(f"MLflow at {cause}. {cure}, and run again: nothing is lost.") from error
     finally:
         for key, value in environment.items():
             os.environ.pop(key, None)
             os.environ.update({} if value is None else {key: value})
 
 
+def _create_database(path: Path) -> None:
+    """Whole or not at all: MLflow cannot finish a database whose creation was killed."""
+    with replacing(path) as draft:
+        mlflow.MlflowClient(f"sqlite:///{draft.as_posix()}").search_experiments()
+
+
 @uncached_task
 def register(run: Run, candidates: Iterable[StoredModel | None]) -> None:
     """Log each new model. A person's becomes a version, and their champion if it was no worse."""
     new = [model for model in dict.fromkeys(candidates) if model is not None and not model.registration]
-    with connected(run.study) as client, progress("Register models", len(new)) as advance:
+
+    def work(client: Any) -> None:
         known = {entry.name for entry in registered_models(client, run.study)}
-        for model in new:
-            _register(client, run, model, known)
-            advance(1)
-        _follow_registry(client, run.study)
+        with progress("Register models", len(new)) as advance:
+            for model in new:
+                _register(client, run, model, known)
+                advance(1)
+        follow_registry(client, run.study)
+
+    _if_reachable(run, work)
 
 
 @uncached_task
 def fetch_champions(run: Run) -> None:
-    with connected(run.study) as client:
-        _follow_registry(client, run.study)
+    _if_reachable(run, lambda client: follow_registry(client, run.study))
 
 
-def registered_models(client: Any, study: Study) -> Iterator[Any]:
+def _if_reachable(run: Run, work: Callable[[Any], None]) -> None:
+    """Without MLflow the run goes on with the champions that it has, and the next one trains again."""
+    if not any(problem.startswith("MLflow") for problem in run.problems):
+        try:
+            with connected(run.study) as client:
+                work(client)
+        except RegistryError as error:
+            run.problems.append(str(error))
+
+
+def pages(search: Callable[..., Any], *arguments: Any, **options: Any) -> Iterator[Any]:
+    """All results of one of MLflow's searches, which give a page at a time."""
     token = None
     while True:
-        page = client.search_registered_models(
-            f"tags.study = '{study.params.tracking.name}'", max_results=1000, page_token=token
-        )
+        page = search(*arguments, **options, page_token=token)
         yield from page
         if not (token := page.token):
             return
+
+
+def registered_models(client: Any, study: Study) -> Iterator[Any]:
+    return pages(client.search_registered_models, f"tags.study = '{study.params.tracking.name}'", max_results=1000)
 
 
 def _register(client: Any, run: Run, model: StoredModel, known: set[str]) -> None:
@@ -124,7 +152,7 @@ def _register(client: Any, run: Run, model: StoredModel, known: set[str]) -> Non
     remove(model.folder)
 
 
-def _follow_registry(client: Any, study: Study) -> None:
+def follow_registry(client: Any, study: Study) -> None:
     people, followed = set(study.people()), set()
     for entry in registered_models(client, study):
         if entry.tags["person"] in people and entry.latest_versions:
@@ -150,14 +178,14 @@ def _follow_entry(client: Any, entry: Any, shelf: ModelShelf) -> None:
     if not champion:
         remove(shelf.folder)
         return
-    _copy_version(client, entry.name, champion, shelf.folder / "champion")
+    copy_version(client, entry.name, champion, shelf.folder / "champion")
     if newest == champion:
         remove(shelf.folder / "challenger")
     else:
-        _copy_version(client, entry.name, newest, shelf.folder / "challenger")
+        copy_version(client, entry.name, newest, shelf.folder / "challenger")
 
 
-def _copy_version(client: Any, name: str, version: str, folder: Path) -> None:
+def copy_version(client: Any, name: str, version: str, folder: Path) -> None:
     copy = StoredModel(folder).registration
     if (copy.get("name"), copy.get("version")) == (name, version):
         return

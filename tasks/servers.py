@@ -36,6 +36,7 @@ class Server:
             with suppress(OSError, http.client.HTTPException), closing(connection):
                 connection.request("GET", self.health_path)
                 if connection.getresponse().status == http.client.OK:
+                    self.log.with_name("started").touch()
                     return
             time.sleep(0.1)
         raise DaywellError(f"{self.name}'s server did not start. {self.log} says why.")
@@ -54,7 +55,10 @@ def free_port(preferred: int = 0) -> int:
 @contextmanager
 def prefect_server(home: Path, *, port: int = 0, pages: bool = False, scheduler: bool = False) -> Iterator[Server]:
     """Returns at once, so that the caller can work while it starts."""
-    port = free_port(port)
+    port, started_before = free_port(port), home / "started"
+    if not started_before.exists():
+        for path in home.glob("prefect.db*"):
+            path.unlink()  # Prefect cannot finish a database whose creation was killed.
     settings = {
         "PREFECT_HOME": str(home),
         "PREFECT_API_URL": f"http://{LOOPBACK}:{port}/api",
@@ -64,6 +68,7 @@ def prefect_server(home: Path, *, port: int = 0, pages: bool = False, scheduler:
         "PREFECT_SERVER_CORS_ALLOWED_ORIGINS": f"http://{LOOPBACK}:{port},http://localhost:{port}",
         "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false",
         "PREFECT_SERVER_SERVICES_SCHEDULER_ENABLED": str(scheduler),
+        "PREFECT_SERVER_SERVICES_SCHEDULER_LOOP_SECONDS": "20",
         "PREFECT_SERVER_SERVICES_LATE_RUNS_ENABLED": str(scheduler),
         "PREFECT_SERVER_SERVICES_TRIGGERS_ENABLED": "false",
         "PREFECT_SERVER_SERVICES_FOREMAN_ENABLED": "false",

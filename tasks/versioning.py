@@ -9,11 +9,11 @@ from ruamel.yaml import YAML
 
 from daywell.errors import DaywellError
 from daywell.scaffold import write_scaffold
+from daywell.storage.files import write_text
 
 _RECORDED = (
     ".dvc/config",
     ".dvc/.gitignore",
-    ".dvcignore",
     ".gitignore",
     "data/.gitignore",
     "data/raw.dvc",
@@ -22,18 +22,14 @@ _RECORDED = (
     "study.json",
 )
 _FALLBACK_IDENTITY = {"user.name": "daywell", "user.email": "daywell@localhost"}
-
-
-def init_study(root: Path, *, timezone: str = "UTC") -> None:
-    """Put a folder under Git and DVC, adding only what it lacks."""
-    write_scaffold(root, timezone=timezone)
-    if not (root / ".git").exists() and not (root / ".dvc").is_dir():
-        git(root, "init", "--quiet")
-    if not (root / ".dvc" / "config").is_file():
-        dvc(root, "init", "--force")
-        # DVC would otherwise ask a server for its newest version. Links would let an edit corrupt its cache.
-        settings = "[core]\n    check_update = false\n    analytics = false\n[cache]\n    type = reflink,copy\n"
-        (root / ".dvc" / "config").write_text(settings, encoding="utf-8")
+_DVC_CONFIG = """\
+[core]
+    check_update = false
+    analytics = false
+[cache]
+    type = "reflink,copy"
+"""
+"""DVC must not ask a server for its newest version, nor link files: an edit would then corrupt its cache."""
 
 
 def inside_dvc_stage() -> bool:
@@ -42,10 +38,13 @@ def inside_dvc_stage() -> bool:
 
 
 def version_data(root: Path) -> str:
-    """Have DVC take in ``data/raw`` as it is, commit that with the parameters, and give its version."""
+    """Have DVC take in ``data/raw`` as it is, commit that with the parameters, and give its version.
+
+    A folder that is not yet under Git and DVC is put under them.
+    """
     if not inside_dvc_stage():
-        init_study(root)
-        dvc(root, "add", "data/raw")
+        _init(root)
+        dvc(root, "--wait-for-lock", "add", "--no-relink", "data/raw")
         _commit(root, f"Record data version {data_version(root)} and its parameters")
     return data_version(root)
 
@@ -57,6 +56,10 @@ def data_version(root: Path) -> str:
     return str(YAML(typ="safe").load(pointer)["outs"][0]["md5"])
 
 
+def git_commit(root: Path) -> str:
+    return git(root, "rev-parse", "--verify", "--quiet", "HEAD", check=False)
+
+
 def git(root: Path, *arguments: str, check: bool = True) -> str:
     return _call("git", ["git", *arguments], root, check)
 
@@ -66,15 +69,42 @@ def dvc(root: Path, *arguments: str) -> str:
     return _call("dvc", [sys.executable, "-P", "-m", "dvc", *arguments], root, True)
 
 
+def _init(root: Path) -> None:
+    """Each step can be repeated, so one that was killed is finished by the next call."""
+    write_scaffold(root)
+    if not (root / ".dvc" / "config").is_file() or not git(root, "rev-parse", "--git-dir", check=False):
+        _clear_git_locks(root)
+        git(root, "init", "--quiet")
+    if not (root / ".dvc" / "config").is_file():
+        write_text(root / ".dvc" / ".gitignore", "/config.local\n/tmp\n/cache\n")
+        write_text(root / ".dvc" / "config", _DVC_CONFIG)
+    pointer = root / "data" / "raw.dvc"
+    if pointer.is_file() and b"path:" not in pointer.read_bytes():
+        pointer.unlink()  # DVC writes it in place, and was stopped halfway.
+
+
 def _commit(root: Path, message: str) -> None:
     """Commit the study's own files and nothing else that the user may have staged."""
+    at_work = root / ".daywell" / "committing"
+    if at_work.exists():
+        _clear_git_locks(root)
     paths = [path for path in _RECORDED if (root / path).exists()]
-    if not git(root, "status", "--porcelain", "--ignored", "--", *paths):
-        return
-    unset = {key: value for key, value in _FALLBACK_IDENTITY.items() if not git(root, "config", key, check=False)}
-    settings = [word for key, value in unset.items() for word in ("-c", f"{key}={value}")]
-    git(root, "add", "--force", "--", *paths)
-    git(root, *settings, "commit", "--quiet", "--message", message, "--", *paths)
+    if git(root, "--no-optional-locks", "status", "--porcelain", "--ignored", "--", *paths):
+        unset = {key: value for key, value in _FALLBACK_IDENTITY.items() if not git(root, "config", key, check=False)}
+        settings = [word for key, value in unset.items() for word in ("-c", f"{key}={value}")]
+        write_text(at_work, "")
+        try:
+            git(root, "add", "--force", "--", *paths)
+            git(root, *settings, "commit", "--quiet", "--message", message, "--", *paths)
+        finally:
+            at_work.unlink()
+    at_work.unlink(missing_ok=True)
+
+
+def _clear_git_locks(root: Path) -> None:
+    """Only called where a run of ours was killed inside Git: any other lock is somebody else's."""
+    for lock in [*(root / ".git").glob("*.lock"), *(root / ".git" / "refs").rglob("*.lock")]:
+        lock.unlink()
 
 
 def _call(tool: str, command: list[str], root: Path, check: bool) -> str:
@@ -83,5 +113,6 @@ def _call(tool: str, command: list[str], root: Path, check: bool) -> str:
     except FileNotFoundError:
         raise DaywellError(f"{tool} is not installed, and a study needs it. Install it and run again.") from None
     if check and done.returncode:
-        raise DaywellError(f"{root}: {tool} failed: {' '.join((done.stderr or done.stdout).split())}")
+        cause = " ".join((done.stderr or done.stdout).partition("Having any troubles?")[0].split())
+        raise DaywellError(f"{root}: {tool} failed: {cause}")
     return done.stdout.strip()

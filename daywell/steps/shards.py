@@ -1,11 +1,12 @@
 """Runs a step for some people, so that one person's failure stays theirs. Workers start here."""
 
+import os
+import threading
+import time
 import traceback
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
-
-from threadpoolctl import threadpool_limits
 
 from daywell.errors import DaywellError, describe
 from daywell.study import Study
@@ -21,13 +22,23 @@ class Failure:
 
 
 def run_shard(step: Step, study: Study, people: list[str], arguments: tuple[Any, ...]) -> dict[str, Any]:
-    """Each person's result or ``Failure``. One thread, so that no result depends on the number of cores."""
+    """Each person's result or ``Failure``."""
     outcomes = {}
-    with threadpool_limits(1):
-        for person in people:
-            try:
-                outcomes[person] = step(study, person, *arguments)
-            except Exception as error:
-                expected = isinstance(error, DaywellError | OSError)
-                outcomes[person] = Failure(describe(error), "" if expected else traceback.format_exc())
+    for person in people:
+        try:
+            outcomes[person] = step(study, person, *arguments)
+        except Exception as error:
+            expected = isinstance(error, DaywellError | OSError)
+            outcomes[person] = Failure(describe(error), "" if expected else traceback.format_exc())
     return outcomes
+
+
+def end_with(parent: int) -> None:
+    """A worker of a killed run must not go on writing beside the next run."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.2)
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()

@@ -1,0 +1,39 @@
+"""Erases a person from everything that the study holds."""
+
+from daywell.audit.erasure import erase_files
+from daywell.audit.runs import last_day_scored
+from daywell.flows.launch import FLOWS, execute
+from daywell.storage.raw import walk
+from daywell.study import Study
+from daywell.tasks.alterations import erase_models, promote
+from daywell.tasks.data_cache import erase_from_cache, remotes
+from daywell.tasks.locking import exclusive
+from daywell.tasks.orchestration import erase_logs
+from daywell.tasks.run import Run
+from daywell.tasks.versioning import version_data
+
+
+def forget(study: Study, person: str) -> tuple[list[str], list[str]]:
+    """Returns what is out of reach, and what failed while the others' models were refitted."""
+    with exclusive(study):
+        version_data(study.root)
+        out_of_reach = [*erase_models(study, person), *erase_logs(study, person)]
+        erase_from_cache(study, person)
+        through = last_day_scored(study)
+        erase_files(study, person)
+        run = Run(Study.open(study.root), through=through)
+        if any(walk(study.raw)):
+            execute(run, FLOWS[:2])
+            # A champion that learnt from this person goes, even where its successor is worse.
+            promote(run.study, run.registered)
+            execute(run, FLOWS[2:])
+        else:
+            version_data(study.root)
+    out_of_reach += [f"The DVC remote {name}, if their files were pushed there." for name in remotes(study)]
+    return [
+        *out_of_reach,
+        "Git history, where params.yaml may name them. It holds no recordings.",
+        "Earlier versions of other people's models, which may have learnt from them. They stay in MLflow so that "
+        "other people's history can be rebuilt.",
+        "Backups, clones and copies of the study, exports, and notifications already sent.",
+    ], run.errors()

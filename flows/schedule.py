@@ -1,0 +1,65 @@
+"""The nightly run as a Prefect deployment."""
+
+import sys
+from datetime import datetime, timedelta
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from prefect import flow
+from prefect.schedules import Cron
+from prefect.types.entrypoint import EntrypointType
+
+from daywell.errors import DaywellError, UsageError, describe
+from daywell.flows.launch import launch
+from daywell.storage.files import digest
+from daywell.study import Study
+
+_WAIT_FOR_OTHER_RUN_S = 6 * 3600
+
+
+def _report_failure(study: str, cause: str) -> None:
+    from daywell.notifications import send
+
+    print(cause, file=sys.stderr, flush=True)
+    send("daywell: the nightly run failed", f"{study}: {cause}")
+
+
+def _report_crash(flow: object, flow_run: Any, state: Any) -> None:
+    _report_failure(flow_run.parameters["study"], f"The run's process ended early. {state.message}")
+
+
+@flow(name="daywell-night", on_crashed=[_report_crash])
+def night(study: str, cluster: str | None = None) -> None:
+    """Score through yesterday. It does whatever is undone, so one night makes up for any that were missed."""
+    try:
+        opened = Study.open(study)
+        yesterday = datetime.now(ZoneInfo(opened.params.timezone)).date() - timedelta(days=1)
+        summary = launch(opened, through=yesterday, cluster=cluster, wait_s=_WAIT_FOR_OTHER_RUN_S)
+        print(*summary.lines(), sep="\n", flush=True)
+        if summary.errors:
+            raise DaywellError(" ".join(summary.errors[:5]))
+    except Exception as error:
+        _report_failure(study, describe(error))
+        raise
+
+
+def cron_of(study: Study) -> Any:
+    try:
+        return Cron(study.params.schedule.cron, timezone=study.params.timezone)
+    except ValueError:
+        raise UsageError(
+            f"params.yaml: schedule.cron: {study.params.schedule.cron} is no cron line. For 04:00, write '0 4 * * *'."
+        ) from None
+
+
+def serve_nights(study: Study, cluster: str | None) -> None:
+    """Returns when it is interrupted. The schedule stays active, so missed nights run at the next start."""
+    night.serve(
+        name=f"{study.params.tracking.name}-{digest(str(study.root))[:8]}",
+        schedule=cron_of(study),
+        parameters={"study": str(study.root), "cluster": cluster},
+        limit=1,
+        pause_on_shutdown=False,
+        print_starting_message=False,
+        entrypoint_type=EntrypointType.MODULE_PATH,
+    )

@@ -1,0 +1,83 @@
+"""Where shards of people run: in this process, in a pool on this machine's cores, or on a Dask cluster."""
+
+import os
+import sys
+import warnings
+from collections.abc import Iterator
+from concurrent.futures import BrokenExecutor, as_completed
+from typing import Any
+
+from joblib import cpu_count
+from joblib.externals.loky import get_reusable_executor
+from prefect import task
+from prefect.cache_policies import NO_CACHE
+from prefect.utilities.annotations import quote
+from threadpoolctl import threadpool_limits
+
+from daywell.errors import describe
+from daywell.steps.shards import Failure, Step, end_with, run_shard
+from daywell.study import Study
+
+# Workers that import scikit-learn after their first job look to the pool as if they leaked, and are replaced.
+warnings.filterwarnings("ignore", "A worker stopped while some jobs were given")
+
+_SHARDS_PER_WORKER = 8
+_PEOPLE_PER_CLUSTER_SHARD = 25
+_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+"""No result should depend on the number of cores."""
+
+Outcomes = dict[str, Any]
+
+
+def on_this_machine(step: Step, study: Study, people: list[str], arguments: tuple[Any, ...]) -> Iterator[Outcomes]:
+    """When a worker dies, whoever is left is tried alone, so that only the one who caused it fails."""
+    workers = int(os.environ.get("DAYWELL_WORKERS") or cpu_count())
+    if workers == 1 or len(people) < 2:
+        with threadpool_limits(1):
+            yield from (run_shard(step, study, [person], arguments) for person in people)
+        return
+
+    def submit(shard: list[str]) -> Any:
+        pool = get_reusable_executor(
+            workers, timeout=120, initializer=end_with, initargs=(os.getpid(),), env=_ONE_THREAD
+        )
+        return pool.submit(run_shard, step, study, shard, arguments)
+
+    jobs = {submit(shard): shard for shard in _shards(people, workers * _SHARDS_PER_WORKER)}
+    left = []
+    for job in as_completed(jobs):
+        try:
+            yield job.result()
+        except BrokenExecutor:
+            left += jobs[job]
+    if left:
+        print(f"A worker died in {step.__name__}. Trying {len(left)} people again, one by one.", file=sys.stderr)
+    for person in left:
+        try:
+            yield submit([person]).result()
+        except BrokenExecutor:
+            cure = "Memory is the usual cause: add some, or set DAYWELL_WORKERS lower, and run again."
+            yield {person: Failure(f"a worker died twice in {step.__name__}. {cure}")}
+
+
+def on_cluster(step: Step, study: Study, people: list[str], arguments: tuple[Any, ...]) -> Iterator[Outcomes]:
+    """Through the flow's task runner. Dask gives the shards of a worker that dies to another."""
+    shards = _shards(people, max(_SHARDS_PER_WORKER, len(people) // _PEOPLE_PER_CLUSTER_SHARD))
+    work = _shard_task.with_options(name=f"{step.__name__} shard")
+    jobs = [work.submit(quote((step, study, shard, arguments))) for shard in shards]
+    for shard, job in zip(shards, jobs, strict=True):
+        try:
+            yield job.result()
+        except Exception as error:
+            yield dict.fromkeys(shard, Failure(f"the cluster failed in {step.__name__}: {describe(error)}"))
+
+
+@task(cache_policy=NO_CACHE, persist_result=False)
+def _shard_task(job: Any) -> Outcomes:
+    with threadpool_limits(1):
+        return run_shard(*(job.unquote() if isinstance(job, quote) else job))
+
+
+def _shards(people: list[str], most: int) -> list[list[str]]:
+    count = min(len(people), most)
+    return [people[first::count] for first in range(count)]
