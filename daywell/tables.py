@@ -71,6 +71,28 @@ TABLES: dict[str, Table] = {
         },
     ),
     "events": Table("nightly", ("time", "event", "detail"), {"time": TIME, "event": TEXT, "detail": TEXT}),
+    "goals": Table(
+        "nightly",
+        ("day", "context", "activity"),
+        {"day": DAY, "context": TEXT, "activity": TEXT, "goal_minutes": NUMBER, "minutes": NUMBER, "status": TEXT},
+    ),
+    "routines": Table(
+        "nightly",
+        ("day", "routine", "step"),
+        {"day": DAY, "routine": TEXT, "step": TEXT, "window": TEXT, "status": TEXT, "minutes": NUMBER},
+    ),
+    "sensor_policy": Table(
+        "nightly",
+        ("context", "sensor"),
+        {
+            "context": TEXT,
+            "sensor": TEXT,
+            "needed": FLAG,
+            "accuracy_loss": NUMBER,
+            "time_share": NUMBER,
+            "battery_gain": NUMBER,
+        },
+    ),
     "heart": Table("nightly", ("sensor", "time"), {"sensor": TEXT, "time": TIME, "bpm": NUMBER, "quality": NUMBER}),
     "identity": Table(
         "nightly",

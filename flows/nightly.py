@@ -12,6 +12,8 @@ from daywell.steps.bouts import join_bouts
 from daywell.steps.calendar import recorded_span
 from daywell.steps.daily import gather_measures, import_measures, measure_activities, measure_epochs
 from daywell.steps.housekeeping import write_metrics
+from daywell.steps.notifying import send_notifications
+from daywell.steps.report import write_overview, write_page
 from daywell.steps.wellness import score_wellness
 from daywell.tasks.gate import validate_results
 from daywell.tasks.people import each_person, whole_study
@@ -25,6 +27,9 @@ def nightly(run: Run) -> None:
     compute_results(run)
     on_record = sorted({*run.people(), *people_on_record(run.study)} - set(run.failures))
     each_person(run, record_history, run.id, people=on_record)
+    run.problems += whole_study(run, send_notifications).problems
+    each_person(run, write_page)
+    whole_study(run, write_overview, run.failures)
     whole_study(run, write_metrics, "nightly")
 
 

@@ -11,6 +11,7 @@ from prefect.types.entrypoint import EntrypointType
 
 from daywell.errors import DaywellError, UsageError, describe
 from daywell.flows.launch import launch
+from daywell.notifications import DeliveryError, send
 from daywell.storage.files import digest
 from daywell.study import Study
 
@@ -18,10 +19,11 @@ _WAIT_FOR_OTHER_RUN_S = 6 * 3600
 
 
 def _report_failure(study: str, cause: str) -> None:
-    from daywell.notifications import send
-
     print(cause, file=sys.stderr, flush=True)
-    send("daywell: the nightly run failed", f"{study}: {cause}")
+    try:
+        send("daywell: the nightly run failed", f"{study}: {cause}")
+    except DeliveryError as error:
+        print(error, file=sys.stderr, flush=True)
 
 
 def _report_crash(flow: object, flow_run: Any, state: Any) -> None:

@@ -30,7 +30,7 @@ def _start_prefect():
 
 
 def pytest_configure(config):
-    for name in ("PREFECT_API_URL", "MLFLOW_TRACKING_URI"):
+    for name in ("PREFECT_API_URL", "MLFLOW_TRACKING_URI", "DAYWELL_NOTIFY"):
         os.environ.pop(name, None)
     os.environ["PREFECT_HOME"] = _cleanup.enter_context(tempfile.TemporaryDirectory())
     os.environ["DAYWELL_WORKERS"] = "1"

@@ -2,6 +2,7 @@
 
 from daywell.audit.ledger import ledger_folder
 from daywell.audit.runs import load_run, new_run_id, run_ids
+from daywell.notifications.ledger import ledger_folder as notifications_folder
 from daywell.params.file import remove_params
 from daywell.steps.housekeeping import person_folders
 from daywell.storage.files import read_json, remove, write_json
@@ -15,6 +16,7 @@ def erase_files(study: Study, person: str) -> None:
         remove(folder / person)
     remove(study.models / "population")
     remove(study.reports)
+    remove(notifications_folder(study) / person)
     _erase_parameters(study, person)
     for record in (load_run(study, run_id) for run_id in run_ids(study)):
         record.params["people"].pop(person, None)

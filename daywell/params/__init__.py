@@ -1,12 +1,17 @@
 """What ``params.yaml`` may hold. Each module here describes one part of the file."""
 
-from pydantic import Field
+from typing import Self
+
+from pydantic import Field, model_validator
 
 from daywell.params.activity import ActivityParams, FeatureParams
 from daywell.params.allocation import AllocationParams
+from daywell.params.context import ContextParams, HomeParams
 from daywell.params.live import LiveParams
+from daywell.params.notifications import NotificationParams
 from daywell.params.operations import ScheduleParams, TrackingParams
 from daywell.params.people import PersonParams
+from daywell.params.scenarios import DEFAULT, Scenario, check_scenarios
 from daywell.params.section import Name, Section, Timezone
 from daywell.params.sensors import SensorParams
 from daywell.params.wellness import WellnessParams
@@ -17,13 +22,27 @@ class Params(Section):
     sensors: dict[Name, SensorParams] = Field(description="One entry for each sensor folder, by its name.")
     people: dict[Name, PersonParams] = Field({}, description="Settings for single people, by folder name.")
     simulated: bool = Field(False, description="Whether the recordings are simulated. Results then say so.")
+    scenarios: dict[Name, Scenario] = Field(
+        {}, description="What to expect in each context, goals and routines, by name."
+    )
     features: FeatureParams = FeatureParams()
     activity: ActivityParams = ActivityParams()
+    context: ContextParams = ContextParams()
+    home: HomeParams = HomeParams()
     wellness: WellnessParams = WellnessParams()
     allocation: AllocationParams = AllocationParams()
+    notifications: NotificationParams = NotificationParams()
     live: LiveParams = LiveParams()
     schedule: ScheduleParams = ScheduleParams()
     tracking: TrackingParams = TrackingParams()
+
+    @model_validator(mode="after")
+    def _scenarios_exist(self) -> Self:
+        check_scenarios(self.scenarios, self.people, self.sensors)
+        return self
+
+    def scenario(self, person: str) -> Scenario:
+        return self.scenarios.get(self.person(person).scenario or DEFAULT, Scenario())
 
     def person(self, person: str) -> PersonParams:
         return self.people.get(person, PersonParams())
