@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := $(CURDIR)/.venv/bin
 UV := $(BIN)/uv pip install --quiet --python $(BIN)/python
 
-.PHONY: install demo test check peers bench constraints
+.PHONY: install demo test check fuzz peers bench constraints
 
 install: .venv/installed
 
@@ -25,6 +25,9 @@ check: install
 	$(UV) --no-deps --reinstall --target build/wheel .
 	cd build/wheel && $(BIN)/mypy --config-file ../../pyproject.toml --cache-dir ../../.mypy_cache -p daywell
 	cd build/wheel && $(BIN)/lint-imports --config ../../pyproject.toml --no-cache --no-logo
+
+fuzz: install
+	$(BIN)/python -m tests.readers.fuzz $(SECONDS)
 
 # The tools that the benchmarks compare with. Without them, the benchmarks give daywell's own figures.
 peers: install

@@ -8,12 +8,13 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from daywell.allocation.following import follow_policy
     from daywell.errors import DaywellError
     from daywell.study import Study
 
-__all__ = ["DaywellError", "Study"]
+__all__ = ["DaywellError", "Study", "follow_policy"]
 
-_HOMES = {"DaywellError": "daywell.errors", "Study": "daywell.study"}
+_HOMES = {"DaywellError": "daywell.errors", "Study": "daywell.study", "follow_policy": "daywell.allocation.following"}
 
 
 def __getattr__(name: str) -> Any:

@@ -68,6 +68,7 @@ TABLES: dict[str, Table] = {
             "log10_error_bound": NUMBER,
             "energy_saving": NUMBER,
             "replay_error": NUMBER,
+            "recommended": FLAG,
         },
     ),
     "events": Table("nightly", ("time", "event", "detail"), {"time": TIME, "event": TEXT, "detail": TEXT}),

@@ -3,6 +3,7 @@
 from daywell.audit.erasure import erase_files
 from daywell.audit.runs import last_day_scored
 from daywell.flows.launch import FLOWS, execute
+from daywell.live.erasing import erase_person
 from daywell.storage.raw import walk
 from daywell.study import Study
 from daywell.tasks.alterations import erase_models, promote
@@ -16,6 +17,7 @@ from daywell.tasks.versioning import version_data
 def forget(study: Study, person: str) -> tuple[list[str], list[str]]:
     """Returns what is out of reach, and what failed while the others' models were refitted."""
     with exclusive(study):
+        erase_person(study, person)
         version_data(study.root)
         out_of_reach = [*erase_models(study, person), *erase_logs(study, person)]
         erase_from_cache(study, person)

@@ -13,7 +13,7 @@ from daywell.tasks.run import Run
 @flow(validate_parameters=False)
 def prepare(run: Run) -> None:
     drop_absent_people(run.study)
-    each_person(run, read_files)
+    each_person(run, read_files, run.started_ns)
     validate_files(run)
     each_person(run, extract_features)
     each_person(run, label_windows)

@@ -1,12 +1,14 @@
 """One writer at a time in a study."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 
 from filelock import FileLock, Timeout
 
 from daywell.errors import DaywellError
+from daywell.live.database import has_served
 from daywell.study import Study
+from daywell.tasks.versioning import inside_dvc_stage
 
 
 @contextmanager
@@ -19,6 +21,16 @@ def exclusive(study: Study, *, wait_s: float = 0) -> Iterator[None]:
     except Timeout:
         raise DaywellError(f"{study.root}: another run is at work here. Try again when it has ended.") from None
     try:
-        yield
+        with _live_data_sealed(study):
+            yield
     finally:
         lock.release()
+
+
+def _live_data_sealed(study: Study) -> AbstractContextManager[object]:
+    """What the live service has acknowledged becomes raw files, and it adds none until the run has ended."""
+    if not has_served(study):
+        return nullcontext()
+    from daywell.live.sealing import sealed
+
+    return sealed(study, take_in=not inside_dvc_stage())

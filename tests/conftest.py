@@ -14,6 +14,7 @@ from hypothesis import settings
 from daywell.cli import main
 from daywell.tasks.servers import prefect_server
 from tests.public_data import DATA, HOW_TO_GET, unpack
+from tests.receiver import Receiver
 
 settings.register_profile("quick", derandomize=True, max_examples=30, deadline=None, database=None)
 settings.load_profile("quick")
@@ -71,7 +72,7 @@ def daywell(request):
     def call(*arguments):
         out, err, status = io.StringIO(), io.StringIO(), 0
         with pytest.MonkeyPatch.context() as patch, redirect_stdout(out), redirect_stderr(err):
-            if arguments[0] not in ("init", "import", "inspect", "export", "status"):
+            if {"demo", "run", "prepare", "train", "nightly", "reproduce", "forget", "schedule"} & set(arguments):
                 patch.setenv("PREFECT_API_URL", request.getfixturevalue("prefect_url"))
             try:
                 main([str(argument) for argument in arguments])
@@ -80,6 +81,13 @@ def daywell(request):
         return Outcome(status, out.getvalue(), err.getvalue())
 
     return call
+
+
+@pytest.fixture
+def receiver():
+    """A webhook on loopback for notifications."""
+    with Receiver() as listening:
+        yield listening
 
 
 @pytest.fixture(scope="module")

@@ -1,5 +1,7 @@
 """Small studies for tests and benchmarks, and the flows' first steps without a Prefect server."""
 
+import shutil
+
 import numpy as np
 import pandas as pd
 
@@ -10,8 +12,10 @@ from daywell.params.file import update_params
 from daywell.scaffold import write_scaffold
 from daywell.steps.reading import read_files
 from daywell.steps.windows import extract_features, label_windows
+from daywell.tables import TABLES
 
 WRIST = {"wrist": {"kind": "accelerometer"}}
+RING = {"ring": {"kind": "daily"}}
 _RHYTHMS = {"sitting": (0.3, 0.01), "walking": (1.8, 0.3), "running": (2.8, 0.9)}
 
 
@@ -59,3 +63,24 @@ def write_session(study, person, start, *, labelled=True, sensor="wrist", seed=0
 
 def modification_times(folder):
     return {path: path.stat().st_mtime_ns for path in folder.rglob("*") if path.is_file()}
+
+
+def write_nights(study, person, first, days, *, seed=0, resting_hr=60, name="nights.csv"):
+    """A ``ring`` sensor's daily table. Returns the file."""
+    rng, path = np.random.default_rng(seed), study.raw / person / "ring" / name
+    rows = {"resting_hr": rng.normal(resting_hr, 1.5, days), "hrv_rmssd": rng.normal(45, 4, days)}
+    write_table(path, pd.DataFrame({"date": pd.date_range(first, periods=days).date, **rows}).round(1))
+    return path
+
+
+def copy_study(study, root):
+    return Study.open(shutil.copytree(study.root, root))
+
+
+def assert_same_tables(study, other):
+    """All but the versions, which count the runs that it took to get there."""
+    for name in TABLES:
+        left, right = (
+            one.table(name).drop(columns=["data_version", "model_version"], errors="ignore") for one in (study, other)
+        )
+        pd.testing.assert_frame_equal(left, right, obj=name)

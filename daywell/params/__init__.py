@@ -1,6 +1,6 @@
 """What ``params.yaml`` may hold. Each module here describes one part of the file."""
 
-from typing import Self
+from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -21,6 +21,9 @@ class Params(Section):
     timezone: Timezone = Field(description="IANA zone of times without an offset, and of the local day.")
     sensors: dict[Name, SensorParams] = Field(description="One entry for each sensor folder, by its name.")
     people: dict[Name, PersonParams] = Field({}, description="Settings for single people, by folder name.")
+    date_order: Literal["day_first", "month_first"] | None = Field(
+        None, description="How to read dates such as 03/04/2026, where a file does not show it."
+    )
     simulated: bool = Field(False, description="Whether the recordings are simulated. Results then say so.")
     scenarios: dict[Name, Scenario] = Field(
         {}, description="What to expect in each context, goals and routines, by name."
