@@ -26,8 +26,19 @@ class Evidence:
     ) -> None:
         self._sensors, self._draw, self._freedom = sensors, draw, freedom
         self._filters = [_Filter(sensor, decisions) for sensor in sensors]
-        self.log_likelihood = np.zeros((decisions, len(sensors[0].mean)))
-        self.taken = np.zeros((decisions, len(sensors)), int)
+        self._sums = np.zeros((decisions, len(sensors), len(sensors[0].mean)))
+        self._heard, self.taken = np.zeros((2, decisions, len(sensors)), int)
+
+    @property
+    def log_likelihood(self) -> np.ndarray:
+        """Decisions × states. A sensor's say grows with the root of its samples, not with their number.
+
+        A sensor that has slipped is wrong in every window, and would otherwise outvote one that was asked once.
+        With equal numbers of samples, this is the plain sum.
+        """
+        say = np.sqrt(self._heard)
+        weights = self._heard.sum(axis=1, keepdims=True) / say.sum(axis=1, keepdims=True).clip(1) / say.clip(1)
+        return np.einsum("dk,dks->ds", weights, self._sums)
 
     def take_in_turn(self, samples: Sequence[int]) -> None:
         """A fixed rule: one sensor in each window, each for all its samples before the next."""
@@ -38,8 +49,7 @@ class Evidence:
         """The adaptive rule. It yields after each window, while any decision is still sampling.
 
         A sample's use is how far it should lower the union bound's terms for the state that leads. That is
-        divided by the square of its number, because a sensor that has slipped is wrong in every window and the
-        model does not know it: a second opinion is worth more than a second look.
+        divided by the square of its number, because a second opinion is worth more than a second look.
         """
         costs = np.array([sensor.cost for sensor in self._sensors])
         gains = np.array([[sensor.first_gain, sensor.later_gain] for sensor in self._sensors])
@@ -67,7 +77,8 @@ class Evidence:
         self.taken[decisions, sensor] += 1
         self._filters[sensor].silent[decisions] = silent = ~np.isfinite(values).all(axis=1)
         heard = decisions[~silent]
-        self.log_likelihood[heard] += self._filters[sensor].update(heard, slot, values[~silent], self._freedom)
+        self._heard[heard, sensor] += 1
+        self._sums[heard, sensor] += self._filters[sensor].update(heard, slot, values[~silent], self._freedom)
 
 
 def lead(scores: np.ndarray) -> np.ndarray:
