@@ -34,14 +34,17 @@ def load_examples(folder):
 
 
 def fit(examples, placement):
-    """The weights, with the intercept last. In a trial with a fall, its hardest impact is the fall."""
+    """The weights, with the intercept last. In a trial with a fall, its hardest impact is the fall.
+
+    A missed fall costs twice as much as a false one.
+    """
     rows, truth = [], []
     for example in examples:
         found = sorted(candidates(example.acceleration, placement), key=lambda impact: -impact.peak_g)
         for impact in found[:1] if example.fell else found:
             rows.append(evidence(impact))
             truth.append(example.fell)
-    model = LogisticRegression(C=3, tol=1e-8, max_iter=1000).fit(rows, truth)
+    model = LogisticRegression(C=3, class_weight={True: 2, False: 1}, tol=1e-8, max_iter=1000).fit(rows, truth)
     return [round(float(weight), 2) for weight in (*model.coef_[0], *model.intercept_)]
 
 

@@ -56,7 +56,7 @@ def detect_falls(
     Needs three axes in g at 20 Hz or more, and finds nothing with less. An impact is judged in full once
     ``impacts.AFTER_S`` seconds follow it. ``weights`` stands in for the shipped ones, with the intercept last.
     """
-    weights = _shipped()[placement] if weights is None else weights
+    weights = shipped_weights()[placement] if weights is None else weights
     return [
         Fall(impact.time, f"an impact of {impact.peak_g:.1f} g, then a change of posture and little movement")
         for impact in candidates(acceleration, placement)
@@ -85,6 +85,6 @@ def evidence(impact: Impact) -> np.ndarray:
 
 
 @cache
-def _shipped() -> dict[str, list[float]]:
+def shipped_weights() -> dict[str, list[float]]:
     fitted = json.loads(WEIGHTS_FILE.read_bytes())
     return {place: [weights[name] for name in (*EVIDENCE, "intercept")] for place, weights in fitted.items()}
