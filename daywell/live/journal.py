@@ -56,14 +56,14 @@ def append(database: Database, person: str, entries: Iterable[Entry]) -> None:
             )
 
 
-def between(database: Database, person: str, sensor: str, start: int, end: int) -> list[Entry]:
-    """The entries that end from ``start`` up to ``end``, in order of time."""
+def latest(database: Database, person: str, span: int) -> tuple[list[Entry], float]:
+    """The entries that end within ``span`` of the person's newest, in order of time, and when the last one came."""
     rows = database.read(
-        "SELECT sensor, kind, last, content FROM journal WHERE person = ? AND sensor = ? AND last >= ? AND last < ? "
-        "ORDER BY last",
-        *(person, sensor, start, end),
+        "SELECT sensor, kind, last, content, received FROM journal WHERE person = ?1 "
+        "AND last > (SELECT max(last) FROM journal WHERE person = ?1) - ?2 ORDER BY last",
+        *(person, span),
     )
-    return [Entry(*row) for row in rows]
+    return [Entry(*row[:4]) for row in rows], max((row["received"] for row in rows), default=0.0)
 
 
 def _hash(entry: Entry) -> bytes:

@@ -1,0 +1,98 @@
+"""What a wearer sends, and what they and their experts see of it."""
+
+from typing import Annotated, Self
+
+from fastapi import APIRouter, Body, Request
+from pydantic import BaseModel, Field, model_validator
+
+from daywell.live import journal
+from daywell.live.answers import Answer, Now
+from daywell.live.batches import Batch, Message, Seconds, check_sound, to_instants, to_recording
+from daywell.live.check_ins import CheckIn
+from daywell.live.contacts import last_place
+from daywell.live.labels import accept_labels
+from daywell.service.access import Expert, Live, Oneself, Reached, log_request
+from daywell.service.runtime import Runtime
+from daywell.storage.labels import Label
+
+router = APIRouter(prefix="/people", tags=["people"])
+
+_LONGEST_LABEL_S = 24 * 3600
+
+# Its first character keeps a name from being a formula in the spreadsheet that opens labels.csv.
+Name = Annotated[str, Field(max_length=64, pattern=r"^(\w([^\x00-\x1f\x7f]*[^\s\x00-\x1f\x7f])?)?$")]
+
+
+class Person(BaseModel):
+    person: str
+    scenario: str | None
+    now: Now | None = Field(description="The answer to their newest batch.")
+    silent_s: float | None = Field(description="The time since that batch came.")
+    place: str | None = Field(description="The last known, while a check-in is pending.")
+    check_in: CheckIn | None = Field(description="The one that is pending.")
+
+
+class Labelled(Message):
+    start: Seconds
+    end: Seconds = Field(examples=[1767225660.0])
+    activity: Name = Field("", examples=["walking"])
+    context: Name = ""
+
+    @model_validator(mode="after")
+    def _says_something(self) -> Self:
+        if not (self.activity or self.context):
+            raise ValueError("give an activity, a context or both")
+        if not 0.001 <= self.end - self.start <= _LONGEST_LABEL_S:
+            raise ValueError("end it after its start, and within a day")
+        return self
+
+
+@router.get("")
+def list_people(request: Request, account: Expert, live: Live) -> list[Person]:
+    """The people assigned to this expert."""
+    log_request(request, account.people)
+    return [_describe(live, person) for person in account.people]
+
+
+@router.get("/{person}")
+def get_person(person: Reached, live: Live) -> Person:
+    return _describe(live, person)
+
+
+@router.post("/{person}/batches")
+def send_batch(person: Oneself, batch: Batch, live: Live) -> Answer:
+    """Sensor and context data. It is on disk before the answer is sent, and is stored once however often it comes."""
+    study = live.study
+    entries = [
+        *(journal.Entry.of(name, to_recording(name, rows, study.params)) for name, rows in batch.streams.items()),
+        *(
+            journal.Entry(name, journal.SOUND, check_sound(name, sound, study.params), sound.wav)
+            for name, sound in batch.sounds.items()
+        ),
+    ]
+    journal.append(live.database, person, entries)
+    return live.monitor(person).observe(study, entries, batch.place)
+
+
+@router.post("/{person}/labels", status_code=204)
+def send_labels(person: Oneself, labels: Annotated[list[Labelled], Body(max_length=100)], live: Live) -> None:
+    """Make training data of what was, or will be, sent for these times. The next run learns from it."""
+    rows = []
+    for label in labels:
+        start, end = to_instants([label.start, label.end], "labels").tolist()
+        rows.append(Label(start, end, label.activity, label.context))
+    with live.editing:
+        accept_labels(live.study, live.database, person, rows)
+
+
+def _describe(live: Runtime, person: str) -> Person:
+    monitor, check_in = live.monitor(person), live.check_ins.pending(person)
+    place = last_place(live.database, person) if check_in else None
+    return Person(
+        person=person,
+        scenario=live.study.params.person(person).scenario,
+        now=monitor.now,
+        silent_s=monitor.silent_s,
+        place=place[0] if place else None,
+        check_in=check_in,
+    )

@@ -1,0 +1,124 @@
+"""Scenarios. They live in ``params.yaml``, so the next run uses them and records the change."""
+
+import pathlib
+import shutil
+import tempfile
+from typing import Annotated
+
+from fastapi import APIRouter, HTTPException, Path, Request
+from pydantic import BaseModel, Field
+
+from daywell.errors import suggestion
+from daywell.live.accounts import Account
+from daywell.live.batches import Message
+from daywell.live.labels import ConflictError
+from daywell.params.file import remove_params, update_params
+from daywell.params.scenarios import DEFAULT, Scenario
+from daywell.service.access import Expert, InCare, Live, Reached, User, log_request
+from daywell.service.runtime import Runtime
+from daywell.storage.files import write_text
+
+router = APIRouter(tags=["scenarios"])
+
+_NAME = r"^\w([\w .-]{0,62}\w)?$"
+Name = Annotated[str, Path(pattern=_NAME)]
+
+
+class Assignment(Message):
+    name: str = Field(pattern=_NAME)
+
+
+class Assigned(BaseModel):
+    name: str | None = Field(description=f"Null if none is assigned. The one named `{DEFAULT}` then applies.")
+    scenario: Scenario
+
+
+@router.get("/scenarios")
+def list_scenarios(account: User, live: Live) -> dict[str, Scenario]:
+    """All that are not only other people's: a scenario says much about the person it was written for."""
+    return _visible(live, account)
+
+
+@router.put("/scenarios/{name}", status_code=204)
+def put_scenario(name: Name, scenario: Scenario, request: Request, account: Expert, live: Live) -> None:
+    """Add or replace one. An expert may change only what applies to nobody but their own people."""
+    content = scenario.model_dump(mode="json", exclude_defaults=True)
+    if not _is_plain_text(content):
+        raise HTTPException(422, "A name holds a control character, or is empty or very long. Use plain words.")
+    with live.editing:
+        log_request(request, _within_reach(live, account, name))
+        _replace(live.study.root / "params.yaml", name, content)
+
+
+@router.delete("/scenarios/{name}", status_code=204)
+def delete_scenario(name: Name, request: Request, account: Expert, live: Live) -> None:
+    with live.editing:
+        _check_exists(live, account, name)
+        people = _within_reach(live, account, name)
+        if people and name != DEFAULT:
+            raise ConflictError(f"{name} is assigned to {', '.join(sorted(people))}. Remove it from them first.")
+        log_request(request, people)
+        remove_params(live.study.root / "params.yaml", "scenarios", name)
+
+
+@router.get("/people/{person}/scenario")
+def get_assigned_scenario(person: Reached, live: Live) -> Assigned:
+    params = live.study.params
+    return Assigned(name=params.person(person).scenario, scenario=params.scenario(person))
+
+
+@router.put("/people/{person}/scenario", status_code=204)
+def assign_scenario(person: InCare, assignment: Assignment, account: Expert, live: Live) -> None:
+    with live.editing:
+        _check_exists(live, account, assignment.name)
+        update_params(live.study.root / "params.yaml", {"people": {person: {"scenario": assignment.name}}})
+
+
+@router.delete("/people/{person}/scenario", status_code=204)
+def remove_scenario(person: Reached, live: Live) -> None:
+    with live.editing:
+        remove_params(live.study.root / "params.yaml", "people", person, "scenario")
+
+
+def _replace(path: pathlib.Path, name: str, content: dict) -> None:
+    """In a copy, so that a refusal, or a run that starts just now, never finds the scenario gone."""
+    with tempfile.TemporaryDirectory() as scratch:
+        draft = pathlib.Path(shutil.copy(path, scratch))
+        remove_params(draft, "scenarios", name)
+        update_params(draft, {"scenarios": {name: content}})
+        write_text(path, draft.read_text(encoding="utf-8"))
+
+
+def _followers(live: Runtime) -> dict[str, set[str]]:
+    """To whom each scenario applies, by its name."""
+    study, found = live.study, dict[str, set[str]]()
+    for person in {*study.people(), *study.params.people, *live.wearers()}:
+        found.setdefault(study.params.person(person).scenario or DEFAULT, set()).add(person)
+    return found
+
+
+def _visible(live: Runtime, account: Account) -> dict[str, Scenario]:
+    followers = _followers(live)
+    return {
+        name: scenario
+        for name, scenario in live.study.params.scenarios.items()
+        if name == DEFAULT or name not in followers or followers[name] & set(account.people)
+    }
+
+
+def _check_exists(live: Runtime, account: Account, name: str) -> None:
+    if name not in (visible := _visible(live, account)):
+        raise HTTPException(404, f"There is no scenario named {name}. {suggestion(name, visible)}")
+
+
+def _within_reach(live: Runtime, account: Account, name: str) -> set[str]:
+    people = _followers(live).get(name, set())
+    if not people <= set(account.people):
+        raise HTTPException(403, f"{name} also applies to people who are not yours. Save it under another name.")
+    return people
+
+
+def _is_plain_text(node: object) -> bool:
+    if isinstance(node, dict | list):
+        return all(map(_is_plain_text, [*node, *node.values()] if isinstance(node, dict) else node))
+    return not isinstance(node, str) or (node.isprintable() and 0 < len(node) <= 100)
