@@ -30,7 +30,7 @@ def suggestion(wrong: object, choices: Iterable[str]) -> str:
 
 def is_disk_full(error: Exception) -> bool:
     """SQLite, Git and DVC say it only in words."""
-    words = ("no space left on device", "disk is full", "disk quota exceeded", "file too large")
+    words = ("no space left on device", "disk is full", "disk quota exceeded", "file too large", "disk i/o error")
     return any(phrase in str(error).lower() for phrase in words)
 
 
@@ -38,7 +38,7 @@ def describe(error: Exception) -> str:
     """Any error in one line."""
     if is_disk_full(error):
         place = getattr(error, "filename", None) or "The study"
-        return f"{place} cannot be written: the disk is full. Free some space and run again: nothing is lost."
+        return f"{place} cannot be written: the disk is full or faulty. Free some space and run again: nothing is lost."
     if isinstance(error, OSError) and error.filename:
         return f"{error.filename}: {error.strerror}. Check the path and its permissions."
     text = " ".join(str(error).split())

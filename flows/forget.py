@@ -11,6 +11,7 @@ from daywell.tasks.data_cache import erase_from_cache, remotes
 from daywell.tasks.locking import exclusive
 from daywell.tasks.orchestration import erase_logs
 from daywell.tasks.run import Run
+from daywell.tasks.settled import unsettle
 from daywell.tasks.versioning import version_data
 
 
@@ -18,6 +19,7 @@ def forget(study: Study, person: str) -> tuple[list[str], list[str]]:
     """Returns what is out of reach, and what failed while the others' models were refitted."""
     with exclusive(study):
         erase_person(study, person)
+        unsettle(study)
         version_data(study.root)
         out_of_reach = [*erase_models(study, person), *erase_logs(study, person)]
         erase_from_cache(study, person)

@@ -35,6 +35,10 @@ def settled_summary(study: Study, inputs: str) -> Summary | None:
     return Summary.model_validate(memo["summary"] | {"parts_built": 0, "models_registered": 0})
 
 
+def unsettle(study: Study) -> None:
+    _memo(study).unlink(missing_ok=True)
+
+
 def _memo(study: Study) -> Path:
     return study.state / "settled.json"
 

@@ -3,6 +3,7 @@
 import io
 import os
 import shutil
+import sys
 import tempfile
 from contextlib import ExitStack, redirect_stderr, redirect_stdout
 from pathlib import Path
@@ -40,6 +41,8 @@ def pytest_configure(config):
 
 
 def pytest_unconfigure():
+    if handlers := sys.modules.get("prefect.logging.handlers"):
+        handlers.APILogWorker.drain_all(timeout=10)
     _cleanup.close()
 
 
