@@ -9,12 +9,18 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from daywell.allocation.following import follow_policy
+    from daywell.client import Client
     from daywell.errors import DaywellError
     from daywell.study import Study
 
-__all__ = ["DaywellError", "Study", "follow_policy"]
+__all__ = ["Client", "DaywellError", "Study", "follow_policy"]
 
-_HOMES = {"DaywellError": "daywell.errors", "Study": "daywell.study", "follow_policy": "daywell.allocation.following"}
+_HOMES = {
+    "Client": "daywell.client",
+    "DaywellError": "daywell.errors",
+    "Study": "daywell.study",
+    "follow_policy": "daywell.allocation.following",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -11,6 +11,7 @@ from daywell.steps.allocation import allocate_samples
 from daywell.steps.bouts import join_bouts
 from daywell.steps.calendar import recorded_span
 from daywell.steps.daily import gather_measures, import_measures, measure_activities, measure_epochs
+from daywell.steps.heart import measure_heart
 from daywell.steps.housekeeping import write_metrics
 from daywell.steps.notifying import send_notifications
 from daywell.steps.report import write_overview, write_page
@@ -44,6 +45,7 @@ def compute_results(run: Run) -> None:
     each_person(run, import_measures)
     each_person(run, measure_epochs)
     each_person(run, measure_activities)
+    each_person(run, measure_heart)
     each_person(run, gather_measures, through)
 
     first_days = {person: span[0] if (span := spans[person]) else None for person in run.people()}

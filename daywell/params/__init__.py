@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 from daywell.params.activity import ActivityParams, FeatureParams
 from daywell.params.allocation import AllocationParams
 from daywell.params.context import ContextParams, HomeParams
+from daywell.params.heart import HeartParams
 from daywell.params.live import LiveParams
 from daywell.params.notifications import NotificationParams
 from daywell.params.operations import ScheduleParams, TrackingParams
@@ -32,6 +33,7 @@ class Params(Section):
     activity: ActivityParams = ActivityParams()
     context: ContextParams = ContextParams()
     home: HomeParams = HomeParams()
+    heart: HeartParams = HeartParams()
     wellness: WellnessParams = WellnessParams()
     allocation: AllocationParams = AllocationParams()
     notifications: NotificationParams = NotificationParams()
