@@ -9,11 +9,21 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from daywell.report.wording import short_day
+
 INK, MUTED, GRID, BAND = "#1f2d33", "#5a6a71", "#e6eaea", "#dcebe7"
 ACCENT, ALERT, WATCH = "#1f6f6b", "#b3261e", "#9a5b00"
 PALETTE = ("#1f6f6b", "#d9922e", "#4a6fb5", "#b5567a", "#7a9a3c", "#6b5b95", "#8c6d4f", "#5a6a71")
 PATTERNS = ("", "/", ".", "x", "\\", "-", "+", "|")
 """Fills for bars, to go with the palette: nothing rests on colour alone."""
+
+DAY_AXIS = {"type": "date", "tickformat": "%-d %b", "hoverformat": "%a %-d %b", "showgrid": False, "tickangle": 0}
+CLOCK_AXIS = {
+    "range": [0, 24],
+    "tickvals": [0, 6, 12, 18, 24],
+    "ticktext": ["00:00", "06:00", "12:00", "18:00", "24:00"],
+    "tickangle": 0,
+}
 
 _AXIS = {"gridcolor": GRID, "linecolor": GRID, "zeroline": False, "automargin": True, "fixedrange": True}
 _LAYOUT = {
@@ -24,7 +34,7 @@ _LAYOUT = {
     "colorway": PALETTE,
     "showlegend": False,
     "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "itemclick": False, "itemdoubleclick": False},
-    "hoverlabel": {"bgcolor": "white", "bordercolor": MUTED, "font": {"color": INK}},
+    "hoverlabel": {"namelength": -1, "bgcolor": "white", "bordercolor": MUTED, "font": {"color": INK}},
     "xaxis": _AXIS,
     "yaxis": _AXIS,
 }
@@ -39,6 +49,13 @@ def figure(traces: Sequence[Mapping[str, Any]], *, height: int = 240, **layout: 
     for name, value in layout.items():
         merged[name] = merged.get(name, {}) | value if isinstance(value, dict) else value
     return _plain({"data": traces, "layout": merged})
+
+
+def day_rows(days: Sequence[date], *, every: int = 1) -> dict[str, Any]:
+    """An axis with a row for each day, from 0 at the top. The last day always has its name."""
+    rows = range(len(days) - 1, -1, -every)
+    names = [short_day(days[row]) for row in rows]
+    return {"range": [len(days) - 0.5, -0.5], "tickvals": rows, "ticktext": names, "showgrid": False}
 
 
 def _plain(value: Any) -> Any:
