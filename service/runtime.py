@@ -36,7 +36,7 @@ class Runtime:
 
     @property
     def study(self) -> Study:
-        """With ``params.yaml`` as it is now. A mistake in it must not stop the check-ins, so the last good one stays."""
+        """With ``params.yaml`` as it is now, or as it last was without a mistake: check-ins must go on."""
         with self._reloading:
             if (now := stamp(self._study.root / "params.yaml")) != self._stamp:
                 self._stamp = now

@@ -2,9 +2,10 @@
 
 from typing import Annotated, Self
 
-from fastapi import APIRouter, Body, Request
+from fastapi import APIRouter, Body, HTTPException, Request
 from pydantic import BaseModel, Field, model_validator
 
+from daywell.allocation.policy import Policy
 from daywell.live import journal
 from daywell.live.answers import Answer, Now
 from daywell.live.batches import Batch, Message, Seconds, check_sound, to_instants, to_recording
@@ -13,6 +14,7 @@ from daywell.live.contacts import last_place
 from daywell.live.labels import accept_labels
 from daywell.service.access import Expert, Live, Oneself, Reached, log_request
 from daywell.service.runtime import Runtime
+from daywell.steps.allocation import load_policy
 from daywell.storage.labels import Label
 
 router = APIRouter(prefix="/people", tags=["people"])
@@ -57,6 +59,14 @@ def list_people(request: Request, account: Expert, live: Live) -> list[Person]:
 @router.get("/{person}")
 def get_person(person: Reached, live: Live) -> Person:
     return _describe(live, person)
+
+
+@router.get("/{person}/policy")
+def get_policy(person: Reached, live: Live) -> Policy:
+    """The whole sampling policy, for a device that computes features and can follow its adaptive rule."""
+    if (policy := load_policy(live.study, person)) is None:
+        raise HTTPException(404, "There is no policy yet. A run makes one once two activities are known.")
+    return policy
 
 
 @router.post("/{person}/batches")
