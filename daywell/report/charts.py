@@ -1,8 +1,8 @@
 """Charts as Plotly figures, which the browser draws. Plain dictionaries keep a page to milliseconds."""
 
 import html
-from collections.abc import Mapping, Sequence
-from datetime import date
+from collections.abc import Sequence
+from datetime import date, timedelta
 from math import isfinite
 from typing import Any
 
@@ -17,7 +17,7 @@ PALETTE = ("#1f6f6b", "#d9922e", "#4a6fb5", "#b5567a", "#7a9a3c", "#6b5b95", "#8
 PATTERNS = ("", "/", ".", "x", "\\", "-", "+", "|")
 """Fills for bars, to go with the palette: nothing rests on colour alone."""
 
-DAY_AXIS = {"type": "date", "tickformat": "%-d %b", "hoverformat": "%a %-d %b", "showgrid": False, "tickangle": 0}
+DAY_MS = 86_400_000
 CLOCK_AXIS = {
     "range": [0, 24],
     "tickvals": [0, 6, 12, 18, 24],
@@ -28,7 +28,7 @@ CLOCK_AXIS = {
 _AXIS = {"gridcolor": GRID, "linecolor": GRID, "zeroline": False, "automargin": True, "fixedrange": True}
 _LAYOUT = {
     "font": {"family": "system-ui, sans-serif", "size": 12, "color": MUTED},
-    "margin": {"l": 8, "r": 8, "t": 8, "b": 8},
+    "margin": {"l": 8, "r": 20, "t": 8, "b": 8},
     "paper_bgcolor": "rgba(0,0,0,0)",
     "plot_bgcolor": "rgba(0,0,0,0)",
     "colorway": PALETTE,
@@ -40,7 +40,7 @@ _LAYOUT = {
 }
 
 
-def figure(traces: Sequence[Mapping[str, Any]], *, height: int = 240, **layout: Any) -> dict[str, Any]:
+def figure(traces: Sequence[dict[str, Any]], *, height: int = 240, **layout: Any) -> dict[str, Any]:
     """A figure in the report's style, for the ``chart`` macro. Arrays, dates and NaN may stand anywhere.
 
     Plotly reads tags in its text, so every string is escaped but a ``hovertemplate``: put no user's text in one.
@@ -49,6 +49,21 @@ def figure(traces: Sequence[Mapping[str, Any]], *, height: int = 240, **layout: 
     for name, value in layout.items():
         merged[name] = merged.get(name, {}) | value if isinstance(value, dict) else value
     return _plain({"data": traces, "layout": merged})
+
+
+def day_axis(first: date, last: date) -> dict[str, Any]:
+    """A calendar axis with at most four ticks, counted back from the last day."""
+    step = (last - first).days // 4 + 1
+    return {
+        "type": "date",
+        "range": [first - timedelta(days=1), last + timedelta(days=1)],
+        "tickvals": [last - timedelta(days=back) for back in range(0, (last - first).days + 1, step)],
+        "tickformat": "%-d %b",
+        "hoverformat": "%a %-d %b",
+        "tickangle": 0,
+        "ticklabeloverflow": "allow",
+        "showgrid": False,
+    }
 
 
 def day_rows(days: Sequence[date], *, every: int = 1) -> dict[str, Any]:
@@ -63,8 +78,10 @@ def _plain(value: Any) -> Any:
         return float(f"{value:.6g}") if isfinite(value) else None
     if isinstance(value, str):
         return html.escape(value, quote=False)
-    if isinstance(value, Mapping):
+    if isinstance(value, dict):
         return {name: item if name == "hovertemplate" else _plain(item) for name, item in value.items()}
+    if isinstance(value, np.ndarray) and value.dtype == np.float64 and value.ndim == 2:
+        return np.where(np.isfinite(value), value.astype(object), None).tolist()
     if isinstance(value, np.ndarray | np.generic | pd.Series | pd.Index):
         return _plain(value.tolist())
     if isinstance(value, list | tuple | range):

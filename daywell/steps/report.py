@@ -61,6 +61,7 @@ def write_overview(study: Study, failed: Collection[str] = ()) -> Path:
         groups=[(name, title, [line for line in lines if line.group == name]) for name, title in GROUPS.items()],
         people=len(people),
         with_page={person for person in people if (_folder(study, person) / _PAGE).is_file()},
+        strays=list(study.result("validation", "").read_all().file),
         strip_days=STRIP_DAYS,
         simulated=study.params.simulated,
     )

@@ -37,12 +37,12 @@ def write_measures(study, person, days, names):
     study.interim(person, "bands").write("days", "k", rows.assign(low=57.0, high=63.0)[rows.day > days[0]])
 
 
-def write_everything(study, person, label="walking"):
+def write_everything(study, person, label="walking", *, recorded_days=4):
     """A person with all that a page shows. ``label`` stands wherever a user's own words can."""
     days = write_days(study, person, ["learning"] * 5 + ["usual"] * 9 + ["no_data", "watch", "alert"], reasons=label)
     write_measures(study, person, days, ["resting_hr", label])
     write_events(study, person, (f"{LAST_DAY - timedelta(days=5)} 08:00", "routine_missed", label))
-    for day in days[-4:]:
+    for day in pd.date_range(end=LAST_DAY, periods=recorded_days).date:
         clock = np.arange(1440)
         movement = np.where(clock // 60 == 12, np.nan, np.where(clock < 420, 0, 40.0))
         study.interim(person, "minutes").write(str(day), "k", pd.DataFrame({"clock": clock, "movement": movement}))

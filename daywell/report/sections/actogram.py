@@ -8,6 +8,7 @@ import pandas as pd
 
 from daywell.report.charts import ACCENT, CLOCK_AXIS, MUTED, day_rows, figure
 from daywell.report.page import Page
+from daywell.storage.partitions import read_parquet
 
 TITLE = "Rest and activity"
 ORDER = 30
@@ -25,15 +26,15 @@ def content(page: Page) -> dict[str, Any] | None:
     movement = np.full((len(days), _BINS), np.nan)
     for row, day in enumerate(days):
         if str(day) in names:
-            movement[row] = _binned(stored.read(str(day), ["clock", "movement"]))
+            minutes = read_parquet(stored.path(str(day)), ["clock", "movement"])
+            movement[row] = _binned(minutes["clock"].to_numpy(), minutes["movement"].to_numpy())
     if not np.isfinite(movement).any():
         return None
     return {"figure": _figure(days, movement)}
 
 
-def _binned(minutes: pd.DataFrame) -> np.ndarray:
-    values = minutes.movement.to_numpy(float)
-    bins = minutes.clock.to_numpy(int)[known := np.isfinite(values)] * _BINS // 1440
+def _binned(clock: np.ndarray, values: np.ndarray) -> np.ndarray:
+    bins = clock[known := np.isfinite(values)].astype(int) * _BINS // 1440
     counts = np.bincount(bins, minlength=_BINS)
     return np.bincount(bins, values[known], _BINS) / np.where(counts, counts, np.nan)
 

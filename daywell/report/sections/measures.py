@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from daywell.report.charts import ACCENT, BAND, DAY_AXIS, INK, figure
+from daywell.report.charts import ACCENT, BAND, DAY_MS, INK, day_axis, figure
 from daywell.report.page import Page
 from daywell.report.wording import words
 from daywell.wellness.catalogue import CATALOGUE, Measure, describe
@@ -17,7 +17,6 @@ TITLE = "Daily measures"
 ORDER = 20
 
 _DAYS = 56
-_DAY_MS = 86_400_000
 _MOST_OPEN = 12
 _PLACES = {name: place for place, name in enumerate(CATALOGUE)}
 
@@ -83,13 +82,13 @@ def _card(
         usual=f"{measure.number(low[at])} to {measure.number(high[at])}" if np.isfinite(low[at] + high[at]) else "",
         side={"above": "later than", "below": "earlier than", "": ""}[side] if measure.clock else side,
         worrying=bool(side) and measure.worry in ("both", "high" if side == "above" else "low"),
-        figure=_figure(measure, days[0], values, low, high),
+        figure=_figure(measure, days, values, low, high),
     )
 
 
-def _figure(measure: Measure, first: date, values: np.ndarray, low: np.ndarray, high: np.ndarray) -> dict[str, Any]:
-    daily, outside = {"x0": first, "dx": _DAY_MS}, (values < low) | (values > high)
-    band = {"type": "bar", "base": low, "y": high - low, "width": _DAY_MS, "hoverinfo": "skip"}
+def _figure(measure: Measure, days: pd.Index, values: np.ndarray, low: np.ndarray, high: np.ndarray) -> dict[str, Any]:
+    daily, outside = {"x0": days[0], "dx": DAY_MS}, (values < low) | (values > high)
+    band = {"type": "bar", "base": low, "y": high - low, "width": DAY_MS, "hoverinfo": "skip"}
     line = {
         "y": values,
         "mode": "lines+markers",
@@ -110,5 +109,4 @@ def _figure(measure: Measure, first: date, values: np.ndarray, low: np.ndarray, 
         daily | line,
         daily | rings | {"marker": {"symbol": "circle-open", "size": 7, "color": INK}},
     ]
-    span = [first - timedelta(days=1), first + timedelta(days=len(values))]
-    return figure(traces, height=130, xaxis=DAY_AXIS | {"range": span, "nticks": 4}, yaxis=axis)
+    return figure(traces, height=130, xaxis=day_axis(days[0], days[-1]), yaxis=axis)

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from daywell.report.charts import ACCENT, ALERT, DAY_AXIS, MUTED, WATCH, figure
+from daywell.report.charts import ACCENT, ALERT, MUTED, WATCH, day_axis, figure
 from daywell.report.page import Page
 from daywell.report.wording import STATUSES
 
@@ -45,7 +45,7 @@ def content(page: Page) -> dict[str, Any] | None:
     ticks = {"tickvals": [_UNSCORED, 0, 50, 100], "ticktext": ["none", "0", "50", "100"], "range": [-22, 106]}
     recent = rows.tail(_LISTED_DAYS).fillna({"reasons": ""}).to_dict("records")
     return {
-        "figure": figure(traces, height=260, showlegend=True, xaxis=DAY_AXIS, yaxis=ticks),
+        "figure": figure(traces, height=260, showlegend=True, xaxis=day_axis(day[0], day[-1]), yaxis=ticks),
         "listed_days": _LISTED_DAYS,
         "notable": [row for row in reversed(recent) if row["status"] in ("alert", "watch")],
     }
