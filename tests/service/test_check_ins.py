@@ -1,0 +1,97 @@
+import numpy as np
+import pytest
+
+from daywell.live import watching
+from daywell.live.contacts import set_contacts
+from daywell.live.database import Database
+from daywell.params.file import update_params
+from tests.receiver import Receiver
+from tests.services import START, batches, caller, enrol, free_port, motion, raw_rows, send, start_service, until
+
+FALL = batches(motion("fall", 16))
+
+
+def set_up(study, *contacts, **live):
+    update_params(study.root / "params.yaml", {"live": live})
+    with Database(study) as database:
+        set_contacts(database, "ann", contacts)
+
+
+def latest(http):
+    return http.get("/people/ann/check-ins").json()[0]
+
+
+def test_ordinary_movement_asks_nothing(ann):
+    values = np.concatenate([motion(name, 12) for name in ("walking", "running", "sitting")])
+    assert not any(answer["check_in"] for answer in send(ann, "ann", batches(values)))
+
+
+def test_fine_ends_it_and_the_same_fall_is_not_asked_about_again(study, ann, receiver):
+    set_up(study, receiver.url)
+    asked = send(ann, "ann", FALL)[-1]["check_in"]
+    assert (asked["cause"], asked["state"]) == ("fall", "asking") and asked["time"] == pytest.approx(START + 5.6, abs=1)
+    ann.post(f"/people/ann/check-ins/{asked['id']}/answer", json={"answer": "fine"})
+    assert not any(answer["check_in"] for answer in send(ann, "ann", FALL))
+    assert latest(ann)["state"] == "fine" and not receiver.messages
+
+
+def test_a_fall_is_found_in_batches_out_of_order_and_in_a_backlog(ann):
+    send(ann, "ann", batches(motion("sitting", 4), START + 600))
+    assert send(ann, "ann", [FALL[2], FALL[3], FALL[0], FALL[1]])[-1]["check_in"]
+
+
+def test_a_device_that_dies_just_after_a_fall_still_raises_it(ann, monkeypatch):
+    monkeypatch.setattr(watching, "_SILENT_S", 0)
+    assert send(ann, "ann", batches(motion("fall", 9.5)))[-1]["check_in"] is None
+    until(lambda: ann.get("/people/ann").json()["check_in"])
+
+
+def test_contacts_are_told_in_order_until_one_acknowledges(study, url, ann, receiver):
+    with Receiver() as broken:
+        broken.status = 500
+        contacts = [f"{receiver.url}/first", broken.url, f"{receiver.url}/third"]
+        set_up(study, *contacts, answer_within_s=0.1, acknowledge_within_s=0.1, public_url="https://care.example")
+        send(ann, "ann", [body | {"place": "the garden"} for body in FALL])
+        until(lambda: len(receiver.messages) >= 3)
+        text = receiver.wait_for("may have fallen at 09:00 UTC on 02 March 2026")
+        assert "Last known place: the garden" in text and "https://care.example/#acknowledge=" in text
+        caller(url, text.rpartition("=")[2]).post("/acknowledge").raise_for_status()
+    assert [message["path"] for message in receiver.messages[:3]] == ["/first", "/third", "/first"]
+    assert (latest(ann)["state"], latest(ann)["acknowledged_by"]) == ("acknowledged", "contact 1")
+    with Database(study) as database:
+        assert not database.read("SELECT * FROM check_ins WHERE due IS NOT NULL")
+
+
+def test_help_does_not_wait_and_those_told_hear_when_all_is_well(study, ann, nurse, receiver):
+    set_up(study, receiver.url, f"{receiver.url}/second", answer_within_s=3600)
+    answer = f"/people/ann/check-ins/{send(ann, 'ann', FALL)[-1]['check_in']['id']}/answer"
+    ann.post(answer, json={"answer": "help"})
+    assert "Their place is not known" in receiver.wait_for("ann asks for help")
+    assert nurse.get("/people").json()[0]["check_in"]["state"] == "alerting"
+    ann.post(answer, json={"answer": "fine"})
+    assert receiver.wait_for("ann is fine") and {message["path"] for message in receiver.messages} == {"/"}
+
+
+def test_with_no_contacts_of_their_own_the_studys_addresses_are_told(ann, receiver, monkeypatch):
+    monkeypatch.setenv("DAYWELL_NOTIFY", receiver.url)
+    ann.post("/people/ann/help").raise_for_status()
+    assert receiver.wait_for("ann asks for help")
+
+
+def test_samples_a_fall_and_its_check_in_all_survive_kills(study, receiver):
+    set_up(study, receiver.url, answer_within_s=3600)
+    port, answers = free_port(), []
+    with caller(f"http://127.0.0.1:{port}", enrol(study, "ann")) as ann:
+        for part in (FALL[:2], FALL[2:], []):  # The first kill comes between the impact and its verdict.
+            with start_service(study, port) as service:
+                try:
+                    answers += send(ann, "ann", part)
+                    if not part:
+                        assert latest(ann)["state"] == "asking" and not receiver.messages
+                        with Database(study) as database:
+                            database.write("UPDATE check_ins SET due = due - 3600")
+                        assert receiver.wait_for("ann may need help")
+                finally:
+                    service.kill() if part else service.terminate()
+    assert [bool(answer["check_in"]) for answer in answers] == [False, False, True, True]
+    assert len(raw_rows(study, "ann")) == 16 * 25
