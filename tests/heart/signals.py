@@ -26,7 +26,8 @@ def true_rmssd_ms(beats):
 
 
 def true_bpm(beats, starts_s):
-    return np.array([60 / np.diff(beats[(beats >= start) & (beats < start + 8)]).mean() for start in starts_s])
+    windows = [beats[(beats >= start) & (beats < start + 8)] for start in starts_s]
+    return np.array([60 / np.diff(inside).mean() if len(inside) > 2 else np.nan for inside in windows])
 
 
 def _waves(beats, seconds, rate_hz, waves, noise, seed):
