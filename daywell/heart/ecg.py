@@ -20,6 +20,9 @@ _QRS_HZ = (8.0, 30.0)
 _SHAPE_HZ = (5.0, 30.0)
 _SLOWEST_HZ = 40
 _REFRACTORY_S = 0.24
+_MOST_PENALTY = 0.4
+"""For one change of interval. A beat takes part in three."""
+_ALIKE = 0.97
 
 
 def find_r_peaks(ecg: Recording, *, threshold: float = 0.35, steadiness: float = 1.0) -> Beats:
@@ -27,8 +30,8 @@ def find_r_peaks(ecg: Recording, *, threshold: float = 0.35, steadiness: float =
 
     Every burst in the QRS band is a candidate, and dynamic programming picks the best sequence. A candidate
     earns its height, as a share of the beats around it, less ``threshold``. A change of interval costs
-    ``steadiness`` times its logarithm, up to a cap: so rhythm settles doubtful beats, and clear ones are kept
-    however irregular they are. A second pass does the same on the match with the first one's median beat.
+    ``steadiness`` times its logarithm, up to a cap. A second pass does the same on the match with the first
+    one's median beat, and keeps tall beats of that shape however irregular: rhythm only settles doubtful ones.
     """
     parts = []
     for run in stretches(ecg):
@@ -48,8 +51,10 @@ def _detect(chunk: Recording, threshold: float, steadiness: float) -> Beats:
     envelope = np.sqrt(uniform_filter1d(qrs**2, 2 * round(0.025 * rate) + 1).clip(0))
     peaks = _choose(envelope, rate, threshold, steadiness)
     if len(peaks):
-        match = np.correlate(qrs, _template(qrs, peaks, rate), "same")
-        peaks = _choose(match, rate, threshold, steadiness)
+        template = _template(qrs, peaks, rate)
+        match = np.correlate(qrs, template, "same")
+        perfect = uniform_filter1d(qrs**2, len(template)) * len(template) * (template @ template)
+        peaks = _choose(match, rate, threshold, steadiness, alike=match**2 > _ALIKE**2 * perfect)
         peaks = peaks + vertex(match[peaks - 1], match[peaks], match[peaks + 1])
     beats = Beats.at(peaks, wave, time, SHAPE_OFFSETS_S * rate)
     # Mains hum is as like itself as any heart, but does not fall quiet between its peaks.
@@ -70,20 +75,25 @@ def _template(qrs: np.ndarray, peaks: np.ndarray, rate: float) -> np.ndarray:
     return np.median(qrs[around(centres, 0.08)], axis=0)
 
 
-def _choose(envelope: np.ndarray, rate: float, threshold: float, steadiness: float) -> np.ndarray:
+def _choose(
+    envelope: np.ndarray, rate: float, threshold: float, steadiness: float, alike: np.ndarray | None = None
+) -> np.ndarray:
     block = round(1.5 * rate)
     tallest = np.maximum.reduceat(envelope, np.arange(0, len(envelope), block))
     level = median_filter(tallest, 7, mode="mirror").clip(max(1e-3 * tallest.max(), 1e-300))
     candidates, _ = find_peaks(envelope, distance=max(1, round(0.08 * rate)))
     height = envelope[candidates] / level[candidates // block]
     candidates, height = candidates[height > threshold / 2], height[height > threshold / 2]
-    return candidates[_best_sequence(candidates / rate, np.minimum(height, 1.2) - threshold, steadiness)]
+    reward = np.minimum(height, 1.2) - threshold
+    if alike is not None:
+        reward += 3 * _MOST_PENALTY * (alike[candidates] & (height > 0.6))
+    return candidates[_best_sequence(candidates / rate, reward, steadiness)]
 
 
 @njit(cache=True, nogil=True)
 def _best_sequence(time: np.ndarray, reward: np.ndarray, steadiness: float) -> np.ndarray:
     """State ``(i, k)``: candidate ``i`` is a beat, and the one before it is ``i - k``, or far back for ``k = 0``."""
-    size, width, cap, longest = len(time), 32, 0.4, LONGEST_INTERVAL / SECOND
+    size, width, cap, longest = len(time), 32, _MOST_PENALTY, LONGEST_INTERVAL / SECOND
     score, log_interval = np.full((size, width), -np.inf), np.zeros((size, width))
     back, top = np.zeros((size, width), np.int64), np.zeros(size, np.int64)
     far, far_best, far_score = 0, -1, 0.0

@@ -29,11 +29,11 @@ def track_pulse(wrist: Wrist, *, context_s: int = 12, prior_width: float = 1.5) 
     for first in range(0, count, _CHUNK_WINDOWS):
         rows = slice(first, min(first + _CHUNK_WINDOWS, count))
         spectra = _spectra(_without_motion(wrist.pulse, motion, rows, context_s))
-        around = uniform_filter1d(spectra, 2 * _SURROUNDINGS_BPM + 1).clip(1e-6)
-        lobe = uniform_filter1d(spectra, 2 * _LOBE_BPM + 1) * (2 * _LOBE_BPM + 1) / (2 * _SURROUNDINGS_BPM + 1)
-        power[rows], share[rows] = spectra[:, _BPM], (lobe / around)[:, _BPM]
+        power[rows] = spectra[:, _BPM]
+        # The band-pass makes a hump of slow drift. A true peak stands out in the spectrum of the slope too.
+        share[rows] = np.minimum(_share(spectra), _share(spectra * np.arange(spectra.shape[1]) ** 2))
         # A peak at twice the rate is no evidence for a rate that has no power of its own.
-        echo = (spectra / around)[:, 2 * _BPM] * np.minimum(power[rows] / 0.1, 1)
+        echo = (spectra / _around(spectra))[:, 2 * _BPM] * np.minimum(power[rows] / 0.1, 1)
         likelihood[rows] = (1 + power[rows]) * np.sqrt(1 + echo)
 
     expected = 60 * (1 + np.nan_to_num(wrist.movement_g(), nan=0.03) / 0.01) ** 0.2
@@ -86,6 +86,16 @@ def _spectra(windows: np.ndarray) -> np.ndarray:
     # Hum above the band leaks into it, and its ripples must not pass for peaks.
     power = power[:, : 2 * _BPM[-1] + 1] + 0.1 * power[:, 2 * _BPM[-1] + 1 :].mean(axis=1, keepdims=True)
     return power / power[:, _BPM].mean(axis=1, keepdims=True).clip(1e-300)
+
+
+def _around(spectra: np.ndarray) -> np.ndarray:
+    return uniform_filter1d(spectra, 2 * _SURROUNDINGS_BPM + 1).clip(1e-6)
+
+
+def _share(spectra: np.ndarray) -> np.ndarray:
+    """For each rate, how much of the power around it lies in a peak of its own. About 0.3 in noise."""
+    lobe = uniform_filter1d(spectra, 2 * _LOBE_BPM + 1) * (2 * _LOBE_BPM + 1) / (2 * _SURROUNDINGS_BPM + 1)
+    return (lobe / _around(spectra))[:, _BPM]
 
 
 def _smooth(likelihood: np.ndarray) -> np.ndarray:

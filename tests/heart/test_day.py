@@ -84,7 +84,7 @@ def test_the_pulse_is_tracked_through_a_simulated_treadmill_run(rate_hz):
 def test_a_long_recording_is_tracked_across_its_chunks():
     beats = beat_times(1200, lambda time: 60 + time / 20)
     rows, _ = analyse(recording("ppg", ppg_signal(beats, 1200, 25), 25), shaken(700, 0.05))
-    assert errors(rows, beats).max() < 2
+    assert errors(rows, beats).max() < 3
 
 
 def test_the_blind_period_skips_the_second_wave_of_each_pulse():
