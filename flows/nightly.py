@@ -11,10 +11,12 @@ from daywell.steps.allocation import allocate_samples
 from daywell.steps.bouts import join_bouts
 from daywell.steps.calendar import recorded_span
 from daywell.steps.daily import gather_measures, import_measures, measure_activities, measure_epochs
+from daywell.steps.emergencies import find_emergencies
 from daywell.steps.heart import measure_heart
 from daywell.steps.housekeeping import write_metrics
 from daywell.steps.notifying import send_notifications
 from daywell.steps.report import write_overview, write_page
+from daywell.steps.sequences import measure_sequences
 from daywell.steps.wellness import score_wellness
 from daywell.tasks.gate import validate_results
 from daywell.tasks.people import each_person, whole_study
@@ -41,11 +43,13 @@ def compute_results(run: Run) -> None:
 
     each_person(run, predict_activities, through)
     each_person(run, join_bouts)
+    each_person(run, find_emergencies, through)
 
     each_person(run, import_measures)
     each_person(run, measure_epochs)
     each_person(run, measure_activities)
     each_person(run, measure_heart)
+    each_person(run, measure_sequences)
     each_person(run, gather_measures, through)
 
     first_days = {person: span[0] if (span := spans[person]) else None for person in run.people()}
