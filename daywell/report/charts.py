@@ -80,8 +80,6 @@ def _plain(value: Any) -> Any:
         return html.escape(value, quote=False)
     if isinstance(value, dict):
         return {name: item if name == "hovertemplate" else _plain(item) for name, item in value.items()}
-    if isinstance(value, np.ndarray) and value.dtype == np.float64 and value.ndim == 2:
-        return np.where(np.isfinite(value), value.astype(object), None).tolist()
     if isinstance(value, np.ndarray | np.generic | pd.Series | pd.Index):
         return _plain(value.tolist())
     if isinstance(value, list | tuple | range):

@@ -47,7 +47,7 @@ def _figure(days: list[date], movement: np.ndarray) -> dict[str, Any]:
     rows, edges = np.nonzero(np.diff(np.isnan(movement), prepend=False, append=False))
     breaks = np.arange(2, len(rows), 2)
     gaps = {"x": np.insert(edges * hours, breaks, np.nan), "y": np.insert(rows.astype(float), breaks, np.nan)}
-    traces = [
+    traces: list[dict[str, Any]] = [
         shading | colours | {"hoverinfo": "skip"},
         gaps | {"mode": "lines", "line": {"color": MUTED, "width": 1, "dash": "dot"}, "hoverinfo": "skip"},
     ]
