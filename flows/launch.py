@@ -75,8 +75,8 @@ def execute(run: Run, names: Sequence[str]) -> None:
                 state.result()
                 write_json(prepared, run.data_version)
             record.status = "failed" if run.errors() else "finished"
-            record.through = run.through if "nightly" in names else None
         finally:
+            record.through = run.through if "nightly" in record.prefect_runs else None
             record.failed_people = sorted(run.failures)
             record.save(study)
 

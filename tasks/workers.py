@@ -3,15 +3,15 @@
 import os
 import sys
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, as_completed
+from functools import partial
 from typing import Any
 
 from joblib import cpu_count
 from joblib.externals.loky import get_reusable_executor
 from prefect import task
 from prefect.cache_policies import NO_CACHE
-from prefect.utilities.annotations import quote
 from threadpoolctl import threadpool_limits
 
 from daywell.errors import describe
@@ -64,7 +64,7 @@ def on_cluster(step: Step, study: Study, people: list[str], arguments: tuple[Any
     """Through the flow's task runner. Dask gives the shards of a worker that dies to another."""
     shards = _shards(people, max(_SHARDS_PER_WORKER, len(people) // _PEOPLE_PER_CLUSTER_SHARD))
     work = _shard_task.with_options(name=f"{step.__name__} shard")
-    jobs = [work.submit(quote((step, study, shard, arguments))) for shard in shards]
+    jobs = [work.submit(partial(run_shard, step, study, shard, arguments)) for shard in shards]
     for shard, job in zip(shards, jobs, strict=True):
         try:
             yield job.result()
@@ -73,9 +73,9 @@ def on_cluster(step: Step, study: Study, people: list[str], arguments: tuple[Any
 
 
 @task(cache_policy=NO_CACHE, persist_result=False)
-def _shard_task(job: Any) -> Outcomes:
+def _shard_task(job: Callable[[], Outcomes]) -> Outcomes:
     with threadpool_limits(1):
-        return run_shard(*(job.unquote() if isinstance(job, quote) else job))
+        return job()
 
 
 def _shards(people: list[str], most: int) -> list[list[str]]:

@@ -1,6 +1,7 @@
 import os
 import subprocess
 import sys
+import threading
 
 import pytest
 
@@ -47,11 +48,13 @@ def spawn(prefect_url):
             stderr=subprocess.STDOUT,
             text=True,
         )
-        started.append(process)
+        started.append((process, threading.Timer(400, process.kill)))  # A test that waits in vain must end.
+        started[-1][1].start()
         return process
 
     yield start
-    for process in started:
+    for process, watchdog in started:
+        watchdog.cancel()
         process.kill()
         process.wait()
         process.stdout.close()
