@@ -22,7 +22,7 @@ _SLOWEST_HZ = 40
 _REFRACTORY_S = 0.24
 _MOST_PENALTY = 0.4
 """For one change of interval. A beat takes part in three."""
-_ALIKE = 0.97
+_ALIKE = 0.93
 
 
 def find_r_peaks(ecg: Recording, *, threshold: float = 0.35, steadiness: float = 1.0) -> Beats:

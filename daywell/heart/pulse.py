@@ -14,7 +14,7 @@ _REACH, _LAG_STEP = 8, 2
 """The acceleration is looked at this many samples before and after each sample of the pulse, and this far apart."""
 _QUIET_G = 0.003
 """Less motion than this is hardly used: at rest an accelerometer feels the heartbeat, and would cancel it."""
-_LOBE_BPM, _SURROUNDINGS_BPM = 8, 30
+_LOBE_BPM, _SURROUNDINGS_BPM, _DRIFT_BPM = 8, 30, 48
 
 
 def track_pulse(wrist: Wrist, *, context_s: int = 12, prior_width: float = 1.5) -> tuple[np.ndarray, np.ndarray]:
@@ -29,11 +29,10 @@ def track_pulse(wrist: Wrist, *, context_s: int = 12, prior_width: float = 1.5) 
     for first in range(0, count, _CHUNK_WINDOWS):
         rows = slice(first, min(first + _CHUNK_WINDOWS, count))
         spectra = _spectra(_without_motion(wrist.pulse, motion, rows, context_s))
-        power[rows] = spectra[:, _BPM]
-        # The band-pass makes a hump of slow drift. A true peak stands out in the spectrum of the slope too.
-        share[rows] = np.minimum(_share(spectra), _share(spectra * np.arange(spectra.shape[1]) ** 2))
+        power[rows], share[rows] = spectra[:, _BPM], _share(spectra)
+        around = uniform_filter1d(spectra, 2 * _SURROUNDINGS_BPM + 1).clip(1e-6)
         # A peak at twice the rate is no evidence for a rate that has no power of its own.
-        echo = (spectra / _around(spectra))[:, 2 * _BPM] * np.minimum(power[rows] / 0.1, 1)
+        echo = (spectra / around)[:, 2 * _BPM] * np.minimum(power[rows] / 0.1, 1)
         likelihood[rows] = (1 + power[rows]) * np.sqrt(1 + echo)
 
     expected = 60 * (1 + np.nan_to_num(wrist.movement_g(), nan=0.03) / 0.01) ** 0.2
@@ -88,14 +87,23 @@ def _spectra(windows: np.ndarray) -> np.ndarray:
     return power / power[:, _BPM].mean(axis=1, keepdims=True).clip(1e-300)
 
 
-def _around(spectra: np.ndarray) -> np.ndarray:
-    return uniform_filter1d(spectra, 2 * _SURROUNDINGS_BPM + 1).clip(1e-6)
-
-
 def _share(spectra: np.ndarray) -> np.ndarray:
-    """For each rate, how much of the power around it lies in a peak of its own. About 0.3 in noise."""
-    lobe = uniform_filter1d(spectra, 2 * _LOBE_BPM + 1) * (2 * _LOBE_BPM + 1) / (2 * _SURROUNDINGS_BPM + 1)
-    return (lobe / _around(spectra))[:, _BPM]
+    """For each rate, how much of the power around it lies in a peak of its own. About 0.3 in noise.
+
+    The band-pass turns slow drift into a hump among the lowest rates. So those are judged on the spectrum of
+    the slope, where drift is level, and only against the rates above them.
+    """
+
+    def between(power: np.ndarray, low: int, high: int) -> np.ndarray:
+        sums = power.cumsum(axis=1)
+        return sums[:, _BPM + high] - sums[:, _BPM + low - 1]
+
+    slope = spectra * np.arange(spectra.shape[1]) ** 2
+    lobe, flank = between(slope, -_LOBE_BPM, _LOBE_BPM), between(slope, _LOBE_BPM + 1, _SURROUNDINGS_BPM)
+    whole = between(spectra, -_SURROUNDINGS_BPM, _SURROUNDINGS_BPM).clip(1e-6)
+    return np.where(
+        _BPM < _DRIFT_BPM, lobe / (lobe + 2 * flank + 1e-6), between(spectra, -_LOBE_BPM, _LOBE_BPM) / whole
+    )
 
 
 def _smooth(likelihood: np.ndarray) -> np.ndarray:
