@@ -17,7 +17,7 @@ from daywell.heart.wrist import HOP, WINDOW, wrist_stretches
 from daywell.recording import Recording
 from daywell.signals.windows import Grid
 
-_LEAST_QUALITY = 0.25
+_LEAST_QUALITY = 0.35
 _MOVING_G = 0.02
 
 
