@@ -19,7 +19,7 @@ from daywell.storage.recordings import Recordings
 from daywell.study import Study
 
 PRIVATE = "private"
-"""The name of the interim partitions that hold the spans. A day with none has no partition."""
+"""The name of the interim partitions that hold the spans. Someone with no private context has none."""
 
 
 def private_spans(study: Study, person: str, day: date | str | None = None) -> pd.DataFrame:

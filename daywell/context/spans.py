@@ -1,9 +1,11 @@
 """Stretches of time. A table of spans has ``start`` and ``end`` as instants, and any other columns."""
 
+from datetime import timedelta
+
 import numpy as np
 import pandas as pd
 
-from daywell.clock import instants
+from daywell.clock import instants, local_day
 
 
 def spans(start: object = (), end: object = (), **columns: object) -> pd.DataFrame:
@@ -13,6 +15,12 @@ def spans(start: object = (), end: object = (), **columns: object) -> pd.DataFra
 def as_spans(rows: pd.DataFrame) -> pd.DataFrame:
     """A table whose ``start`` and ``end`` are timestamps, with instants in their place."""
     return rows.assign(start=instants(rows.start), end=instants(rows.end))
+
+
+def days_between(start: int, end: int, timezone: str) -> list[str]:
+    """The local days that a stretch of time touches."""
+    first, last = local_day(start, timezone), local_day(max(start, end - 1), timezone)
+    return [str(first + timedelta(days)) for days in range((last - first).days + 1)]
 
 
 def union(*tables: pd.DataFrame, bridge: int = 0) -> pd.DataFrame:
@@ -98,3 +106,10 @@ def joined(rows: pd.DataFrame, *columns: str) -> pd.DataFrame:
     """One span for each such run."""
     how = {"start": "first", "end": "last"} | dict.fromkeys(columns, "first")
     return rows.groupby(run_numbers(rows, *columns)).agg(how).reset_index(drop=True)
+
+
+def evenly_spread(labels: np.ndarray, most: int) -> np.ndarray:
+    """The positions of at most so many rows of each label, from its first to its last."""
+    groups = (np.flatnonzero(labels == label) for label in np.unique(labels))
+    kept = (rows[np.linspace(0, len(rows) - 1, min(most, len(rows))).round().astype(int)] for rows in groups)
+    return np.sort(np.concatenate([np.empty(0, int), *kept]))

@@ -6,18 +6,21 @@ from pydantic import Field
 
 from daywell.params.section import Name, Section
 
-Method = Literal["knn", "adaboost", "svm", "tree", "neural_network", "ensemble", "none"]
+Method = Literal["knn", "adaboost", "svm", "tree", "neural_network", "extra_trees", "none"]
 
 
 class ContextParams(Section):
     time: Method = Field("knn", description="The committee's member on the time of day.")
     wifi: Method = Field("knn", description="Its member on Wi-Fi scans.")
     sound: Method = Field("adaboost", description="Its member on features of ambient sound.")
-    epochs: Method = Field("ensemble", description="Its member on `epochs` channels.")
-    vote: Literal["log_odds", "xu"] = Field(
-        "log_odds", description="How held-out accuracy weights the members. `xu` is the thesis's plain vote."
+    epochs: Method = Field("extra_trees", description="Its member on `epochs` channels.")
+    vote: Literal["odds", "xu"] = Field(
+        "odds", description="How held-out accuracy weights the members. `xu` is the thesis's plain vote."
     )
     guidance: bool = Field(True, description="Whether the context and the room guide the activity model.")
+    max_loss: float = Field(
+        0.02, ge=0, le=1, description="The balanced accuracy that a context may give up to switch sensors off."
+    )
 
 
 class HomeParams(Section):

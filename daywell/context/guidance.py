@@ -1,0 +1,95 @@
+"""How the context and the room change what the activity model says (Xu, section 2.6; Ince et al., section 3).
+
+Probabilities come as tables with a row for each window and a column for each activity, or for each context.
+"""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from daywell.params.scenarios import Scenario
+
+_LEAST_LIFT = 0.05
+_UNLISTED = 0.05
+_PRIOR_MINUTES = 5.0
+_SPREAD = 0.3
+_PRIVATE_FROM = 0.3
+_WORTH_ASKING = 0.05
+
+
+def lifts(minutes: pd.DataFrame) -> pd.DataFrame:
+    """How many times more likely each activity (columns) is in each place (rows) than anywhere.
+
+    ``minutes`` holds labelled time. Its row ``""`` is time in no known place. Little time says little.
+    """
+    share = minutes.sum(axis=1) / minutes.to_numpy().sum()
+    prior = min(_PRIOR_MINUTES, 0.02 * minutes.to_numpy().sum())
+    found = minutes.div(share, axis=0).add(prior).div(minutes.sum() + prior) + _LEAST_LIFT
+    return found.drop(index="", errors="ignore") / (1 + _LEAST_LIFT)
+
+
+def with_doubt(proba: pd.DataFrame, confusion: pd.DataFrame) -> pd.DataFrame:
+    """Share some probability among activities that the model mixes up on held-out windows.
+
+    Smoothing over time makes a model sure even of a toss-up, and no context could then tip it.
+    """
+    counts = confusion.reindex(index=proba.columns, columns=proba.columns).fillna(0).to_numpy(float)
+    counts = counts + counts.T + np.eye(len(counts))
+    return (1 - _SPREAD) * proba + _SPREAD * proba.to_numpy() @ (counts / counts.sum(axis=1, keepdims=True))
+
+
+def guide(
+    proba: pd.DataFrame, chances: pd.DataFrame, scenario: Scenario, habits: pd.DataFrame | None = None
+) -> pd.DataFrame:
+    """Weight each activity by how well it fits the likely contexts: by the scenario's lists and by ``habits``.
+
+    Xu switches to the model of the one winning context, so a wrong context rules the true activity out. Here
+    every context counts by its probability and no weight is zero, so clear movement overrules a wrong context.
+    """
+    fit = np.ones((chances.shape[1], proba.shape[1]))
+    if habits is not None:
+        fit = habits.reindex(index=chances.columns, columns=proba.columns).fillna(1).to_numpy(float)
+    fit = fit * np.where(_allowed(chances.columns, proba.columns, scenario), 1, _UNLISTED)
+    return _normalised(proba * (chances.to_numpy() @ fit))
+
+
+def consult(
+    proba: pd.DataFrame, chances: pd.DataFrame, specialists: Mapping[str, Any], windows: pd.DataFrame
+) -> pd.DataFrame:
+    """Let each context's own model share out the probability of its activities, as far as that context is likely."""
+    result = proba.copy()
+    for context, model in specialists.items():
+        chance = chances.loc[:, chances.columns.str.casefold() == context.casefold()].sum(axis=1).to_numpy()
+        rows, known = chance > _WORTH_ASKING, np.isin(model.classes_, proba.columns)
+        if rows.any() and known.any():
+            names, theirs = list(model.classes_[known]), model.predict_proba(windows[rows])[:, known] + 1e-9
+            ours = proba.loc[rows, names].to_numpy()
+            theirs *= ours.sum(axis=1, keepdims=True) / theirs.sum(axis=1, keepdims=True)
+            result.loc[rows, names] += chance[rows, None] * (theirs - ours)
+    return _normalised(result.clip(lower=0))
+
+
+def limit_to_rooms(proba: pd.DataFrame, rooms: np.ndarray, scenario: Scenario) -> pd.DataFrame:
+    """Rule out what the scenario does not list for the room. A row with next to nothing left becomes all zero."""
+    names, codes = np.unique(rooms.astype(str), return_inverse=True)
+    left = proba * _allowed(pd.Index(names), proba.columns, scenario)[codes]
+    return _normalised(left).mul(left.sum(axis=1) > 0.01, axis=0)
+
+
+def likely_private(chances: pd.DataFrame, scenario: Scenario) -> np.ndarray:
+    """In doubt, time is private: it takes less than an even chance."""
+    private = np.array([scenario.plan(context).private for context in chances.columns], bool)
+    wins = private[chances.to_numpy().argmax(axis=1)]
+    return wins | (chances.to_numpy() @ private >= _PRIVATE_FROM)
+
+
+def _allowed(places: pd.Index, activities: pd.Index, scenario: Scenario) -> np.ndarray:
+    listed = (scenario.plan(place).activities for place in places)
+    allowed = [activities.isin(names) if names else np.ones(len(activities), bool) for names in listed]
+    return np.array(allowed, bool).reshape(len(places), len(activities))
+
+
+def _normalised(weights: pd.DataFrame) -> pd.DataFrame:
+    return weights.div(weights.sum(axis=1).clip(lower=1e-30), axis=0)

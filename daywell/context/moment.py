@@ -1,0 +1,45 @@
+"""The context at one instant, for callers that hold recordings in memory."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from daywell.context.frames import epoch_evidence, frames_at, scan_evidence
+from daywell.context.guidance import guide, likely_private
+from daywell.context.sound import sound_features
+from daywell.context.spans import spans
+from daywell.params.scenarios import Scenario
+from daywell.recording import Recording
+
+
+def predict_context(
+    committee: Any,
+    instant: int,
+    timezone: str,
+    recordings: Mapping[str, Recording],
+    sound: tuple[np.ndarray, float] | None = None,
+) -> dict[str, float]:
+    """The probability of each context, ``unknown`` among them.
+
+    ``recordings`` holds the last minutes of each stream by name; those of kind ``wifi`` and ``epochs`` count.
+    ``sound`` is the last seconds of one channel, and their rate in hertz.
+    """
+    scans = [scan_evidence(rows) for rows in recordings.values() if rows.kind == "wifi" and len(rows)]
+    evidence = [epoch_evidence(name, rows) for name, rows in recordings.items() if rows.kind == "epochs" and len(rows)]
+    if scans:
+        evidence.append(pd.concat(scans))
+    if sound is not None and len(sound[0]):
+        evidence.append(spans([instant], [instant + 1], **sound_features(*sound)))
+    frame = frames_at(spans([instant], [instant + 1]), evidence, timezone)
+    return dict(zip(map(str, committee.classes_), committee.predict_proba(frame)[0].tolist(), strict=True))
+
+
+def is_private(chances: Mapping[str, float], scenario: Scenario) -> bool:
+    return bool(likely_private(pd.DataFrame([chances]), scenario)[0])
+
+
+def guide_activities(proba: Mapping[str, float], chances: Mapping[str, float], scenario: Scenario) -> dict[str, float]:
+    """The activities' probabilities, weighted by what the scenario lists for the likely contexts."""
+    return guide(pd.DataFrame([proba]), pd.DataFrame([chances]), scenario).iloc[0].to_dict()
