@@ -17,18 +17,19 @@ _ENROLLED_TAKES = 5
 def lay_out(folder: Path, raw: Path) -> dict[str, Any]:
     """Each speaker is enrolled from digits 0 to 4 of takes 0 to 4.
 
-    One digit is too short for a verdict, so digits 5 to 9 of each take are joined into one recording. The set has no
+    One digit is too short for a verdict, so the rest are joined in fives, 0 to 4 and 5 to 9. The set has no
     clock: each take gets a day of its own.
     """
-    takes: dict[tuple[str, int], list[Path]] = defaultdict(list)
+    takes: dict[tuple[str, int, int], list[Path]] = defaultdict(list)
     for path in sorted(folder.glob(MARKER)):
         digit, speaker, take = path.stem.split("_")
-        if int(digit) >= 5:
-            takes[speaker, int(take)].append(path)
-        elif int(take) < _ENROLLED_TAKES:
+        if int(digit) >= 5 or int(take) >= _ENROLLED_TAKES:
+            takes[speaker, int(take), int(digit) // 5 * 5].append(path)
+        else:
             _join([path], raw / speaker / "voice" / "enrol" / path.name)
-    for (speaker, number), paths in takes.items():
-        _join(paths, raw / speaker / "voice" / f"{_FIRST_DAY + timedelta(days=number)}T10-00-00_take{number:02}.wav")
+    for (speaker, number, first), paths in takes.items():
+        name = f"{_FIRST_DAY + timedelta(days=number)}T10-0{first}-00_take{number:02}_digits{first}-{first + 4}.wav"
+        _join(paths, raw / speaker / "voice" / name)
     return {"sensors": {"voice": {"kind": "voice"}}}
 
 
