@@ -9,6 +9,7 @@ from weakref import WeakValueDictionary
 
 from daywell.errors import describe
 from daywell.steps.allocation import load_policy
+from daywell.steps.emergencies import latest_usual_stillness
 from daywell.storage.files import file_md5
 from daywell.storage.models import MODEL_FILE, Card
 from daywell.storage.raw import stamp
@@ -50,6 +51,9 @@ class Equipment:
         self.activity = _champion(study, person, "activity")
         self.context = _champion(study, person, "context")
         self.policy = Watched(study.interim(person, "policy").path("policy"), lambda: load_policy(study, person))
+        self.usual_stillness = Watched(
+            study.interim(person, "stillness").folder, lambda: latest_usual_stillness(study, person)
+        )
 
 
 def _champion(study: Study, person: str, family: str) -> Watched[Champion]:

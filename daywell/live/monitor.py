@@ -11,13 +11,14 @@ from daywell.kinds import MOTION
 from daywell.live import journal
 from daywell.live.answers import Answer, Now, Window
 from daywell.live.batches import in_stored_unit
-from daywell.live.check_ins import CheckIns
+from daywell.live.check_ins import Cause, CheckIns
 from daywell.live.contacts import note_place
 from daywell.live.database import Database
 from daywell.live.equipment import Equipment
+from daywell.live.falls import FallWatch, watching_sensors
 from daywell.live.sampling import timetable
+from daywell.live.stillness import StillnessWatch
 from daywell.live.tail import KEPT_S, Tail
-from daywell.live.watching import FallWatch, watching_sensors
 from daywell.recording import Recording
 from daywell.signals.windows import Grid
 from daywell.study import Study
@@ -30,6 +31,7 @@ class Monitor:
         self.now: Now | None = None
         self._database, self._person, self._check_ins = database, person, CheckIns(database)
         self._equipment, self._falls = Equipment(study, person), FallWatch()
+        self._stillness = StillnessWatch(database, person, self._equipment.usual_stillness.get)
         self._tail, self._late = Tail(), Tail()
         self._heard: float | None = None
         self._lock, self._last_error = threading.Lock(), ""
@@ -63,7 +65,7 @@ class Monitor:
     def notice_silence(self, study: Study) -> None:
         if self._lock.acquire(blocking=False):
             try:
-                self._ask_about(study, self._falls.falls_before_silence())
+                self._ask_about(study, "fall", self._falls.falls_before_silence())
             finally:
                 self._lock.release()
 
@@ -79,7 +81,9 @@ class Monitor:
             note_place(self._database, self._person, place, answer.time)
         tail.add(new)
         try:
-            self._ask_about(study, self._falls.falls(study.params, tail.streams, new))
+            self._ask_about(study, "fall", self._falls.falls(study.params, tail.streams, new))
+            if tail is self._tail and (since := self._stillness.unusual_since(new, timezone)):
+                self._ask_about(study, "inactivity", [since])
             self._label(study, tail, new, grid, answer)
         finally:
             tail.trim(grid)
@@ -104,10 +108,10 @@ class Monitor:
                 part.add({entry.sensor: in_stored_unit(entry.recording(), sensor)})
         return part.streams
 
-    def _ask_about(self, study: Study, falls: list[int]) -> None:
-        for instant in falls:
+    def _ask_about(self, study: Study, cause: Cause, times: list[int]) -> None:
+        for instant in times:
             self._check_ins.ask(
-                self._person, "fall", instant / SECOND, answer_within_s=study.params.live.answer_within_s
+                self._person, cause, instant / SECOND, answer_within_s=study.params.live.answer_within_s
             )
 
     def _label(self, study: Study, tail: Tail, new: Mapping[str, Recording], grid: Grid, answer: Answer) -> None:

@@ -1,12 +1,26 @@
 import numpy as np
+import pandas as pd
 import pytest
 
-from daywell.live import watching
+from daywell.live import falls
 from daywell.live.contacts import set_contacts
 from daywell.live.database import Database
 from daywell.params.file import update_params
 from tests.receiver import Receiver
-from tests.services import START, batches, caller, enrol, free_port, motion, raw_rows, send, start_service, until
+from tests.services import (
+    START,
+    batch,
+    batches,
+    caller,
+    enrol,
+    free_port,
+    motion,
+    raw_rows,
+    send,
+    serving,
+    start_service,
+    until,
+)
 
 FALL = batches(motion("fall", 16))
 
@@ -41,9 +55,25 @@ def test_a_fall_is_found_in_batches_out_of_order_and_in_a_backlog(ann):
 
 
 def test_a_device_that_dies_just_after_a_fall_still_raises_it(ann, monkeypatch):
-    monkeypatch.setattr(watching, "_SILENT_S", 0)
+    monkeypatch.setattr(falls, "_SILENT_S", 0)
     assert send(ann, "ann", batches(motion("fall", 9.5)))[-1]["check_in"] is None
     until(lambda: ann.get("/people/ann").json()["check_in"])
+
+
+@pytest.mark.parametrize(("tremor_g", "asked"), [(0.02, True), (0.003, False)], ids=["worn", "on a table"])
+def test_stillness_beyond_the_usual_is_asked_about_across_a_restart(study, tremor_g, asked):
+    for back in (1, 2, 3):  # On these days they were never still at this hour.
+        times = (int(START) - back * 86400 + 60 * np.arange(180)) * 10**9
+        minutes = pd.DataFrame({"time": times, "still": False, "worn": True})
+        study.interim("ann", "stillness").write(f"2026-02-0{back}", "key", minutes)
+    token, answers = enrol(study, "ann"), []
+    values = np.random.default_rng(0).normal([0, 0, 1], tremor_g, (14, 1500, 3))
+    bodies = [batch(START + 300 * number + np.arange(1500) / 5, part) for number, part in enumerate(values)]
+    for part in (bodies[:8], bodies[8:]):
+        with serving(study) as url:
+            answers += send(caller(url, token), "ann", part)
+    causes = [answer["check_in"] and (answer["check_in"]["cause"], answer["check_in"]["time"]) for answer in answers]
+    assert causes == [None] * 12 + [("inactivity", START) if asked else None] * 2
 
 
 def test_contacts_are_told_in_order_until_one_acknowledges(study, url, ann, receiver):

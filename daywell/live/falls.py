@@ -1,4 +1,4 @@
-"""Falls and unusual stillness, as they happen."""
+"""Falls, as they happen."""
 
 import time
 from collections.abc import Mapping
