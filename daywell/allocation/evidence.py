@@ -42,7 +42,7 @@ class Evidence:
 
     def take_in_turn(self, samples: Sequence[int]) -> None:
         """A fixed rule: one sensor in each window, each for all its samples before the next."""
-        for slot, sensor in enumerate(np.repeat(np.arange(len(samples)), samples)):
+        for slot, sensor in enumerate(np.repeat(np.arange(len(samples)), samples).tolist()):
             self._take(sensor, slot, np.arange(len(self.taken)))
 
     def take_most_useful(self, prior: np.ndarray, *, slots: int, budget: float, margin: float) -> Iterator[None]:

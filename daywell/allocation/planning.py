@@ -51,7 +51,7 @@ class Planner:
         self._params, self._costs = params, np.array([sensor.cost for sensor in chosen])
         self._tables = np.array([distance_table(model, _LONGEST * params.samples) for model in models])
         self._equal = equal_share(params.samples, self._costs)
-        self._margins = _MARGINS * max(2, np.mean([len(sensor.features) for sensor in chosen]))
+        self._margins = _MARGINS * max(2.0, sum(len(sensor.features) for sensor in chosen) / len(chosen))
         self._folds = [
             replay(fit(training & (fold != number)), fold == number, _STARTS // _FOLDS)
             for number in np.unique(fold[training])

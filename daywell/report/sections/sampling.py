@@ -44,11 +44,10 @@ def content(page: Page) -> dict[str, Any] | None:
             "y": [row["error"]],
             "mode": "markers",
             "marker": {"symbol": symbol, "size": 13, "color": colour},
-            "cliponaxis": False,
         }
         for row, (_, symbol), colour in zip(objectives, _OBJECTIVES.values(), PALETTE, strict=False)
     ]
-    widest, tallest = (max(row[column] for row in objectives) for column in ("energy", "error"))
+    widest, tallest = max(row["energy"] for row in objectives), max(0.01, *(row["error"] for row in objectives))
     return {
         "objectives": objectives,
         "recommended": summary("Recommended", rows[rows.recommended]),
@@ -63,7 +62,7 @@ def content(page: Page) -> dict[str, Any] | None:
             height=300,
             showlegend=True,
             xaxis={"title": {"text": "Energy, against equal shares"}, "tickformat": ".0%", "range": [0, 1.1 * widest]},
-            yaxis={"title": {"text": "Wrong decisions"}, "tickformat": ".1%", "range": [0, max(1.2 * tallest, 0.01)]},
+            yaxis={"title": {"text": "Wrong decisions"}, "tickformat": ".1%", "range": [-tallest / 10, 1.2 * tallest]},
         ),
     }
 
