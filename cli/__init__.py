@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from daywell.cli import auditing, inspecting, policy, reporting, results, running, serving, setting_up
+from daywell.cli import auditing, balance, inspecting, policy, reporting, results, running, serving, setting_up
 from daywell.cli.options import remember_study
 from daywell.errors import DaywellError, describe, is_disk_full
 
@@ -16,7 +16,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     callback=remember_study,
 )
-for commands in (setting_up, inspecting, running, results, reporting, policy, auditing, serving):
+for commands in (setting_up, inspecting, running, results, reporting, policy, balance, auditing, serving):
     app.add_typer(commands.app)
 
 

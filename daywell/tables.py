@@ -105,6 +105,7 @@ TABLES: dict[str, Table] = {
             "accepted": FLAG,
             "reason": TEXT,
             "time": TIME,
+            "threshold": NUMBER,
             "near_miss": FLAG,
             "fused_with": TEXT,
             "model_version": TEXT,

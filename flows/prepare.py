@@ -2,6 +2,8 @@
 
 from prefect import flow
 
+from daywell.steps.frames import extract_frames
+from daywell.steps.home import split_events
 from daywell.steps.housekeeping import drop_absent_people, write_metrics
 from daywell.steps.reading import read_files
 from daywell.steps.windows import extract_features, label_windows
@@ -17,5 +19,7 @@ def prepare(run: Run) -> None:
     validate_files(run)
     each_person(run, extract_features)
     each_person(run, label_windows)
+    each_person(run, extract_frames)
+    each_person(run, split_events)
     validate_results(run, "prepare")
     whole_study(run, write_metrics, "prepare")

@@ -1,7 +1,13 @@
 """Labelled windows to a registered model for each person."""
 
+from itertools import chain
+
 from prefect import flow
 
+from daywell.steps.committee import train_committee
+from daywell.steps.enrolling import describe_enrolment, fit_verifiers
+from daywell.steps.guiding import train_specialists
+from daywell.steps.home import train_home_model
 from daywell.steps.housekeeping import write_metrics
 from daywell.steps.personalising import personalise, tabulate_evaluation
 from daywell.steps.population import describe_wearer, fit_populations
@@ -15,8 +21,14 @@ from daywell.tasks.run import Run
 def train(run: Run) -> None:
     fetch_champions(run)
     populations = whole_study(run, fit_populations, each_person(run, describe_wearer))
-    candidates = each_person(run, personalise, populations)
-    register(run, [*populations.values(), *candidates.values()])
+    candidates = [
+        *each_person(run, personalise, populations).values(),
+        *each_person(run, train_committee).values(),
+        *each_person(run, train_specialists, populations).values(),
+        *each_person(run, train_home_model).values(),
+        *chain(*each_person(run, fit_verifiers, each_person(run, describe_enrolment)).values()),
+    ]
+    register(run, [*populations.values(), *candidates])
     each_person(run, tabulate_evaluation)
     validate_results(run, "train")
     whole_study(run, write_metrics, "train")

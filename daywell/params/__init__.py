@@ -8,6 +8,7 @@ from daywell.params.activity import ActivityParams, FeatureParams
 from daywell.params.allocation import AllocationParams
 from daywell.params.context import ContextParams, HomeParams
 from daywell.params.heart import HeartParams
+from daywell.params.identity import IdentityParams
 from daywell.params.live import LiveParams
 from daywell.params.notifications import NotificationParams
 from daywell.params.operations import ScheduleParams, TrackingParams
@@ -34,6 +35,7 @@ class Params(Section):
     context: ContextParams = ContextParams()
     home: HomeParams = HomeParams()
     heart: HeartParams = HeartParams()
+    identity: IdentityParams = IdentityParams()
     wellness: WellnessParams = WellnessParams()
     allocation: AllocationParams = AllocationParams()
     notifications: NotificationParams = NotificationParams()
