@@ -1,5 +1,7 @@
 """Splits by time, and scores on them."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -46,3 +48,7 @@ def scores(truth: np.ndarray, predicted: np.ndarray) -> dict[str, float]:
         "balanced_accuracy": float(np.mean(hits / true)),
         "windows": len(truth),
     }
+
+
+def score_model(model: Any, windows: pd.DataFrame) -> dict[str, float]:
+    return scores(windows.activity.to_numpy(), model.predict(windows))

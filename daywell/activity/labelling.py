@@ -4,7 +4,10 @@ import numpy as np
 import pandas as pd
 
 from daywell.clock import instants, timestamps
-from daywell.features.table import follows
+from daywell.features.table import EPOCHS, feature_columns, follows, set_of
+
+UNKNOWN = "unknown"
+"""The activity of a window that is unlike any that the model knows."""
 
 
 def window_labels(windows: pd.DataFrame, labels: pd.DataFrame, column: str = "activity") -> np.ndarray:
@@ -19,6 +22,21 @@ def window_labels(windows: pd.DataFrame, labels: pd.DataFrame, column: str = "ac
     slack = (end - start) // 10
     place = np.searchsorted(first, start + slack, side="right") - 1
     return np.where((place >= 0) & (end - slack <= last[place]), names[place], "")
+
+
+def bout_lengths(windows: pd.DataFrame, labels: np.ndarray) -> np.ndarray:
+    """For each window, how many windows its unbroken stretch of one label has."""
+    bout = np.cumsum(~follows(windows) | (labels != np.roll(labels, 1)))
+    return np.bincount(bout)[bout]
+
+
+def fingerprints(windows: pd.DataFrame) -> np.ndarray:
+    """A number for each labelled window, which changes with its time, its activity or its recordings."""
+    sets = {name: set_of(name) for name in feature_columns(windows)}
+    basic = [name for name in sets if sets[name] == "box1"] or [name for name in sets if sets[name] in (EPOCHS, "ecg")]
+    content = np.nan_to_num(windows[basic].to_numpy(np.float32)).view(np.uint32).sum(axis=1)
+    marks = pd.DataFrame({"start": instants(windows.start), "activity": windows.activity.array, "content": content})
+    return pd.util.hash_pandas_object(marks, index=False).to_numpy().astype(np.uint32)
 
 
 def bouts(windows: pd.DataFrame, activity: np.ndarray, confidence: np.ndarray) -> pd.DataFrame:

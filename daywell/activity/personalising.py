@@ -4,14 +4,35 @@ import numpy as np
 import pandas as pd
 
 from daywell.activity.catalogue import build_model
+from daywell.activity.labelling import bout_lengths
 from daywell.activity.model import ActivityModel
+from daywell.activity.sampling import even_sample
 from daywell.params.activity import ActivityParams
+
+_MOST_WEIGHT = 20.0
+"""Of one own window against another person's: a minute of labels must not outvote everything."""
 
 
 def fit_pooled(own: pd.DataFrame, others: pd.DataFrame, params: ActivityParams) -> ActivityModel:
     """Both tables hold labelled windows, with their ``activity``. Either may be empty."""
+    own = sample_windows(own, params.population_windows, params.random_state).assign(person="") if len(own) else own
     windows = pd.concat([table for table in (own, others) if len(table)], ignore_index=True)
     weight = np.ones(len(windows))
-    if len(own) and len(others):
-        weight[: len(own)] = max(1.0, params.own_share / (1 - params.own_share) * len(others) / len(own))
+    if len(own):
+        weight[: len(own)] = np.clip(
+            params.own_share / (1 - params.own_share) * len(others) / len(own), 1, _MOST_WEIGHT
+        )
     return build_model(params).fit(windows, windows.activity, sample_weight=weight / weight.mean())
+
+
+def sample_windows(windows: pd.DataFrame, size: int, random_state: int) -> pd.DataFrame:
+    """At most ``size`` of one person's labelled windows, each with the length of the bout that it came from."""
+    windows = with_bout_windows(windows)
+    return windows.iloc[even_sample(windows.activity.to_numpy(str), size, random_state)]
+
+
+def with_bout_windows(windows: pd.DataFrame) -> pd.DataFrame:
+    """Measure the bouts before a split or a sample cuts them."""
+    if "bout_windows" in windows:
+        return windows
+    return windows.copy().assign(bout_windows=bout_lengths(windows, windows.activity.to_numpy(str)))

@@ -4,40 +4,68 @@ from collections.abc import Callable
 
 import numpy as np
 
-from daywell.features.statistics import STATISTICS, channel_statistics
-from daywell.signals.windows import Block
-
-Columns = dict[str, np.ndarray]
+from daywell.features.invariant import invariant
+from daywell.features.motion import Columns, Motion, by_channel, log_above, pick, power_of
+from daywell.features.statistics import STATISTICS
 
 _BANDS_HZ = (0.3, 1.2, 2.4, 4.0, 8.0)
-_SPREADS = ("std", "mean_abs_dev", "iqr")
+_PLAIN = ("mean", "rms", "skewness", "kurtosis", "crossing_rate", "correlation", "p20", "median", "p80")
+_DYADIC_HZ = (0.0, 25 / 16, 25 / 8, 25 / 4, 25 / 2, 25.01)
+_HIGH_PASS_HZ = 1.0
 
 
-def box1(block: Block) -> Columns:
+def box1(motion: Motion) -> Columns:
     """Thatte's 17 statistics, averaged over the axes."""
-    means = channel_statistics(block.samples, block.rate_hz).mean(axis=1)
-    return dict(zip(STATISTICS, means.T, strict=True))
+    return Columns(STATISTICS, motion.statistics.mean(axis=1))
 
 
-def axes(block: Block) -> Columns:
-    """The same statistics for each axis and the magnitude, and their power in four bands.
+def axes(motion: Motion) -> Columns:
+    """Statistics of each axis, and its power in four bands. They depend on how the device is worn."""
+    bands = motion.band_sums(power_of(motion.spectrum), _BANDS_HZ)
+    return by_channel(
+        motion.axes,
+        (*_PLAIN, "std", "iqr", *(f"band{number}" for number in range(bands.shape[2]))),
+        [
+            pick(motion.statistics, *_PLAIN),
+            log_above(pick(motion.statistics, "std", "iqr"), 1e-3),
+            log_above(bands, 1e-6),
+        ],
+    )
 
-    Spreads and powers are logarithms: they span decades between sitting and running.
+
+def posture(motion: Motion) -> Columns:
+    """An accelerometer's mean, which is gravity, and the root mean square of the rest. All in g."""
+    if not motion.feels_gravity:
+        return Columns((), np.empty((len(motion.samples), 0), np.float32))
+    strength = np.linalg.norm(pick(motion.statistics, "std"), axis=1)
+    return Columns((*motion.axes, "motion"), np.hstack([pick(motion.statistics, "mean")[..., 0], strength]))
+
+
+def armband(motion: Motion) -> Columns:
+    """Each axis' mean and its sum of absolute differences (Grigoryan 2004, Table 3).
+
+    The sum is per second and a logarithm, so that devices of any rate and all intensities share one scale.
     """
-    magnitude = np.sqrt(np.square(block.samples).sum(axis=1, keepdims=True))
-    samples = np.concatenate([block.samples, magnitude], axis=1)
-    statistics = channel_statistics(samples, block.rate_hz)
-    size = samples.shape[2]
-    power = np.square(np.abs(np.fft.rfft(samples - statistics[..., :1], axis=2)) / size)
-    edges = np.searchsorted(np.fft.rfftfreq(size, 1 / block.rate_hz), _BANDS_HZ)
-    columns = {}
-    for place, channel in enumerate((*block.channels, "magnitude")):
-        for name, values in zip(STATISTICS, statistics[:, place].T, strict=True):
-            columns[f"{channel}_{name}"] = np.log(values.clip(0) + 1e-3) if name in _SPREADS else values
-        for band in range(len(edges) - 1):
-            total = power[:, place, edges[band] : edges[band + 1]].sum(axis=1)
-            columns[f"{channel}_band{band}"] = np.log(total + 1e-6)
-    return columns
+    differences = np.abs(np.diff(motion.samples, axis=2)).mean(axis=2, keepdims=True) * motion.rate_hz
+    return by_channel(motion.axes, ("mean", "sad"), [pick(motion.statistics, "mean"), log_above(differences, 1e-2)])
 
 
-SETS: dict[str, Callable[[Block], Columns]] = {"box1": box1, "axes": axes}
+def dyadic(motion: Motion) -> Columns:
+    """Each axis' mean, RMS, zero crossings and log energy in five dyadic bands (Ince et al. 2008, 3.2.1).
+
+    The bands are the paper's at 50 Hz, whatever the rate. Its first-order high-pass has no stated corner: here
+    it is 1 Hz, and is applied to the spectrum, so that a window needs no earlier samples. Crossings are of the mean.
+    """
+    gain = motion.frequencies_hz**2 / (motion.frequencies_hz**2 + _HIGH_PASS_HZ**2)
+    bands = motion.band_sums(power_of(motion.spectrum) * gain, _DYADIC_HZ)
+    names = ("mean", "rms", "crossing_rate")
+    return by_channel(
+        motion.axes,
+        (*names, *(f"band{number}" for number in range(bands.shape[2]))),
+        [pick(motion.statistics, *names), log_above(bands, 1e-7)],
+    )
+
+
+SETS: dict[str, Callable[[Motion], Columns]] = {
+    compute.__name__: compute for compute in (box1, axes, invariant, posture, armband, dyadic)
+}

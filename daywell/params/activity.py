@@ -1,10 +1,58 @@
 """``features`` and ``activity``"""
 
-from typing import Literal
+import re
+from typing import Any, NamedTuple
 
-from pydantic import Field
+from pydantic import Field, ValidationInfo, field_validator
 
-from daywell.params.section import Section
+from daywell.params.fuzzy import FuzzyParams
+from daywell.params.section import Section, one_of
+
+
+class System(NamedTuple):
+    features: str
+    selector: str
+    classifier: str
+    decoder: str
+
+
+SYSTEMS = {
+    "default": System("motion", "none", "kernel_committee", "hmm"),
+    "thatte": System("box1", "symmetrical_uncertainty", "ar1_gaussian", "none"),
+    "grigoryan": System("armband", "backward", "svm", "none"),
+    "grigoryan_tree": System("armband", "backward", "tree", "none"),
+    "grigoryan_bayes": System("armband", "forward", "naive_bayes", "none"),
+    "ince": System("dyadic", "none", "gaussian_mixture", "counting"),
+    "ince_lda": System("dyadic", "none", "lda", "counting"),
+    "fuzzy_hmm": System("vitals", "none", "fuzzy_rules", "hmm"),
+    "cda": System("vitals", "none", "cda", "hmm"),
+    "bayes_net": System("axes", "symmetrical_uncertainty", "bayes_net", "none"),
+    "extra_trees": System("motion", "none", "extra_trees", "none"),
+}
+
+FEATURE_SETS = {
+    "motion": ("invariant", "axes"),
+    "invariant": ("invariant",),
+    "axes": ("axes",),
+    "box1": ("box1",),
+    "armband": ("armband",),
+    "dyadic": ("dyadic",),
+    "vitals": ("posture",),
+}
+"""For each choice of ``features``, the sets of a motion sensor's columns that it reads."""
+
+_CHOICES = {
+    "features": tuple(FEATURE_SETS),
+    "selector": ("none", "symmetrical_uncertainty", "forward", "backward"),
+    "classifier": (*dict.fromkeys(system.classifier for system in SYSTEMS.values()), "logistic"),
+    "decoder": ("none", "hmm", "viterbi", "voting", "counting"),
+}
+_IMPORT_PATH = re.compile(r"[^\W\d]\w*(\.\w+)*[.:]\w+")
+
+
+def _part(name: str, what: str) -> Any:
+    own = "" if name == "features" else ", or your own as `module.Class`"
+    return Field(None, description=f"{what}, in place of the model's: {', '.join(_CHOICES[name])}{own}.")
 
 
 class FeatureParams(Section):
@@ -13,18 +61,65 @@ class FeatureParams(Section):
 
 
 class ActivityParams(Section):
-    features: Literal["axes", "box1"] = Field("axes", description="The feature set that the model reads.")
-    selector: Literal["symmetrical_uncertainty", "none"] = Field(
-        "symmetrical_uncertainty", description="How features are chosen."
+    model: str = Field("default", description=f"A named combination of the four parts: {', '.join(SYSTEMS)}.")
+    features: str | None = _part("features", "The features")
+    selector: str | None = _part("selector", "How features are chosen")
+    classifier: str | None = _part("classifier", "The classifier of single windows")
+    decoder: str | None = _part("decoder", "How labels are smoothed over time")
+    options: dict[str, dict[str, Any]] = Field(
+        {}, description="Arguments of a selector, classifier or decoder, under its name: `svm: {C: 3}`."
     )
-    classifier: Literal["logistic", "extra_trees", "naive_bayes"] = Field(
-        "logistic", description="The classifier of single windows."
-    )
-    decoder: Literal["hmm", "none"] = Field("hmm", description="How labels are smoothed over time.")
     own_share: float = Field(
-        0.5, gt=0, lt=1, description="The share of the training weight on the person's own windows."
+        0.2, gt=0, lt=1, description="The least share of the training weight on the person's own windows."
     )
     population_windows: int = Field(
-        6000, ge=100, description="The most windows of other people that a model learns from."
+        6000, ge=100, description="The most windows of other people that a model learns from, and of the person."
     )
+    upright: bool = Field(
+        False,
+        description="Also read the tilt from how the device sat while the person walked that day. It needs no "
+        "labels, but live labels cannot know it and so differ more from the night's.",
+    )
+    fuzzy: FuzzyParams = FuzzyParams()
     random_state: int = Field(0, ge=0, description="Seed of everything random in training.")
+
+    @field_validator("model")
+    @classmethod
+    def _known_model(cls, name: str) -> str:
+        return one_of(name, SYSTEMS, "an activity model")
+
+    @field_validator(*System._fields)
+    @classmethod
+    def _known_part(cls, name: str | None, info: ValidationInfo) -> str | None:
+        part = str(info.field_name)
+        if name is None or (part != "features" and is_plugin(name)):
+            return name
+        return one_of(name, _CHOICES[part], "a set of features" if part == "features" else f"a {part}")
+
+    @field_validator("options")
+    @classmethod
+    def _known_owners(cls, options: dict[str, dict[str, Any]]) -> dict[str, dict[str, Any]]:
+        names = {name for part in System._fields[1:] for name in _CHOICES[part]} - {"none"}
+        for name in options:
+            if not is_plugin(name):
+                one_of(name, names, "a selector, classifier or decoder")
+        return options
+
+    @property
+    def system(self) -> System:
+        """The named model's parts, with any that were given in their place. Rules read only ``vitals``."""
+        system = SYSTEMS[self.model]._replace(
+            **{part: name for part in System._fields if (name := getattr(self, part))}
+        )
+        return system._replace(features="vitals", selector="none") if system.classifier == "fuzzy_rules" else system
+
+    @property
+    def name(self) -> str:
+        """Such as ``thatte``, or ``thatte+hmm`` where a part was replaced."""
+        return "+".join(
+            [self.model, *(new for new, old in zip(self.system, SYSTEMS[self.model], strict=True) if new != old)]
+        )
+
+
+def is_plugin(name: str) -> bool:
+    return bool(_IMPORT_PATH.fullmatch(name))

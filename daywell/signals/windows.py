@@ -41,6 +41,7 @@ class Block:
     """float32, shaped windows × channels × samples."""
     channels: tuple[str, ...]
     rate_hz: float
+    kind: str
 
 
 def window_blocks(recording: Recording, grid: Grid) -> Iterator[Block]:
@@ -59,7 +60,7 @@ def window_blocks(recording: Recording, grid: Grid) -> Iterator[Block]:
             part = run.between(chosen[0] - int(step / 2), chosen[-1] + grid.length + int(2 * step))
             anchors = np.searchsorted(part.time, chosen - int(step / 2)).clip(max=len(part) - 1)
             samples = _gather(part.time - part.time[0], part.matrix(), anchors, step, size)
-            yield Block(chosen, samples, tuple(recording.channels), rate)
+            yield Block(chosen, samples, tuple(recording.channels), rate, recording.kind)
 
 
 @njit(cache=True, nogil=True)

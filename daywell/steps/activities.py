@@ -10,14 +10,15 @@ from daywell.steps.population import FAMILY
 from daywell.storage.files import digest
 from daywell.study import Study
 
-VERSION = 2
+VERSION = 3
 
 
 def predict_activities(study: Study, person: str, through: date) -> int:
     """A row for every window, in ``interim(person, "predictions")``.
 
     The columns are ``start, end, activity, confidence, model_version``, and ``p:<activity>`` for each activity
-    that the model knows. Those add up to 1, also where ``activity`` is ``unknown``.
+    that the model knows. Those add up to 1, also where ``activity`` is ``unknown``. A model that draws a map
+    adds ``map:x``, ``map:y`` and ``map:outlier``.
     """
     windows, champion = study.derived(person, "windows"), study.shelf(person, FAMILY).champion
     stored = study.interim(person, "predictions")
@@ -30,10 +31,10 @@ def predict_activities(study: Study, person: str, through: date) -> int:
         rows = windows.read(day)
         if rows.empty:
             return pd.DataFrame(columns=["start", "end", "activity", "confidence", "model_version"])
-        proba = model().predict_proba(rows)
-        activity = model().classes_[proba.argmax(axis=1)]
-        labels = rows[["start", "end"]].assign(activity=activity, confidence=proba.max(axis=1), model_version=version)
-        return labels.join(pd.DataFrame(proba, rows.index, model().classes_, dtype="float32").add_prefix("p:"))
+        activity, confidence, proba = model().label(rows)
+        labels = rows[["start", "end"]].assign(activity=activity, confidence=confidence, model_version=version)
+        chances = pd.DataFrame(proba, columns=model().classes_, dtype="float32").add_prefix("p:")
+        return labels.join(chances).assign(**{f"map:{name}": values for name, values in model().map(rows).items()})
 
     wanted = {
         day: digest(VERSION, key, model_key, version) for day, key in windows.keys().items() if day <= str(through)

@@ -1,91 +1,107 @@
-"""Each person's activity model, and whether it should replace their champion."""
+"""Each person's activity model: their own, the population's, or the rules where nobody has labels."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from daywell.activity.evaluation import CHOOSE, FIT, REPORT, confusion, scores, split_by_time
-from daywell.activity.personalising import fit_pooled
-from daywell.clock import instants
-from daywell.steps.population import FAMILY, TRIAL_FILE, pool
-from daywell.steps.windows import labelled_key, labelled_windows
+from daywell.activity.evaluation import CHOOSE, FIT, REPORT, confusion, score_model, split_by_time
+from daywell.activity.labelling import fingerprints
+from daywell.steps.cold_start import cold_start
+from daywell.steps.population import FAMILY, TRIAL_FILE, available_sources, pool
+from daywell.steps.promotion import judge, provenance
+from daywell.steps.windows import activity_key, labelled_windows
 from daywell.storage.files import digest
-from daywell.storage.models import MODEL_FILE, Card, StoredModel
+from daywell.storage.models import MODEL_FILE, StoredModel
+from daywell.storage.plugins import admit_plugins
 from daywell.study import Study
 
-VERSION = 1
+VERSION = 2
+
+
+class _Contender(NamedTuple):
+    name: str
+    trial: Any
+    final: Callable[[], Any]
+    """Only the one that is kept needs a fit on all windows."""
 
 
 def personalise(study: Study, person: str, populations: Mapping[str, StoredModel]) -> StoredModel | None:
     """Train a candidate, unless the person's latest model was trained on just these inputs."""
     shelf, population = study.shelf(person, FAMILY), populations.get(person)
-    if population is None:
+    start = None if population else cold_start(study, person)
+    if (origin := population or start) is None:
         shelf.withdraw()
         return None
-    key = digest(VERSION, population.card.key, labelled_key(study, person))
-    if not shelf.needs_training(key):
+    card = origin.card.model_copy(update={"person": person, "metrics": {}})
+    card.key = digest(VERSION, card.key, activity_key(study, person))
+    if not shelf.needs_training(card.key):
         return None
-    card = Card(family=FAMILY, person=person, key=key, name="population", params=population.card.params)
+
+    from daywell.activity.personalising import with_bout_windows
+
+    admit_plugins(study.root, study.params.activity)
     own = labelled_windows(study, person)
     if own.empty:
-        return shelf.propose(card, {name: population.load(name) for name in (MODEL_FILE, TRIAL_FILE)})
+        return shelf.propose(card, {MODEL_FILE: origin.load()})
+    own = with_bout_windows(own)
+    part, used = split_by_time(own, own.activity.to_numpy()), fingerprints(own)
+    if population is None:
+        contenders, available, used = [_Contender(card.name, origin.load(), origin.load)], used, used[:0]
+    else:
+        everyone = pool(study, population)
+        contenders = _contenders(study, population, own, part, everyone[everyone.person != person])
+        available = np.concatenate([used, available_sources(study, population)])
+        used = np.concatenate([used, everyone.source])
 
-    params, others = study.params.activity, pool(study, population).query("person != @person")
-    part = split_by_time(own, own.activity.to_numpy())
-    trial, unseen = fit_pooled(own[part == FIT], others, params), own[part == REPORT]
-    truth, predicted = unseen.activity.to_numpy(), _predict(trial, unseen)
-    card.name, card.metrics = params.classifier, scores(truth, predicted)
+    choice, unseen = own[part == CHOOSE], own[part == REPORT]
+    kept = _best(contenders, choice, set(own.activity))
+    card.name, card.metrics = kept.name, score_model(kept.trial, unseen)
     card.details = {
-        "population": scores(truth, _predict(population.load(TRIAL_FILE), unseen)),
-        "fitted_spans": _spans(own[part == FIT]),
+        "passed_over": {each.name: score_model(each.trial, unseen) for each in contenders if each is not kept}
     }
-    card.promote = _no_worse(trial, card, shelf.champion, own[part == CHOOSE])
+    judge(study, card, kept.trial, shelf.champion, choice, available)
     files = {
-        MODEL_FILE: fit_pooled(own, others, params),
-        TRIAL_FILE: trial,
-        "confusion_matrix.csv": confusion(truth, predicted).to_csv(),
+        MODEL_FILE: kept.final(),
+        TRIAL_FILE: kept.trial,
+        "confusion_matrix.csv": confusion(unseen.activity.to_numpy(), kept.trial.predict(unseen)).to_csv(),
     }
-    return shelf.propose(card, files)
+    return shelf.propose(card, files | provenance(own[part == FIT], used))
+
+
+def _contenders(
+    study: Study, population: StoredModel, own: pd.DataFrame, part: np.ndarray, others: pd.DataFrame
+) -> list[_Contender]:
+    """The personal model, and then the population's unless it is the same."""
+    from daywell.activity.personalising import fit_pooled
+
+    params, common = study.params.activity, population.load(TRIAL_FILE)
+    if others.empty:
+        return [_Contender(params.name, common, population.load)]
+    return [
+        _Contender(params.name, fit_pooled(own[part == FIT], others, params), lambda: fit_pooled(own, others, params)),
+        _Contender(population.card.name, common, population.load),
+    ]
+
+
+def _best(contenders: list[_Contender], choice: pd.DataFrame, activities: set[str]) -> _Contender:
+    """The population's model wins a tie, but not without evidence, nor if it lacks one of the person's activities."""
+    personal, common = contenders[0], contenders[-1]
+    if common is personal or choice.empty or not activities <= set(common.trial.classes_):
+        return personal
+    return max(common, personal, key=lambda each: score_model(each.trial, choice)["macro_f1"])
 
 
 def tabulate_evaluation(study: Study, person: str) -> int:
-    """A row for the champion, for a later version that lost to it, and for the population's model."""
+    """A row for the champion, for a later version that lost to it, and for the model that the latest passed over."""
     shelf, rows = study.shelf(person, FAMILY), []
     champion, latest = shelf.champion, shelf.latest
     for model in filter(None, dict.fromkeys([champion, latest])):
         card, version = model.card, model.registration["version"]
         rows.append({"model": card.name, "champion": model == champion, "model_version": version, **card.metrics})
-        if model == latest and card.details.get("population"):
-            rows.append({"model": "population", "champion": False, **card.details["population"]})
+        if model == latest:
+            passed_over = card.details.get("passed_over", {})
+            rows += [{"model": name, "champion": False, **found} for name, found in passed_over.items() if found]
     table = pd.DataFrame(rows).assign(person=person)
     return study.result("evaluation", person).sync({"models": digest(rows)} if rows else {}, lambda _: table)
-
-
-def _predict(model: Any, windows: pd.DataFrame) -> np.ndarray:
-    return model.predict(windows) if len(windows) else np.empty(0, str)
-
-
-def _spans(windows: pd.DataFrame) -> list[tuple[int, int]]:
-    return [
-        (int(instants(rows.start).min()), int(instants(rows.end).max()))
-        for _, rows in windows.groupby((windows.start > windows.end.shift()).cumsum())
-    ]
-
-
-def _no_worse(trial: Any, card: Card, champion: StoredModel | None, windows: pd.DataFrame) -> bool:
-    """Compare on windows that neither has fitted. A champion that cannot read today's windows loses."""
-    inputs = ("features", "window_length_s", "streams")
-    if champion is None or any(champion.card.params.get(name) != card.params[name] for name in inputs):
-        return True
-    for first, last in champion.card.details.get("fitted_spans", []):
-        windows = windows[(instants(windows.end) <= first) | (instants(windows.start) >= last)]
-    if windows.empty:
-        return True
-    new, old = (
-        scores(windows.activity.to_numpy(), model.predict(windows))["macro_f1"]
-        for model in (trial, champion.load(TRIAL_FILE))
-    )
-    card.metrics |= {"choice_macro_f1": new, "champion_choice_macro_f1": old}
-    return new >= old

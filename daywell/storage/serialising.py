@@ -4,6 +4,8 @@ from pathlib import Path
 from typing import Any
 
 from daywell.errors import DaywellError
+from daywell.params.file import load_params
+from daywell.storage.plugins import admit_plugins
 
 _TRUSTED = frozenset({"numpy.dtype", "sklearn.tree._tree.Tree"})
 
@@ -21,10 +23,22 @@ def load_model(path: Path) -> Any:
 
 
 def trusted_types(path: Path) -> list[str]:
-    """The types in a file that skops does not know: our own, and a fixed list. Any other is refused."""
+    """The types in a file that skops does not know: our own, a fixed list and the user's. Any other is refused."""
     import skops.io
 
     names = skops.io.get_untrusted_types(file=path)
-    if foreign := [name for name in names if name not in _TRUSTED and not name.startswith("daywell.")]:
-        raise DaywellError(f"{path}: the model holds {foreign[0]}, which is not trusted. Train it again.")
+    foreign = [name for name in names if name not in _TRUSTED and not name.startswith("daywell.")]
+    packages = _named_packages(path) if foreign else []
+    if refused := [name for name in foreign if name.partition(".")[0] not in packages]:
+        raise DaywellError(
+            f"{path}: the model holds {refused[0]}, which is not trusted. Train it again, or name the type under "
+            "activity.options in params.yaml."
+        )
     return names
+
+
+def _named_packages(path: Path) -> list[str]:
+    """Those of the user's own estimators in the study that holds this file, and the scikit-learn they build on."""
+    root = next((folder for folder in path.parents if (folder / "params.yaml").is_file()), None)
+    packages = admit_plugins(root, load_params(root / "params.yaml").activity) if root else []
+    return [*packages, "sklearn"] if packages else []

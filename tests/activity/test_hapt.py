@@ -1,10 +1,7 @@
-import pytest
-
 from benchmarks.hapt import macro_f1, withhold_later_sessions
 from tests.studies import imported_study
 
 
-@pytest.mark.xfail(reason="the default model reaches 0.89")
 def test_first_sessions_teach_the_later_ones(tmp_path, public_data, daywell):
     study = imported_study(tmp_path, "hapt", public_data("hapt"))
     withheld = withhold_later_sessions(study)
