@@ -58,7 +58,7 @@ class Client:
         if not url.startswith(("http://", "https://")):
             raise UsageError(f"{url} is no URL. Write it as http://127.0.0.1:8000 or https://host.")
         verify = url.startswith("https") and ssl.create_default_context(cafile=trust)
-        self._http = httpx.Client(base_url=url, verify=verify, timeout=30, trust_env=url.startswith("https"))
+        self._http = httpx.Client(base_url=url, verify=verify, timeout=30, trust_env=False)
         self._credentials, self._on_answer = {"name": name, "password": password}, on_answer
         self._outbox, self._me = Outbox(Path(buffer)), Json()
         self._failures, self._retry_at = 0, 0.0
