@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := $(CURDIR)/.venv/bin
 UV := $(BIN)/uv pip install --quiet --python $(BIN)/python
 
-.PHONY: install demo test check fuzz peers bench constraints
+.PHONY: install demo test check fuzz peers bench docs constraints
 
 install: .venv/installed
 
@@ -37,6 +37,9 @@ peers: install
 # One benchmark: make bench ONLY=features
 bench: install
 	$(BIN)/python -m benchmarks $(ONLY)
+
+docs: install
+	$(BIN)/python -m daywell.params.reference > docs/parameters.md
 
 constraints:
 	$(BIN)/uv pip compile --quiet --no-header --no-annotate --extra dev pyproject.toml --output-file constraints.txt

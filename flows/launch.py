@@ -72,7 +72,7 @@ def execute(run: Run, names: Sequence[str]) -> None:
             for name, flow in flows.items():
                 state = flow(run, return_state=True)
                 record.prefect_runs[name] = str(state.state_details.flow_run_id)
-                state.result()
+                state.result(_sync=True)  # In a notebook it would otherwise give a coroutine, and raise nothing.
                 write_json(prepared, run.data_version)
             record.status = "failed" if run.errors() else "finished"
         finally:
