@@ -53,3 +53,7 @@ class Params(Section):
 
     def person(self, person: str) -> PersonParams:
         return self.people.get(person, PersonParams())
+
+    def sensor_of(self, stream: str) -> str:
+        """A stream is named as its sensor is, or ``<sensor>.<kind>`` if it is another signal in the same files."""
+        return stream if stream in self.sensors else stream.rpartition(".")[0]
