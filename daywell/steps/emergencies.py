@@ -50,7 +50,7 @@ def _scan(study: Study, person: str, last: date) -> int:
     """One pass over the samples gives both the falls and the still minutes."""
     recordings, timezone, sensors = PublicRecordings(study, person), study.timezone(person), study.params.sensors
     streams = recordings.streams("accelerometer")
-    owners = {stream: stream if stream in sensors else stream.rpartition(".")[0] for stream in streams}
+    owners = {stream: study.params.sensor_of(stream) for stream in streams}
     places = {stream: fall_placement(owner, sensors[owner]) for stream, owner in owners.items() if owner in sensors}
     vitals = {
         stream: [name for name in recordings.streams("epochs") if name in (owner, f"{owner}.epochs")]
