@@ -12,7 +12,7 @@ from daywell.home import layout
 from daywell.home.rooms import OUT
 from daywell.params.context import HomeParams
 
-ENOUGH_OF_A_DAY = 10 * HOUR
+ENOUGH_OF_A_DAY = 16 * HOUR
 _ONE_VISIT = 5 * MINUTE
 _ONE_NIGHT = 2 * HOUR
 

@@ -18,8 +18,8 @@ def minute_grid(rooms: pd.DataFrame, first: int, last: int) -> pd.DataFrame:
     """The minutes from ``first`` to ``last`` in which the room is known, with ``room``."""
     start = np.arange(first, last, MINUTE)
     minutes = spans(start, start + MINUTE)
-    minutes = minutes[touching(union(rooms), start, start + MINUTE)].reset_index(drop=True)
-    return minutes.assign(room=value_at(rooms, "room", middles(minutes)))
+    minutes["room"] = pd.array(value_at(rooms, "room", middles(minutes)), "str")
+    return minutes[minutes.room != ""].reset_index(drop=True)
 
 
 def minute_features(minutes: pd.DataFrame, events: pd.DataFrame, timezone: str) -> pd.DataFrame:

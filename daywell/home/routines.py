@@ -12,7 +12,9 @@ from daywell.params.scenarios import Routine
 DONE, CUT_SHORT, MISSED, AWAY, NO_DATA = "done", "cut_short", "missed", "away", "no_data"
 
 _DAY = 24 * 60
-_MORNING = (4 * 60, 12 * 60)
+_DAWN, _AFTERNOON = 5 * 60, 14 * 60
+_ASLEEP_AFTER = 120
+_MORNING_LASTS = 150
 _FEWEST_MORNINGS = 7
 _USUALLY = 0.9
 _OFTEN = 0.7
@@ -81,18 +83,14 @@ def written_steps(name: str, routine: Routine) -> list[Step]:
 
 
 def learn_morning(history: Sequence[Diary], candidates: set[Sign]) -> list[Step]:
-    """The signs of nine mornings in ten, once there are seven mornings.
+    """The signs of nine mornings in ten, once there are seven. A morning is the 150 minutes after getting up.
 
     The window runs from an hour before the earliest of them to two hours after the latest. A step is cut short
     under half the time of its quickest mornings.
     """
-    morning, usual = Window(*_MORNING), {}
+    mornings, usual = [(diary, _morning(diary, candidates)) for diary in history], {}
     for sign in sorted(candidates):
-        seen = [
-            diary.times(sign, morning)
-            for diary in history
-            if (diary.is_worn(morning) or len(diary.times(sign, morning)) if sign.activity else diary.sensors(morning))
-        ]
+        seen = [diary.times(sign, morning) for diary, morning in mornings if morning]
         done = [times for times in seen if len(times)]
         if len(done) >= max(_FEWEST_MORNINGS, _USUALLY * len(seen)):
             usual[sign] = done
@@ -106,6 +104,17 @@ def learn_morning(history: Sequence[Diary], candidates: set[Sign]) -> list[Step]
         name = sign.activity or (f"{sign.sensor} ({sign.room})" if sign.room else sign.sensor)
         steps.append(Step("usual morning", name, window, sign, quick / 2 if quick >= 1 else 0))
     return steps
+
+
+def _morning(diary: Diary, signs: set[Sign]) -> Window | None:
+    """It starts with the first sign after the night, which is the last quiet of two hours to begin before 05:00."""
+    times = np.concatenate([np.empty((0, 2)), *(diary.signs[sign] for sign in signs & diary.signs.keys())])
+    starts = np.sort(times[:, 0])
+    quiet_since = np.append(-_DAY, starts[:-1])
+    wakings = starts[(starts - quiet_since >= _ASLEEP_AFTER) & (quiet_since < _DAWN)]
+    if not len(wakings) or not 0 <= wakings[-1] < _AFTERNOON:
+        return None
+    return Window(wakings[-1], wakings[-1] + _MORNING_LASTS)
 
 
 def judge(step: Step, today: Diary, history: Sequence[Diary]) -> tuple[str, float | None]:
