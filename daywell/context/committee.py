@@ -98,8 +98,11 @@ class Committee(ClassifierMixin, BaseEstimator):
                 trial = clone(member).fit(frames[~held], names[~held])
                 proba[held] = self._widened(trial, trial.predict_proba(frames[held]))
                 strange[held] = member.source == "wifi" and trial.is_strange(frames[held])
-        contexts, codes, counts = np.unique(names, return_inverse=True, return_counts=True)
-        proba, share = proba[:, np.isin(self.classes_, contexts)], 1 / counts[codes] / len(contexts)
+        roaming = pd.Series(strange).groupby(names).mean() > _ROAMING
+        self.roaming_ |= np.isin(self.classes_, roaming.index[roaming])
+        spoke = ~strange | strange.all()
+        contexts, codes, counts = np.unique(names[spoke], return_inverse=True, return_counts=True)
+        proba, share = proba[spoke][:, np.isin(self.classes_, contexts)], 1 / counts[codes] / len(contexts)
         chance = 1 / max(2, len(contexts))
         accuracy = float(share @ (proba.argmax(axis=1) == codes)) if proba.any() else chance
         likelihoods = [
@@ -110,7 +113,6 @@ class Committee(ClassifierMixin, BaseEstimator):
         self.accuracies_[member.source] = accuracy
         self.weights_[member.source] = max(accuracy, 0.001) if self.vote == "xu" else odds
         self.sharpness_[member.source] = float(_SHARPNESSES[np.argmax(likelihoods)]) if proba.any() else 1.0
-        self.roaming_ |= np.isin(self.classes_, contexts[np.bincount(codes, strange) / counts > _ROAMING])
 
 
 def _folds_by_context(names: np.ndarray) -> np.ndarray:

@@ -83,4 +83,4 @@ def _time_of_day(times: np.ndarray, timezone: str) -> pd.DataFrame:
     """The hour is a point on a circle, so that 23:59 is next to 00:01. Xu's distance (eq. 1) is along a line."""
     local = timestamps(times).tz_convert(timezone)
     angle = (local.hour + local.minute / 60 + local.second / 3600).to_numpy() * 2 * np.pi / 24
-    return pd.DataFrame({"time:sin": np.sin(angle), "time:cos": np.cos(angle), "time:weekend": local.dayofweek >= 5})
+    return pd.DataFrame({"time:sin": np.sin(angle), "time:cos": np.cos(angle), "time:weekend": local.day_of_week >= 5})

@@ -21,19 +21,21 @@ _FRAMES_PER_CONTEXT = 500
 _NEIGHBOURS = {"time": 60}
 _USUAL_NEIGHBOURS = 7
 _BLOCK = 2048
+_LEAST_SPREAD = {"time": 1.0, "sound": 0.2, "epochs": 0.0}
+"""The clock keeps its circle, and features of sound that vary by under 2 dB are not blown up."""
 
 
 class Channels(BaseEstimator):
     """Remembers numeric evidence in standard units, and tells how far new evidence is from it."""
 
-    def __init__(self, *, standardise: bool = True) -> None:
-        self.standardise = standardise
+    def __init__(self, *, least_spread: float = 0.0) -> None:
+        self.least_spread = least_spread
 
     def fit(self, frames: pd.DataFrame, y: np.ndarray) -> Self:
         values = frames.astype(float).replace([np.inf, -np.inf], np.nan).dropna(axis=1, how="all")
         self.columns_, self.mean_ = list(values.columns), values.mean().to_numpy()
         spread = values.std(ddof=0).to_numpy()
-        self.scale_ = np.where(spread > 1e-9, spread, 1) if self.standardise else np.ones(len(spread))
+        self.scale_ = np.where(spread > 1e-9, spread, 1).clip(self.least_spread)
         self.known_ = self.transform(frames)
         to_others = self.distances(self.known_) + np.diag(np.full(len(y), np.inf))
         self.far_ = max(1.0, 4 * float(np.quantile(to_others.min(axis=1), 0.99))) if len(y) > 1 else np.inf
@@ -69,7 +71,7 @@ class Member(BaseEstimator):
         kept = evenly_spread(y, _FRAMES_PER_CONTEXT)
         evidence = self._evidence(frames).iloc[kept]
         self.classes_, self.codes_, counts = np.unique(y[kept], return_inverse=True, return_counts=True)
-        memory = Fingerprints() if self.source == "wifi" else Channels(standardise=self.source != "time")
+        memory = Fingerprints() if self.source == "wifi" else Channels(least_spread=_LEAST_SPREAD[self.source])
         self.memory_ = memory.fit(evidence, self.codes_)
         self.weights_ = (counts.mean() / counts)[self.codes_]
         self.classifier_ = self._classifier() if len(counts) > 1 else None

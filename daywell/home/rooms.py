@@ -33,7 +33,7 @@ def track_rooms(events: pd.DataFrame, until: int, params: HomeParams) -> pd.Data
     known_until = np.where(following - reach > _LONGEST_SILENCE, reach, following)
     known_until[-1] = min(until, reach[-1] + _LAST_SILENCE)
     last_fired = spans(start, known_until, room=events.room)
-    weighted = _back_on_furniture(events, furniture, following)
+    weighted = _back_on_furniture(events, furniture, known_until)
     outings = _outings(events, furniture, until, params)
     rooms = pieces(last_fired, weighted, outings)
     room = np.full(len(rooms), "", object)
@@ -43,11 +43,10 @@ def track_rooms(events: pd.DataFrame, until: int, params: HomeParams) -> pd.Data
     return joined(rooms.assign(room=room), "room")
 
 
-def _back_on_furniture(events: pd.DataFrame, furniture: np.ndarray, following: np.ndarray) -> pd.DataFrame:
+def _back_on_furniture(events: pd.DataFrame, furniture: np.ndarray, until: np.ndarray) -> pd.DataFrame:
     latest = np.maximum.accumulate(np.where(furniture, np.arange(len(events)), -1))
-    end = np.minimum(following, events.end.to_numpy()[latest])
-    rows = spans(events.end, end, room=events.room.to_numpy()[latest])
-    return rows[(latest >= 0) & (rows.end > rows.start)]
+    rows = spans(events.end, until, room=events.room.to_numpy()[latest])
+    return rows[(latest >= 0) & (events.end.to_numpy()[latest] > rows.start) & (rows.end > rows.start)]
 
 
 def _outings(events: pd.DataFrame, furniture: np.ndarray, until: int, params: HomeParams) -> pd.DataFrame:

@@ -5,36 +5,40 @@ from collections.abc import Collection, Mapping
 from datetime import time
 from typing import Annotated, Self
 
-from pydantic import Field, ValidationError, ValidationInfo, field_validator, model_validator
+from pydantic import AfterValidator, Field, field_validator, model_validator
 
-from daywell.params.activity import ActivityParams
+from daywell.params.activity import FEATURE_SETS, SYSTEMS, ActivityParams, System
 from daywell.params.people import PersonParams
 from daywell.params.section import Name, Section, one_of
 
 DEFAULT = "default"
 """The name of the scenario of everyone who is assigned none."""
 
+_CLASSIFIERS = {"logistic", *(system.classifier for system in SYSTEMS.values())}
+
+Activity = Annotated[Name, AfterValidator(lambda name: " ".join(name.lower().split()))]
+"""Spelt as labels are read."""
+
 
 class ContextPlan(Section):
-    activities: list[Name] = Field([], description="What the person may be doing here. Default: anything.")
+    activities: list[Activity] = Field([], description="What the person may be doing here. Default: anything.")
     features: str | None = Field(None, description="The feature set of a model for this context alone.")
-    model: str | None = Field(None, description="The classifier of a model for this context alone.")
+    model: str | None = Field(None, description="That model: a named one, or just a classifier.")
     sensors: list[Name] = Field([], description="The sensors that such a model reads. Default: all.")
-    goals: dict[Name, Annotated[float, Field(gt=0, le=1440)]] = Field(
+    goals: dict[Activity, Annotated[float, Field(gt=0, le=1440)]] = Field(
         {}, description="Minutes a day to spend here in each activity, such as `walking: 20`."
     )
     private: bool = Field(False, description="Whether nothing is inferred or reported for the time spent here.")
 
-    @field_validator("features", "model")
+    @field_validator("features")
     @classmethod
-    def _known_part(cls, name: str | None, info: ValidationInfo) -> str | None:
-        try:
-            ActivityParams.model_validate({_PARTS[str(info.field_name)]: name} if name else {})
-        except ValidationError as invalid:
-            error = invalid.errors()[0]
-            cause = error.get("ctx", {}).get("error") or f"{error['msg'].removeprefix('Input ')}, not {name!r}."
-            raise ValueError(str(cause)) from None
-        return name
+    def _known_features(cls, name: str | None) -> str | None:
+        return name and one_of(name, FEATURE_SETS, "a set of features")
+
+    @field_validator("model")
+    @classmethod
+    def _known_model(cls, name: str | None) -> str | None:
+        return name and one_of(name, {*SYSTEMS, *_CLASSIFIERS}, "an activity model or a classifier")
 
     @model_validator(mode="after")
     def _goals_can_be_met(self) -> Self:
@@ -50,15 +54,16 @@ class ContextPlan(Section):
 
     def applied_to(self, params: ActivityParams) -> ActivityParams:
         """The study's activity parameters, with this context's choices in their place."""
-        chosen = {theirs: getattr(self, ours) for ours, theirs in _PARTS.items() if getattr(self, ours)}
-        return ActivityParams.model_validate(params.model_dump(exclude_unset=True) | chosen)
-
-
-_PARTS = {"features": "features", "model": "classifier"}
+        chosen: dict[str, str | None] = {}
+        if self.model in SYSTEMS:
+            chosen = {"model": self.model, **dict.fromkeys(System._fields)}
+        elif self.model:
+            chosen = {"classifier": self.model}
+        return params.model_copy(update=chosen | ({"features": self.features} if self.features else {}))
 
 
 class RoutineStep(Section):
-    activity: Name | None = Field(None, description="The activity that shows it. Default: the step's name.")
+    activity: Activity | None = Field(None, description="The activity that shows it. Default: the step's name.")
     sensor: Name | None = Field(None, description="The home sensor that shows it, in place of an activity.")
     room: Name | None = Field(None, description="That sensor's room. Alone: being in this room shows it.")
     minutes: float = Field(0, ge=0, le=1440, description="With less time than this, it was cut short.")
@@ -91,7 +96,7 @@ class Scenario(Section):
 
     def plan(self, context: str) -> ContextPlan:
         """Names match in any case, so that a capital letter cannot undo privacy."""
-        plans = (plan for name, plan in self.contexts.items() if name.casefold() == context.casefold())
+        plans = (plan for name, plan in self.contexts.items() if name.casefold().split() == context.casefold().split())
         return next(plans, _NO_PLAN)
 
 
@@ -110,7 +115,7 @@ def check_scenarios(
             raise ValueError(f"{place}: {error}") from None
 
     for person, settings in people.items():
-        if assigned := getattr(settings, "scenario", None):
+        if assigned := settings.scenario:
             check(f"people.{person}.scenario", assigned, scenarios, "a scenario")
     for name, scenario in scenarios.items():
         for context, plan in scenario.contexts.items():

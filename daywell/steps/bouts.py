@@ -1,5 +1,6 @@
 """Predictions, contexts and rooms to the ``activities`` table."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
@@ -30,7 +31,7 @@ def join_bouts(study: Study, person: str, through: date = date.max) -> int:
     """
     sources = {name: study.interim(person, name) for name in ("predictions", home.FAMILY, CONTEXTS)}
     keys = {name: stored.keys() for name, stored in sources.items()}
-    guidance = _Guidance(study, person)
+    guidance = Guidance(study, person)
 
     def build(day: str) -> pd.DataFrame:
         contexts = sources[CONTEXTS].read(day) if day in keys[CONTEXTS] else None
@@ -73,7 +74,7 @@ def _with_timestamps(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 @dataclass
-class _Guidance:
+class Guidance:
     """All that guides one person's activity model. Each part is loaded when a day first needs it."""
 
     study: Study
@@ -87,21 +88,26 @@ class _Guidance:
         return digest(self.study.params.context.guidance, listed, champion and champion.card.key, habits)
 
     def applied_to(self, predictions: pd.DataFrame, contexts: pd.DataFrame, day: str) -> pd.DataFrame:
+        times = middles(as_spans(predictions[["start", "end"]]))
+        chances = probabilities(contexts).reindex(covering(contexts, times)).reset_index(drop=True)
+        chances, rooms = chances.fillna({UNKNOWN: 1.0}).fillna(0.0), value_at(contexts, "room", times)
+        return self.guided(predictions, chances, rooms, lambda: self.study.windows(self.person, day))
+
+    def guided(
+        self, predictions: pd.DataFrame, chances: pd.DataFrame, rooms: np.ndarray, windows: Callable[[], pd.DataFrame]
+    ) -> pd.DataFrame:
         """A window keeps its label where nothing guides it, and where its movement was unlike any activity."""
         scenario, unguided = self.study.params.scenario(self.person), probabilities(predictions)
         if unguided.empty:
             return predictions
-        times = middles(as_spans(predictions[["start", "end"]]))
-        chances = probabilities(contexts).reindex(covering(contexts, times)).reset_index(drop=True)
-        chances, rooms = chances.fillna({UNKNOWN: 1.0}).fillna(0.0), value_at(contexts, "room", times)
         doubted = unguided if self._confusion is None else with_doubt(unguided, self._confusion)
-        proba = guide(doubted, chances, scenario, guiding.habits(self.study, self.person, "context"))
+        proba = guide(doubted, chances, scenario, self._habits["context"])
         in_room = pd.get_dummies(pd.Series(rooms), dtype=float)
-        proba = guide(proba, in_room, scenario, guiding.habits(self.study, self.person, "room"))
+        proba = guide(proba, in_room, scenario, self._habits["room"])
         if self._specialists:
-            windows = self.study.windows(self.person, day)
+            table = windows()
             for places in (chances, in_room):
-                proba = consult(proba, places, self._specialists, windows)
+                proba = consult(proba, places, self._specialists, table)
         proba = limit_to_rooms(proba, rooms, scenario)
         changed = predictions.activity.isin(proba.columns) & ((proba - doubted).abs().max(axis=1) > 1e-3)
         activity = proba.idxmax(axis=1).where(proba.sum(axis=1) > 0, UNKNOWN)
@@ -109,6 +115,10 @@ class _Guidance:
             activity=predictions.activity.mask(changed, activity),
             confidence=np.where(changed, proba.max(axis=1), predictions.confidence),
         )
+
+    @cached_property
+    def _habits(self) -> dict[str, pd.DataFrame | None]:
+        return {column: guiding.habits(self.study, self.person, column) for column in ("context", "room")}
 
     @cached_property
     def _confusion(self) -> pd.DataFrame | None:

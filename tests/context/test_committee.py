@@ -110,7 +110,7 @@ def test_sound_alone_fills_the_context_and_is_not_kept(tmp_path):
     assert list(said_at(study, "ann", "context", starts + pd.Timedelta("15s"))) == places
     assert (bouts.end - bouts.start).sum() == pd.Timedelta("20s") * len(places)
     assert bouts.activity.isna().all()
-    derived = [path for path in (tmp_path / "data").rglob("*.parquet")]
+    derived = (tmp_path / "data").rglob("*.parquet")
     assert max(len(pd.read_parquet(path)) for path in derived) <= 2 * len(places)
 
 
