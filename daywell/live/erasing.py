@@ -7,6 +7,16 @@ from daywell.study import Study
 _TABLES = ("reach", "journal", "labels", "contacts", "places", "still_minutes", "check_ins", "access_log")
 
 
+def people_known(study: Study) -> list[str]:
+    """Everyone of whom the service keeps anything. They may have no raw folder yet."""
+    if not has_served(study):
+        return []
+    # The access log also holds whatever names were tried and refused.
+    tables = ("(SELECT * FROM access_log WHERE allowed)" if table == "access_log" else table for table in _TABLES)
+    with Database(study) as database:
+        return sorted(person for (person,) in database.read(" UNION ".join(f"SELECT person FROM {t}" for t in tables)))
+
+
 def erase_person(study: Study, person: str) -> bool:
     """Their logins go too, so nothing more arrives. Says whether there was anything. The service may be up."""
     if not has_served(study):

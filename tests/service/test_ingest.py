@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 
 from daywell.live import sealing
 from daywell.live.database import service_folder
-from daywell.live.erasing import erase_person
+from daywell.live.erasing import erase_person, people_known
 from daywell.live.sealing import seal_unless_running, sealed
 from daywell.storage.recordings import Recordings
 from tests.services import START, batch, batches, caller, enrol, motion, raw_rows, send
@@ -166,6 +166,7 @@ def test_erasing_leaves_no_trace_of_a_person_and_spares_the_others(study, url, n
         for http, person in ((gone, "zebedee"), (kept, "ann")):
             send(http, person, [batches(motion("walking", 4))[0] | {"place": f"{person}'s shed"}])
             http.get(f"/people/{person}").raise_for_status()
+        assert people_known(study) == ["ann", "zebedee"]
         assert erase_person(study, "zebedee") and not erase_person(study, "zebedee")
         assert gone.get("/me").status_code == 401
     stored = subprocess.check_output(["cat", *service_folder(study).iterdir()])
