@@ -1,7 +1,6 @@
 // Asks the wearer whether they are all right, aloud and with two large buttons.
 
 import { $, button, call, inWords, personPath, say, showingProblems } from "./api.js";
-import { activityName } from "./teaching.js";
 
 const REPEAT_S = 15;
 const AROUND_FALL_S = 3;
@@ -61,7 +60,7 @@ export function watchCheckIns({ person, label, teaching }) {
       });
     $("doings").replaceChildren(...teaching.activities().map((name) => button(inWords(name), save(() => name))));
     $("other-doing").reset();
-    $("other-doing").onsubmit = save(({ target: form }) => activityName(form.activity.value));
+    $("other-doing").onsubmit = save(({ target: form }) => teaching.nameFor(form.activity.value));
     $("afterwards").showModal();
   }
 

@@ -10,13 +10,6 @@ const USUAL = ["sitting", "standing", "walking", "lying"];
 
 const now = () => Date.now() / 1000;
 
-/** A name as labels.csv has them, so that "Brushing teeth" and "brushing teeth" are one activity. */
-export function activityName(text) {
-  const name = text.trim().toLowerCase().replace(/\s+/g, "_");
-  if (!/^[\p{L}\p{N}]/u.test(name)) throw new Error("Begin the name with a letter or a digit.");
-  return name;
-}
-
 export function teach({ person, scenarios, assigned, label, startSensing }) {
   const added = JSON.parse(localStorage.getItem(`activities ${person}`) ?? "[]");
   let remaining = [];
@@ -31,6 +24,13 @@ export function teach({ person, scenarios, assigned, label, startSensing }) {
   }
 
   const activities = () => [...new Set([...steps().map((step) => step.activity), ...added])];
+
+  /** The name for what they typed: a known one, if it reads the same. */
+  function nameFor(text) {
+    const name = text.trim().toLowerCase().replace(/\s+/g, " ");
+    if (!/^[\p{L}\p{N}]/u.test(name)) throw new Error("Begin the name with a letter or a digit.");
+    return activities().find((known) => inWords(known) === name) ?? name;
+  }
 
   function finish() {
     if (!recording) return;
@@ -110,7 +110,7 @@ export function teach({ person, scenarios, assigned, label, startSensing }) {
   $("record").onclick = showingProblems(record);
   $("skip").onclick = next;
   $("other").onsubmit = showingProblems(({ target: form }) => {
-    added.push(activityName(form.activity.value));
+    added.push(nameFor(form.activity.value));
     localStorage.setItem(`activities ${person}`, JSON.stringify(added));
     form.reset();
     draw();
@@ -125,5 +125,5 @@ export function teach({ person, scenarios, assigned, label, startSensing }) {
     interrupt();
   }
 
-  return { activities, interrupt, interruptAt };
+  return { activities, nameFor, interrupt, interruptAt };
 }

@@ -42,7 +42,7 @@ def test_a_tap_marks_a_label_and_nothing_is_lost_while_offline(browser, study, u
         page.reload()
         (label,) = labels_once_there(study).itertuples()
     seal_unless_running(study)
-    assert (label.activity, (label.end - label.start).total_seconds()) == ("watering_plants", pytest.approx(8))
+    assert (label.activity, (label.end - label.start).total_seconds()) == ("watering plants", pytest.approx(8))
     rows = raw_rows(study, "ann")
     np.testing.assert_allclose(rows[["x", "y", "z"]], motion("walking", 12), atol=1e-4)
     np.testing.assert_allclose(rows.time, label.start.timestamp() - 2 + np.arange(300) / 25, rtol=0, atol=0.01)
