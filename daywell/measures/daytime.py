@@ -1,0 +1,45 @@
+"""Steps, intensity and stillness while awake."""
+
+import numpy as np
+
+from daywell.measures.minutes import Minutes
+from daywell.measures.sleep import Night
+from daywell.measures.spells import spells
+
+_INTENSITIES = ("sedentary", "light", "moderate", "vigorous")
+_DAY_STARTS = 6 * 60
+_BEDTIME = 21 * 60
+
+
+def worn_enough(minutes: np.ndarray, clock: np.ndarray, min_wear_hours: float) -> bool:
+    """Whether the minutes that were seen make a valid day. The small hours do not count: a night is not a day."""
+    return bool(minutes.any() and minutes[clock >= _DAY_STARTS].sum() >= 60 * min_wear_hours)
+
+
+def daytime_measures(today: Minutes, night: Night, min_wear_hours: float) -> dict[str, float]:
+    clock, measures = today["clock"], {"wear_minutes": float(today["worn"].sum())}
+    if worn_enough(np.isfinite(today["steps"]), clock, min_wear_hours):
+        measures["steps"] = np.nansum(today["steps"], dtype=float).round()
+    if worn_enough(np.isfinite(today["intensity"]), clock, min_wear_hours):
+        level = today["intensity"]
+        sedentary = (level == 0) & ~_in_bed(today, night)
+        measures |= {f"{name}_minutes": float((level == number).sum()) for number, name in enumerate(_INTENSITIES)}
+        measures["sedentary_minutes"] = float(sedentary.sum())
+        measures["longest_still_minutes"] = max((end - start for start, end in spells(sedentary)), default=0)
+    return measures
+
+
+def _in_bed(today: Minutes, night: Night) -> np.ndarray:
+    """Last night's sleep period, and the late rest that runs on into the coming night."""
+    clock = today["clock"]
+    in_bed = np.zeros(len(clock), bool)
+    if night.asleep is None:
+        in_bed |= clock < _DAY_STARTS
+        for start, end in spells(today["resting"] == 1):
+            in_bed[start:end] |= clock[start] < _DAY_STARTS
+    elif len(asleep := np.flatnonzero(night.asleep[-len(clock) :])):
+        in_bed[asleep[0] if asleep[0] > 60 else 0 : asleep[-1] + 1] = True
+    if today["resting"][-1] == 1:
+        start = spells(today["resting"] == 1)[-1][0]
+        in_bed[start:] |= clock[start:] >= _BEDTIME
+    return in_bed
