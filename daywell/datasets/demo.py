@@ -13,7 +13,7 @@ TIMEZONE = "Europe/London"
 _DAYS = pd.date_range("2026-02-02", periods=28, tz=TIMEZONE)
 _RATE_HZ = 25
 _ILLNESS = {"sim02": {24: 0.5, 25: 1.0, 26: 1.0, 27: 1.0}}
-_DEVICE_OFF = {"sim03": 20}
+_DEVICE_OFF = {"sim01": 17, "sim03": 27}
 _PEOPLE = {
     "sim01": ("wrist", "hip", "band", "labels"),
     "sim02": ("wrist", "band", "ring", "labels"),
@@ -37,7 +37,7 @@ _MOVEMENTS = {
 
 
 def simulate_cohort(root: Path) -> None:
-    """Four people and four weeks, with one spell of illness, a day without devices and a damaged file."""
+    """Four people and four weeks, with one spell of illness, two days without devices and a damaged file."""
     with tempfile.TemporaryDirectory(prefix=".demo", dir=root) as scratch:
         raw = Path(scratch)
         for seed, (person, sensors) in enumerate(_PEOPLE.items()):
@@ -86,17 +86,21 @@ def _movement(name: str, duration: pd.Timedelta, tilt: np.ndarray, rng: np.rando
 
 
 def _minutes(day: pd.Timestamp, pulse: float, illness: float, rng: np.random.Generator) -> pd.DataFrame:
+    """Spells of sitting, pottering and walking, a lie-in at the weekend, and an hour on the charger on Wednesdays."""
     hour = np.arange(1440) / 60
-    awake = (hour > rng.normal(7, 0.25)) & (hour < rng.normal(23, 0.25))
-    walking = awake & (rng.random(1440) < 0.07 * (1 - 0.5 * illness))
-    steps = np.where(walking, rng.normal(95, 10, 1440), awake * rng.poisson(2, 1440)).round()
-    return pd.DataFrame(
+    waking = rng.normal(7 + 0.8 * (day.dayofweek >= 5) + illness, 0.25)
+    awake = (hour > waking) & (hour < rng.normal(23 - illness, 0.25))
+    walking = 0.08 * (1 - 0.7 * illness)
+    cadence = rng.choice([0, 14, 105], 288, p=[0.72 - walking, 0.28, walking]).repeat(5)
+    cadence[np.abs(hour - waking) < 0.2] = cadence[np.flatnonzero(awake)[-15:]] = 14
+    steps = awake * rng.poisson(cadence)
+    temperature = 34.5 - 1.5 * awake + 0.7 * illness + rng.normal(0, 0.08) + rng.normal(0, 0.3, 1440)
+    minutes = pd.DataFrame(
         {
             "time": day + pd.to_timedelta(np.arange(1440), unit="min"),
             "heart_rate": (pulse + 12 * awake + 0.3 * steps + rng.normal(0, 2, 1440)).round(),
             "steps": steps,
-            "temperature": (34.5 - 1.5 * awake + 0.7 * illness + rng.normal(0, 0.08) + rng.normal(0, 0.1, 1440)).round(
-                2
-            ),
+            "temperature": temperature.round(2),
         }
     )
+    return minutes[(day.dayofweek != 2) | (hour.astype(int) != 19)]

@@ -20,14 +20,19 @@ _MEASURES = {
 }
 
 
+def read_measures(folder: Path) -> pd.DataFrame:
+    """A row for each ``person`` and ``day``. A zero in the source's columns means that nothing was measured."""
+    table = pd.read_csv(folder / MARKER, usecols=["id", "date", "minutesAwake", *_MEASURES], dtype={"id": str})
+    table = table.set_index(["id", "date"]).rename_axis(["person", "day"]).sort_index()
+    measures = table[list(_MEASURES)].where(table != 0).rename(columns=_MEASURES)
+    efficiency = 100 * measures.sleep_minutes / (measures.sleep_minutes + table.minutesAwake)
+    return measures.assign(sleep_efficiency=efficiency.round(1)).dropna(how="all")
+
+
 def lay_out(folder: Path, raw: Path) -> dict[str, Any]:
-    """A zero in these columns means that nothing was measured."""
-    table = pd.read_csv(folder / MARKER, usecols=["id", "date", *_MEASURES], dtype={"id": str})
-    for person, rows in table.groupby("id"):
-        measures = rows.set_index("date")[list(_MEASURES)].rename(columns=_MEASURES)
-        measures = measures.where(measures != 0).dropna(how="all").sort_index()
+    for person, rows in read_measures(folder).groupby("person"):
         if not str(person).isalnum():
             raise ValueError(f"{person} is no participant's id")
-        if len(measures):
-            write_table(raw / str(person) / "fitbit" / "daily.csv", measures.reset_index())
+        table = rows.droplevel("person").rename_axis("date").reset_index()
+        write_table(raw / str(person) / "fitbit" / "daily.csv", table)
     return {"sensors": {"fitbit": {"kind": "daily"}}}
