@@ -1,46 +1,98 @@
-"""Scores each day against the person's own earlier days."""
+"""Scores a cohort's days in the order of the calendar, so that no day can see a later one."""
+
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy import stats
 
-from daywell.params.wellness import WellnessParams
+from daywell.params.wellness import MOST_LEARNING_DAYS, WellnessParams
+from daywell.wellness.calibration import Calibration
+from daywell.wellness.catalogue import Measure, describe
+from daywell.wellness.evidence import Evidence
+from daywell.wellness.history import History
+from daywell.wellness.reasons import Findings, explain
 
-_BASELINE_DAYS = 60
-_WATCH_FACTOR = 3
+_WATCH_FACTOR = 2.5
+_ODD_P, _STILL_ODD_P = 0.03, 0.15
+"""A day this odd stays out of the baselines, and so do the days after it while they are still a little odd."""
+_EPISODE_DAYS = 3
+_ORDINARY_P, _POINTS_A_DECADE = 0.2, 33
 
 
-def score_days(measures: pd.DataFrame, params: WellnessParams) -> pd.DataFrame:
-    """``measures`` has a row for each day of the calendar and a column for each measure.
+@dataclass(frozen=True)
+class Scores:
+    """Each has the index of the measures that were scored."""
 
-    Each value is set against the median and quartiles of the days before it. The day's p-value is that of
-    its oddest measure, corrected for how many there are.
-    """
-    past = measures.shift().rolling(_BASELINE_DAYS, min_periods=params.learning_days)
-    centre = past.median()
-    spread = np.maximum((past.quantile(0.75) - past.quantile(0.25)) / 1.349, past.std() / 2)
-    z = (measures - centre) / spread.where(spread > 0)
-    tails = pd.DataFrame(2 * stats.t.sf(z.abs(), df=8), z.index, z.columns)
-    p_value = 1 - (1 - tails.min(axis=1)) ** tails.count(axis=1).replace(0, np.nan)
-    p_value = p_value.where(tails.count(axis=1) > 0)
+    days: pd.DataFrame
+    """``status``, ``score``, ``p_value`` and ``reasons``."""
+    low: pd.DataFrame
+    high: pd.DataFrame
+    """The ends of each value's usual band."""
+
+
+def score_cohort(measures: pd.DataFrame, params: WellnessParams) -> Scores:
+    """``measures`` has a column for each measure, and a sorted index of ``person`` and ``day`` (as datetimes)."""
+    person = pd.factorize(measures.index.get_level_values("person"))[0]
+    day = measures.index.get_level_values("day").to_numpy("datetime64[D]").astype(np.int64)
+    values, described = measures.to_numpy(float), [describe(name) for name in measures]
+    monitored = np.isfinite(values[:, [measure.worry != "none" for measure in described]]).any(axis=1)
+    worn = monitored | (np.nan_to_num(values) != 0).any(axis=1)
+    monitored_days, worn_days = (pd.Series(flags).groupby(person).cumsum().to_numpy() for flags in (monitored, worn))
+    young = worn_days <= MOST_LEARNING_DAYS
+    ready = (monitored_days > params.learning_days) | ~young
+
+    p_value, findings = _follow(values, person, day, described, ready, params.alert_rate)
     status = np.select(
         [
-            measures.isna().all(axis=1),
-            p_value.isna(),
             p_value < params.alert_rate,
             p_value < _WATCH_FACTOR * params.alert_rate,
+            np.isfinite(p_value),
+            young & (monitored | (worn & (monitored_days == 0))),
         ],
-        ["no_data", "learning", "alert", "watch"],
-        "usual",
+        ["alert", "watch", "usual", "learning"],
+        "no_data",
     )
-    reasons = [
-        "; ".join(
-            f"{name} {measures.at[day, name]:.4g}, usually {centre.at[day, name]:.4g}"
-            for name in tails.loc[day].nsmallest(2).dropna().index
-        )
-        if state in ("watch", "alert")
-        else ""
-        for day, state in zip(measures.index, status, strict=True)
-    ]
-    score = (100 + 25 * np.log10(2 * p_value.clip(lower=1e-9))).clip(0, 100)
-    return pd.DataFrame({"status": status, "score": score, "p_value": p_value, "reasons": reasons})
+    reasons = explain(findings, person, day, flagged=(status == "alert") | (status == "watch"))
+    reasons[(status == "no_data") & worn] = "too little was measured to judge the day"
+    score = (100 + _POINTS_A_DECADE * np.log10(p_value / _ORDINARY_P)).clip(0, 100).round()
+    return Scores(
+        pd.DataFrame({"status": status, "score": score, "p_value": p_value, "reasons": reasons}, measures.index),
+        pd.DataFrame(findings.low, measures.index, measures.columns),
+        pd.DataFrame(findings.high, measures.index, measures.columns),
+    )
+
+
+def _follow(
+    values: np.ndarray,
+    person: np.ndarray,
+    day: np.ndarray,
+    measures: list[Measure],
+    ready: np.ndarray,
+    alert_rate: float,
+) -> tuple[np.ndarray, Findings]:
+    """Everyone's day is judged before anything is learnt from it."""
+    people = person.max() + 1
+    history, evidence, calibration = History(values, person, day, measures), Evidence(people, measures), Calibration()
+    p_value, strength = np.full(len(day), np.nan), np.full(values.shape, np.nan, np.float32)
+    odd_run, changes = np.zeros(people, int), []
+    order = np.argsort(day, kind="stable")
+    for rows in np.split(order, np.flatnonzero(np.diff(day[order])) + 1):
+        who, deviations = person[rows], history.compare(rows)
+        deviations.z[~ready[rows]] = np.nan
+        weighed = evidence.weigh(who, day[rows[0]], deviations.z)
+        p_value[rows] = _three_digits(calibration.apply(weighed.p_value))
+        strength[rows] = weighed.scores[:, :, : len(measures)].max(axis=0)
+
+        odd = weighed.p_value < np.where(odd_run[who] > 0, _STILL_ODD_P, _ODD_P)
+        odd_run[who] = np.where(np.isnan(weighed.p_value), odd_run[who], (odd_run[who] + 1) * odd)
+        changes += history.learn(rows, deviations, odd)
+        evidence.learn(who, weighed, ordinary=odd_run[who] < _EPISODE_DAYS, alerted=p_value[rows] < alert_rate)
+        calibration.learn(weighed.p_value[odd_run[who] <= _EPISODE_DAYS])
+    return p_value, Findings(measures, values, *history.bands(), strength, changes)
+
+
+def _three_digits(p_value: np.ndarray) -> np.ndarray:
+    """More would be false precision, and would let anyone's new data touch everyone's rows."""
+    p_value = np.maximum(p_value, 1e-12)
+    scale = 10 ** (2 - np.floor(np.log10(p_value)))
+    return np.round(p_value * scale) / scale

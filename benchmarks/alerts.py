@@ -1,0 +1,120 @@
+"""The wellness monitor beside NightSignal's rule. The background is real (LifeSnaps); the episodes are simulated."""
+
+import tempfile
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from daywell.datasets.public.lifesnaps import read_measures
+from daywell.params.wellness import WellnessParams
+from daywell.wellness.monitor import score_cohort
+from tests.public_data import unpack
+
+RATES = (0.005, 0.01, 0.015, 0.02, 0.025, 0.03, 0.04, 0.06, 0.08)
+
+
+@dataclass(frozen=True)
+class Shape:
+    weights: tuple[float, ...]
+    added: dict[str, float] = field(default_factory=dict)
+    scaled: dict[str, float] = field(default_factory=dict)
+
+
+ILLNESS = Shape(
+    (0.5, 1, 1, 0.5),
+    added={"resting_hr": 5, "breathing_rate": 1, "skin_temperature": 0.4},
+    scaled={"hrv_rmssd": -0.15, "steps": -0.3},
+)
+SHAPES = {
+    "the protocol's illness": ILLNESS,
+    "heart rate alone, +8 bpm": Shape((0.5, 1, 1, 0.5), added={"resting_hr": 8}),
+    "steps fall to half over three weeks": Shape(tuple(np.arange(1, 22) / 21), scaled={"steps": -0.5}),
+    "broken sleep, four nights": Shape((1, 1, 1, 1), scaled={"sleep_minutes": -0.25, "sleep_efficiency": -0.15}),
+}
+
+
+def load(folder):
+    measures = read_measures(folder)
+    return measures.set_axis(measures.index.set_levels(pd.to_datetime(measures.index.levels[1]), level="day"))
+
+
+def judged_nights(measures):
+    """The rows of the nights after the fourteenth, for each person with at least 40."""
+    rows = pd.Series(np.arange(len(measures)), measures.index)[measures.resting_hr.notna()]
+    return [own.to_numpy()[14:] for _, own in rows.groupby("person") if len(own) >= 40]
+
+
+def nightsignal(measures):
+    """0 where it alerts, else 1: two nights running at least 4 bpm over the median so far (Alavi et al. 2022)."""
+    rate = measures.resting_hr.dropna()
+    high = rate >= rate.groupby("person").transform(lambda own: own.shift().expanding().median()) + 4
+    alert = high & high.groupby("person").shift(fill_value=False)
+    return 1.0 - alert.reindex(measures.index, fill_value=False).to_numpy()
+
+
+def daywell(measures):
+    return score_cohort(measures, WellnessParams()).days.p_value.to_numpy()
+
+
+def episodes(measures, shape, stride):
+    """The rows of each episode, and their days within it. It starts on a judged night, and few nights are missed."""
+    day, length = measures.index.get_level_values("day").to_numpy("datetime64[D]").astype(int), len(shape.weights)
+    for nights in judged_nights(measures):
+        own = np.arange(nights[0], nights[-1] + 1)
+        for first in nights[::stride]:
+            rows = own[(day[own] >= day[first]) & (day[own] < day[first] + length)]
+            if np.isin(rows, nights).sum() > 0.8 * length:
+                yield rows, day[rows] - day[first]
+
+
+def plant(measures, shape, rows, offsets):
+    planted, weights = measures.copy(), np.array(shape.weights)[offsets]
+    for name, change in shape.added.items():
+        planted.iloc[rows, planted.columns.get_loc(name)] += change * weights
+    for name, change in shape.scaled.items():
+        planted.iloc[rows, planted.columns.get_loc(name)] *= 1 + change * weights
+    return planted
+
+
+def trial(measures, shape, detector, stride=1):
+    """Episodes × days of p-values, with one episode planted at a time and the whole cohort scored again."""
+    found, days = [], measures.index.get_level_values("day")
+    for rows, offsets in episodes(measures, shape, stride):
+        p_values, so_far = np.ones(len(shape.weights)), days <= days[rows[-1]]
+        p_values[offsets] = detector(plant(measures, shape, rows, offsets)[so_far])[so_far.cumsum()[rows] - 1]
+        found.append(p_values)
+    return np.array(found)
+
+
+def alert_share(measures, p_values, rate):
+    return np.mean(p_values[np.concatenate(judged_nights(measures))] < rate)
+
+
+def _line(name, share, p_values, rate):
+    alerts = p_values < rate
+    caught = alerts.any(axis=1)
+    first = alerts.argmax(axis=1)[caught] + 1
+    delay = f"first alert on day {np.median(first):.0f} (mean {first.mean():.1f})" if caught.any() else ""
+    print(f"  {name:<26} alert days {share:5.1%}  caught {caught.mean():4.0%}  {delay}")
+
+
+def main():
+    with tempfile.TemporaryDirectory() as scratch:
+        measures = load(unpack("lifesnaps", Path(scratch)))
+    ours, theirs, default = daywell(measures), nightsignal(measures), WellnessParams().alert_rate
+    nights = judged_nights(measures)
+    print(f"{len(nights)} people, {sum(map(len, nights))} real nights. The episodes are simulated.")
+    for name, shape in SHAPES.items():
+        stride = 1 if shape is ILLNESS else 4
+        planted = trial(measures, shape, daywell, stride)
+        print(f"{name}: {len(planted)} episodes")
+        _line(
+            "NightSignal's rule", alert_share(measures, theirs, 0.5), trial(measures, shape, nightsignal, stride), 0.5
+        )
+        for rate in RATES if shape is ILLNESS else (default,):
+            label = f"alert_rate {rate}" + " (default)" * (rate == default)
+            _line(label, alert_share(measures, ours, rate), planted, rate)
+        unplanted = np.mean([(ours[rows] < default).any() for rows, _ in episodes(measures, shape, stride)])
+        print(f"  with nothing planted, {unplanted:.0%} of the same spans hold an alert")
