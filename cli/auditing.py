@@ -92,9 +92,10 @@ def forget(
 ) -> None:
     """Erase a person from the study, and refit the models without them."""
     from daywell.audit.ledger import people_on_record
+    from daywell.live.erasing import people_known
 
     opened = open_study(study)
-    opened.check_person(person, also=people_on_record(opened))
+    opened.check_person(person, also=[*people_on_record(opened), *people_known(opened)])
     if not yes:
         print(f"This erases every recording, result and model of {person} for good. Go on? [y/N] ", end="", flush=True)
         if sys.stdin.readline().strip().lower() not in ("y", "yes", person.lower()):
