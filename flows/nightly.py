@@ -12,12 +12,14 @@ from daywell.steps.balance import measure_balance
 from daywell.steps.bouts import join_bouts
 from daywell.steps.calendar import recorded_span
 from daywell.steps.contexts import predict_contexts
-from daywell.steps.daily import gather_measures, import_measures, measure_activities, measure_epochs
+from daywell.steps.daily import gather_measures, import_measures, measure_activities
+from daywell.steps.drift import measure_drift
 from daywell.steps.emergencies import find_emergencies
 from daywell.steps.guiding import learn_habits
 from daywell.steps.heart import measure_heart
 from daywell.steps.home import recognise_from_events
 from daywell.steps.housekeeping import write_metrics
+from daywell.steps.minutes import measure_minutes, tabulate_minutes
 from daywell.steps.notifying import send_notifications
 from daywell.steps.places import check_goals, measure_places
 from daywell.steps.report import write_overview, write_page
@@ -61,7 +63,9 @@ def compute_results(run: Run) -> None:
     each_person(run, screen_recordings, through)
 
     each_person(run, import_measures)
-    each_person(run, measure_epochs)
+    each_person(run, tabulate_minutes)
+    each_person(run, measure_minutes)
+    each_person(run, measure_drift)
     each_person(run, measure_activities)
     each_person(run, measure_heart)
     each_person(run, measure_sequences)

@@ -1,0 +1,83 @@
+"""A simulated week at 100 Hz from file to daily measures on one core, against scikit-digital-health and wristpy.
+
+Each reads the file, calibrates, finds non-wear, and measures activity and sleep. Imports are not timed.
+"""
+
+import json
+import sys
+import tempfile
+import time
+from datetime import date
+from pathlib import Path
+
+from benchmarks.measuring import DAYWELL, NO_PEERS, ONE_THREAD, PEERS, measure
+from benchmarks.wrist_file import write_geneactiv
+from daywell import Study
+from daywell.steps.daily import gather_measures
+from daywell.steps.minutes import measure_minutes, tabulate_minutes
+from daywell.steps.reading import read_files
+from daywell.steps.validation import awaiting_verdict, record_verdicts
+from daywell.storage.files import remove
+from tests.studies import make_study
+
+
+def to_daily_measures(study):
+    """The library's own steps. The gate is left out, since the peers have none."""
+    started = time.process_time()
+    read_files(study, "sim")
+    record_verdicts(study, "sim", awaiting_verdict(study, "sim"), {})
+    tabulate_minutes(study, "sim")
+    measure_minutes(study, "sim")
+    gather_measures(study, "sim", date.max)
+    cpu_s = time.process_time() - started
+    days = study.table("daily").pivot(index="day", columns="measure", values="value")
+    sleep = days.sleep_minutes.median() if "sleep_minutes" in days else float("nan")
+    return {"cpu_s": cpu_s, "active_minutes": days.mvpa_minutes.mean(), "sleep_minutes": sleep}
+
+
+def _study_of(days, scratch):
+    study = make_study(Path(scratch, str(days)), {"wrist": {"kind": "accelerometer", "placement": "wrist"}})
+    write_geneactiv(study.raw / "sim" / "wrist" / "wrist.bin", days)
+    return study
+
+
+def _ours(study):
+    for folder in (study.clean, study.interim("", "").folder, study.results, study.state):
+        remove(folder)
+    return measure(sys.executable, "-m", "benchmarks.week", study.root, **ONE_THREAD)
+
+
+def _print(name, cost, ours):
+    found = cost.result
+    print(
+        f"{name:22} {found['cpu_s']:6.1f} s ({found['cpu_s'] / ours.result['cpu_s']:4.1f}x) {cost.peak_gb:5.2f} GB; "
+        f"a day has {found['active_minutes']:.0f} active minutes and {found['sleep_minutes']:.0f} of sleep"
+    )
+
+
+def main():
+    with tempfile.TemporaryDirectory() as scratch:
+        day = _study_of(1, scratch)
+        _ours(day)  # Numba compiles once for an installation.
+        one, ten = _ours(day), _ours(_study_of(10, scratch))
+        remove(Path(scratch, "10"))
+        print(
+            f"ten days against one: {ten.result['cpu_s'] / one.result['cpu_s']:.1f}x the time, "
+            f"{ten.peak_gb / one.peak_gb:.2f}x the memory"
+        )
+        week = _study_of(7, scratch)
+        ours = _ours(week)
+        _print("daywell", ours, ours)
+        for peer in ("skdh", "wristpy") if PEERS.exists() else ():
+            script = Path(__file__).with_name("peers") / "daily_measures.py"
+            _print(peer, measure(PEERS, script, peer, week.raw / "sim" / "wrist" / "wrist.bin", **ONE_THREAD), ours)
+        if not PEERS.exists():
+            print(NO_PEERS)
+        remove(week.clean)
+        remove(week.interim("", "").folder)
+        whole = measure(*DAYWELL, "run", "--study", week.root)
+        print(f"all of daywell run on the week: {whole.wall_s:.0f} s on the clock, {whole.peak_gb:.2f} GB")
+
+
+if __name__ == "__main__":
+    print(json.dumps(to_daily_measures(Study.open(sys.argv[1]))))
