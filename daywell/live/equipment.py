@@ -1,4 +1,4 @@
-"""What the last run left for a person. Each part is read again when its file changes."""
+"""What the last run left for a person. Each part is read on first use, and again when its files change."""
 
 import logging
 from collections.abc import Callable
@@ -8,7 +8,9 @@ from typing import Any, Generic, TypeVar
 from weakref import WeakValueDictionary
 
 from daywell.errors import describe
+from daywell.steps import committee, guiding, population
 from daywell.steps.allocation import load_policy
+from daywell.steps.bouts import Guidance
 from daywell.steps.emergencies import latest_usual_stillness
 from daywell.storage.files import file_md5
 from daywell.storage.models import MODEL_FILE, Card
@@ -30,41 +32,60 @@ class Champion:
 
 
 class Watched(Generic[T]):
-    def __init__(self, path: Path, load: Callable[[], T | None]) -> None:
-        self._path, self._load = path, load
-        self._stamp: list[int] = []
+    def __init__(self, load: Callable[[Study], T | None], *paths: Path) -> None:
+        self._load, self._paths = load, paths
+        self._stamps: list[list[int]] = []
         self._value: T | None = None
 
-    def get(self) -> T | None:
+    def get(self, study: Study) -> T | None:
         """What cannot be read, as while a run is replacing it, leaves the earlier one in use."""
-        if (now := stamp(self._path)) != self._stamp:
-            self._stamp = now
+        if (now := list(map(stamp, self._paths))) != self._stamps:
+            self._stamps = now
             try:
-                self._value = self._load() if now else None
+                self._value = self._load(study) if any(now) else None
             except Exception as error:
-                _log.error("%s cannot be loaded. %s", self._path, describe(error))
+                _log.error("%s cannot be loaded. %s", self._paths[0], describe(error))
         return self._value
 
 
 class Equipment:
     def __init__(self, study: Study, person: str) -> None:
-        self.activity = _champion(study, person, "activity")
-        self.context = _champion(study, person, "context")
-        self.policy = Watched(study.interim(person, "policy").path("policy"), lambda: load_policy(study, person))
-        self.usual_stillness = Watched(
-            study.interim(person, "stillness").folder, lambda: latest_usual_stillness(study, person)
+        def watch(load: Callable[[Study, str], T | None], *paths: Path) -> Watched[T]:
+            return Watched(lambda current: load(current, person), *paths)
+
+        def registration(family: str) -> Path:
+            return study.shelf(person, family).folder / "champion" / "registration.json"
+
+        def champion(family: str) -> Watched[Champion]:
+            return Watched(lambda current: _champion(current, person, family), registration(family))
+
+        self.activity, self.committee = champion(population.FAMILY), champion(committee.FAMILY)
+        self.guidance = watch(
+            Guidance,
+            study.root / "params.yaml",
+            study.interim(person, guiding.HABITS).folder,
+            *map(registration, (population.FAMILY, guiding.FAMILY)),
         )
+        self.policy = watch(load_policy, study.interim(person, "policy").path("policy"))
+        self.spare_sensors = watch(_spare_sensors, study.result("sensor_policy", person).folder)
+        self.usual_stillness = watch(latest_usual_stillness, study.interim(person, "stillness").folder)
+
+    def load(self, study: Study) -> None:
+        """Ahead of the first batch, all that is slow to read."""
+        for part in (self.activity, self.committee, self.policy):
+            part.get(study)
 
 
-def _champion(study: Study, person: str, family: str) -> Watched[Champion]:
-    shelf = study.shelf(person, family)
+def _champion(study: Study, person: str, family: str) -> Champion | None:
+    if (stored := study.shelf(person, family).champion) is None:
+        return None
+    content = file_md5(stored.folder / MODEL_FILE)
+    if (model := _loaded.get(content)) is None:
+        model = _loaded[content] = stored.load()
+    return Champion(model, stored.card, stored.registration.get("version"))
 
-    def load() -> Champion | None:
-        if (stored := shelf.champion) is None:
-            return None
-        content = file_md5(stored.folder / MODEL_FILE)
-        if (model := _loaded.get(content)) is None:
-            model = _loaded[content] = stored.load()
-        return Champion(model, stored.card, stored.registration.get("version"))
 
-    return Watched(shelf.folder / "champion" / "registration.json", load)
+def _spare_sensors(study: Study, person: str) -> dict[str, set[str]]:
+    """For each context, the sensors that it was measured to do without."""
+    rows = study.table("sensor_policy", person)
+    return {str(context): set(spare.sensor) for context, spare in rows[~rows.needed].groupby("context")}

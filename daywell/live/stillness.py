@@ -10,6 +10,9 @@ from daywell.live.database import Database
 from daywell.recording import Recording, concatenate
 from daywell.signals.epochs import epochs
 
+Usual = Callable[[], np.ndarray | None]
+"""Gives the longest usual spell for each hour. That is slow to read, and only a long spell needs it."""
+
 _HINDSIGHT = 3 * MINUTE
 """A device that was put down may take a minute or two longer to count as off the body than as still."""
 _REMEMBERED = 48 * HOUR
@@ -17,15 +20,14 @@ _SHORTEST_UNUSUAL_MINUTES = stillness_limit(np.zeros(1))[0]
 
 
 class StillnessWatch:
-    def __init__(self, database: Database, person: str, usual: Callable[[], np.ndarray | None]) -> None:
-        """``usual`` gives this person's longest usual spell for each hour. It is asked only about a long one."""
-        self._database, self._person, self._usual = database, person, usual
+    def __init__(self, database: Database, person: str) -> None:
+        self._database, self._person = database, person
         self._unfinished: dict[str, list[Recording]] = {}
 
-    def unusual_since(self, new: Mapping[str, Recording], timezone: str) -> int | None:
-        """The start of the spell, if the minutes that these rows complete make it unusual."""
+    def unusual_since(self, new: Mapping[str, Recording], usual: Usual, timezone: str) -> list[int]:
+        """The start of the spell, at each sensor whose newly completed minutes make it unusual."""
         grown = [name for name, rows in new.items() if rows.kind == "accelerometer" and self._add(name, rows)]
-        return next(filter(None, (self._judge(name, timezone) for name in grown)), None)
+        return [start for name in grown if (start := self._judge(name, usual, timezone))]
 
     def _add(self, sensor: str, rows: Recording) -> bool:
         """Says whether the spell grew. Movement at any sensor ends it for all."""
@@ -48,7 +50,7 @@ class StillnessWatch:
                 connection.execute("DELETE FROM still_minutes WHERE person = ? AND time <= ?", (self._person, ended))
         return True
 
-    def _judge(self, sensor: str, timezone: str) -> int | None:
+    def _judge(self, sensor: str, usual: Usual, timezone: str) -> int | None:
         stored = self._database.read(
             "SELECT time, moments FROM still_minutes WHERE person = ? AND sensor = ? ORDER BY time",
             self._person,
@@ -56,11 +58,11 @@ class StillnessWatch:
         )
         if not stored or (stored[-1]["time"] - stored[0]["time"]) // MINUTE < _SHORTEST_UNUSUAL_MINUTES:
             return None
-        if (usual := self._usual()) is None:
+        if (by_hour := usual()) is None:
             return None
         minutes = still_minutes(_stand_in([row for row in stored if len(row[1]) == len(stored[-1][1])]))
         now = stored[-1]["time"]
-        for spell in unusual_spells(minutes, usual, timezone):
+        for spell in unusual_spells(minutes, by_hour, timezone):
             if spell.start + spell.minutes * MINUTE > now and spell.unusual_from + _HINDSIGHT <= now:
                 return spell.start
         return None

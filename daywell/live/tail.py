@@ -1,21 +1,28 @@
 """The last moments of a person's streams, and the windows cut from them by the library's own code."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 import numpy as np
 import pandas as pd
 
-from daywell.clock import HOUR, SECOND
-from daywell.features.table import align, epoch_windows, signal_features
+from daywell.clock import HOUR, SECOND, timestamps
+from daywell.features.table import column_sets, epoch_windows, signal_features, with_epochs
+from daywell.features.upright import accelerometers, gravity_and_upright
 from daywell.kinds import MOTION
 from daywell.recording import Recording, concatenate
 from daywell.signals.windows import Grid
 
 KEPT_S = 30
-"""Samples are kept this long after a window could last need them. A batch later than that starts a tail of its own."""
+"""Samples are kept this long after a window could last need them. A batch later than that is a backlog."""
 
 _PAST_WINDOWS = 12
-"""Settled windows that smoothing still sees. It has forgotten those before them."""
+"""Settled windows that smoothing still sees. It has all but forgotten those before them."""
+
+
+def joined(old: Recording | None, new: Recording) -> Recording:
+    """In order of time, and none twice. A device with other channels starts afresh."""
+    rows = concatenate([old, new]) if old and old.channels.keys() == new.channels.keys() else new
+    return rows[np.unique(rows.time, return_index=True)[1]] if np.any(rows.time[1:] <= rows.time[:-1]) else rows
 
 
 class Tail:
@@ -23,55 +30,70 @@ class Tail:
         self.streams: dict[str, Recording] = {}
         self.newest = 0
         self.settled = 0
-        """The start of the last window whose label is final."""
+        """Windows that start up to this instant have their final label."""
         self._features: dict[str, dict[int, np.ndarray]] = {}
         self._columns: dict[str, pd.Index] = {}
+        self._all_columns = pd.Index([])
         self._recipe: object = None
+        self._walk: pd.DataFrame | None = None
 
-    def add(self, streams: Mapping[str, Recording]) -> None:
-        for name, rows in streams.items():
-            if (old := self.streams.get(name)) and old.channels.keys() == rows.channels.keys():
-                rows = concatenate([old, rows])
-            if np.any(rows.time[1:] <= rows.time[:-1]):
-                rows = rows[np.unique(rows.time, return_index=True)[1]]
-            self.streams[name], self.newest = rows, max(self.newest, int(rows.time[-1]))
+    def add(self, new: Mapping[str, Recording]) -> None:
+        if all(self.newest - rows.time[-1] > HOUR for rows in self.streams.values()):
+            self._walk = None  # The device may have been put on another way.
+        for name, rows in new.items():
+            self.streams[name] = joined(self.streams.get(name), rows)
 
-    def windows(self, new: Mapping[str, Recording], grid: Grid, sets: list[str]) -> pd.DataFrame | None:
+    def windows(self, new: Mapping[str, Recording], grid: Grid, choices: Collection[str]) -> pd.DataFrame | None:
         """The recent part of the window table. Only windows that the ``new`` rows touch are computed."""
+        sets = column_sets(choices)
         if (recipe := (grid.length, grid.hop, sets)) != self._recipe:
-            self._features, self._recipe, new = {}, recipe, self.streams
+            self._features, self._recipe, self._walk, new = {}, recipe, None, self.streams
         for name, rows in new.items():
             if rows.kind in MOTION:
-                around = self.streams[name].between(
-                    rows.time[0] - grid.length - SECOND // 4, rows.time[-1] + grid.length
-                )
-                self._remember(name, signal_features(name, around, grid, sets))
-        starts = sorted({start for rows in self._features.values() for start in rows})
-        if not starts:
+                first, last = rows.time[0] - grid.length - SECOND // 10, rows.time[-1] + grid.length
+                self._remember(name, signal_features(name, self.streams[name].between(first, last), grid, sets))
+        if not (starts := sorted({start for rows in self._features.values() for start in rows})):
             return None
-        blocks = [
-            np.stack([rows.get(start, missing) for start in starts])
-            for name, rows in self._features.items()
-            for missing in [np.full(len(self._columns[name]), np.nan, np.float32)]
-        ]
-        first, *others = (self._columns[name] for name in self._features)
-        return align([pd.DataFrame(np.hstack(blocks), starts, first.append(others), copy=False)], grid.length)
+        table = pd.DataFrame(np.hstack([self._block(name, starts) for name in self._features]), None, self._all_columns)
+        times = pd.DataFrame({"start": timestamps(np.array(starts)), "end": timestamps(np.add(starts, grid.length))})
+        table = pd.concat([times, table], axis=1)
+        if "vitals" in choices:
+            table = with_epochs(table, self._epochs())
+        return self._after_a_walk(table, grid) if "posture" in sets else table
 
     def epochs(self) -> pd.DataFrame | None:
         """The window table of a person who has no raw motion."""
-        streams = {name: rows for name, rows in self.streams.items() if rows.kind == "epochs"}
-        return epoch_windows(streams) if streams else None
+        return epoch_windows(streams) if (streams := self._epochs()) else None
 
     def trim(self, grid: Grid) -> None:
         for name, rows in self.streams.items():
-            kept = HOUR if rows.kind == "epochs" else grid.length + KEPT_S * SECOND
+            kept = HOUR // 2 if rows.kind == "epochs" else grid.length + KEPT_S * SECOND
             self.streams[name] = rows.between(rows.time[-1] - kept, rows.time[-1] + 1)
         oldest = max(self.settled, self.newest - grid.length - KEPT_S * SECOND) - _PAST_WINDOWS * grid.hop
         for name, features in self._features.items():
             self._features[name] = {start: row for start, row in features.items() if start > oldest}
 
+    def _epochs(self) -> dict[str, Recording]:
+        return {name: rows for name, rows in self.streams.items() if rows.kind == "epochs"}
+
     def _remember(self, name: str, features: pd.DataFrame) -> None:
-        if len(features):
-            if name not in self._features or not features.columns.equals(self._columns[name]):
-                self._features[name], self._columns[name] = {}, features.columns
-            self._features[name].update(zip(features.index.tolist(), features.to_numpy(), strict=True))
+        if not len(features):
+            return
+        if name not in self._features or not features.columns.equals(self._columns[name]):
+            self._features[name], self._columns[name] = {}, features.columns
+            self._all_columns = pd.Index([column for each in self._features for column in self._columns[each]])
+        self._features[name].update(zip(features.index.tolist(), features.to_numpy(), strict=True))
+
+    def _block(self, name: str, starts: list[int]) -> np.ndarray:
+        missing = np.full(len(self._columns[name]), np.nan, np.float32)
+        return np.array([self._features[name].get(start, missing) for start in starts])
+
+    def _after_a_walk(self, table: pd.DataFrame, grid: Grid) -> pd.DataFrame:
+        """Some models find "upright" from the walking in their table, so the last walk is put before the rest."""
+        if any(np.isfinite(gravity_and_upright(table, name)[1]).any() for name in accelerometers(table)):
+            self._walk = table
+        elif (walk := self._walk) is not None:
+            shift = table["start"].iloc[0] - walk["end"].iloc[-1] - pd.Timedelta(2 * grid.length)
+            self.settled = max(self.settled, table["start"].iloc[0].value - 1)
+            return pd.concat([walk.assign(start=walk.start + shift, end=walk.end + shift), table], ignore_index=True)
+        return table
