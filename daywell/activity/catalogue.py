@@ -21,6 +21,7 @@ from daywell.activity.classifiers.gaussian import Ar1Gaussian, GaussianMixtures
 from daywell.activity.decoders import HmmDecoder, ViterbiDecoder
 from daywell.activity.inputs import StandardVitals, Vitals, WindowFeatures
 from daywell.activity.model import ActivityModel
+from daywell.activity.novelty import Novelty
 from daywell.activity.voting import CountingDecoder, VotingDecoder
 from daywell.errors import UsageError, describe, suggestion
 from daywell.params.activity import FEATURE_SETS, ActivityParams, is_plugin
@@ -49,7 +50,6 @@ _PARTS: dict[str, Callable[..., Any]] = {
     "voting": VotingDecoder,
     "counting": CountingDecoder,
 }
-_STRANGENESS = 1.3
 
 # Winkley and Jiang, eq. 31 and 32. Their first state is sleeping, which these channels cannot tell from lying.
 _STATES = ("lying", "sitting", "standing", "walking", "running")
@@ -79,7 +79,7 @@ def build_model(params: ActivityParams) -> ActivityModel:
         None if drawn else _part(params, "selector", **wrapped),
         classifier,
         _part(params, "decoder"),
-        strangeness=_STRANGENESS if params.model == "default" else None,
+        novelty=Novelty() if params.model == "default" else None,
     )
 
 
@@ -118,4 +118,9 @@ def _fuzzy_chances(fuzzy: FuzzyParams) -> dict[str, Any]:
     if set(fuzzy.rules) == set(_STATES):
         transitions = {a: dict(zip(_STATES, row, strict=True)) for a, row in zip(_STATES, _TRANSITIONS, strict=True)}
         priors = dict(zip(_STATES, _PRIORS, strict=True))
-    return {"transitions": transitions | fuzzy.transitions, "priors": fuzzy.priors or priors, "evidence": 1.0}
+    return {
+        "transitions": transitions | fuzzy.transitions,
+        "priors": fuzzy.priors or priors,
+        "evidence": 1.0,
+        "sharpness": None,
+    }

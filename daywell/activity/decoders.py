@@ -10,11 +10,15 @@ from typing import Self
 
 import numpy as np
 from numba import njit
+from scipy.special import softmax
 from sklearn.base import BaseEstimator
+
+from daywell.activity.neighbours import means_around
 
 NONE = -1
 LEAST_CHANCE = 1e-4
 
+_NEARBY_WINDOWS = 17
 _STAY = (0.8, 0.995)
 """Limits to what is learnt. A scripted five minutes must not hide the short bouts of real life."""
 
@@ -25,6 +29,10 @@ class HmmDecoder(BaseEstimator):
     The chance to stay in an activity is learnt from the length of its labelled bouts, unless ``stay`` or
     ``transitions`` give it. Labelled sessions follow a script, so their order of activities is not learnt.
     Overlapping windows repeat their evidence, so each counts to the power ``evidence``.
+
+    Mistakes last through a bout, so the posterior is far too sure. The activity that it favours is kept, but the
+    probabilities are the geometric mean over that bout's nearby windows, to the power ``sharpness``. With None
+    they are the posterior.
     """
 
     def __init__(
@@ -32,11 +40,13 @@ class HmmDecoder(BaseEstimator):
         *,
         stay: float | None = None,
         evidence: float = 0.5,
+        sharpness: float | None = 1.6,
         transitions: Mapping[str, Mapping[str, float]] | None = None,
         priors: Mapping[str, float] | None = None,
     ) -> None:
         self.stay = stay
         self.evidence = evidence
+        self.sharpness = sharpness
         self.transitions = transitions
         self.priors = priors
 
@@ -52,7 +62,14 @@ class HmmDecoder(BaseEstimator):
         return self
 
     def decode(self, proba: np.ndarray, follows: np.ndarray) -> np.ndarray:
-        return forward_backward(self._emissions(proba, follows), self.transitions_, follows)
+        posterior = forward_backward(self._emissions(proba, follows), self.transitions_, follows)
+        if self.sharpness is None:
+            return posterior
+        best = posterior.argmax(axis=1)
+        scores = means_around(np.log(proba.clip(LEAST_CHANCE)), follows & (best == np.roll(best, 1)), _NEARBY_WINDOWS)
+        chosen = np.arange(len(best)), best
+        scores[chosen] = scores.max(axis=1) + 1e-3
+        return softmax(self.sharpness * scores, axis=1)
 
     def _emissions(self, proba: np.ndarray, follows: np.ndarray) -> np.ndarray:
         emissions = np.ascontiguousarray(proba, dtype=np.float64).clip(LEAST_CHANCE) ** self.evidence

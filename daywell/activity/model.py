@@ -12,12 +12,13 @@ from sklearn.utils.validation import check_is_fitted
 
 from daywell.activity.decoders import NONE
 from daywell.activity.labelling import UNKNOWN, bout_lengths
+from daywell.activity.neighbours import sums_around
 from daywell.activity.novelty import Novelty
 from daywell.activity.sampling import folds_of
-from daywell.activity.voting import sums_around
 from daywell.clock import instants
 from daywell.features.table import follows, stream_of
 
+_STRANGE = 1.3
 _STRANGE_WINDOWS = 5
 """Most of this many must be strange, so that a stumble does not cut a bout in two."""
 _MOST_REPEATS = 5
@@ -34,18 +35,18 @@ class Labels(NamedTuple):
 class ActivityModel(ClassifierMixin, BaseEstimator):
     """Labels the rows of a window table, as ``Study.windows`` gives it.
 
-    A window is ``unknown`` where it is ``strangeness`` times as far from the training windows as is usual, where
-    no sensor of the model has data, or where the classifier or the decoder abstains.
+    A window is ``unknown`` where ``novelty`` finds it strange, where no sensor of the model has data, or where
+    the classifier or the decoder abstains. A model of one activity has nothing but novelty to go by, so always has it.
     """
 
     def __init__(
-        self, features: Any, selector: Any, classifier: Any, decoder: Any, *, strangeness: float | None = None
+        self, features: Any, selector: Any, classifier: Any, decoder: Any, novelty: Novelty | None = None
     ) -> None:
         self.features = features
         self.selector = selector
         self.classifier = classifier
         self.decoder = decoder
-        self.strangeness = strangeness
+        self.novelty = novelty
 
     @property
     def learns(self) -> bool:
@@ -77,7 +78,7 @@ class ActivityModel(ClassifierMixin, BaseEstimator):
         single = self._single_proba(self._select(values), joined)
         unknown = (coverage == 0) | (single.sum(axis=1) == 0)
         if self.novelty_ is not None:
-            strange = self.novelty_.score_samples(values[:, self.movement_]) > (self.strangeness or 1.5)
+            strange = self.novelty_.score_samples(values[:, self.movement_]) > _STRANGE
             unknown |= sums_around(strange - 0.5, joined, _STRANGE_WINDOWS) > 0
         single[unknown] = 1 / count
         proba = single if self.decoder_ is None else self.decoder_.decode(single, joined)
@@ -106,9 +107,9 @@ class ActivityModel(ClassifierMixin, BaseEstimator):
         values, columns = self.features_.transform(X), self.features_.columns_.tolist()
         folds = folds_of(codes, X.person.to_numpy(str) if "person" in X else None)
         lone = len(self.classes_) == 1
-        if self.strangeness or lone:
+        if self.novelty is not None or lone:
             self.movement_ = np.array(_invariant(columns) or range(len(columns)))
-            self.novelty_ = Novelty().fit(values[:, self.movement_], codes, folds)
+            self.novelty_ = clone(self.novelty or Novelty()).fit(values[:, self.movement_], codes, folds)
         if self.selector is not None and not lone:
             self.selector_ = _call(clone(self.selector).fit, values, codes, folds=folds)
             values, columns = self._select(values), _selected(self.selector_, columns)

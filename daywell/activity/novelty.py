@@ -7,27 +7,37 @@ from sklearn.base import BaseEstimator
 
 from daywell.activity.sampling import even_sample, in_blocks, mean_square_distances
 
+_LEAST_VARIANCE = 0.1
+_ALONE = 2.5
+"""With one activity, the scale of every feature is that activity's own spread, which a few minutes understate."""
+
 
 class Novelty(BaseEstimator):
     """The distance to the nearest of some training windows, as a multiple of the most that is usual.
 
-    Usual is what 99% of training windows keep to the windows of other folds, which are other people or other
-    times. Very uniform training data would make that tiny, so it is at least ``floor``.
+    A feature counts the more, the steadier it is within activities. Usual is what 95% of an activity's windows keep
+    to the windows of other folds, which are other people or other times, drawn halfway to that of all activities.
+    Very uniform training data would make it tiny, so it is at least ``floor``. Expects standardised features.
     """
 
-    def __init__(self, *, landmarks: int = 600, floor: float = 0.8, random_state: int = 0) -> None:
+    def __init__(self, *, landmarks: int = 600, floor: float = 0.38, random_state: int = 0) -> None:
         self.landmarks = landmarks
         self.floor = floor
         self.random_state = random_state
 
     def fit(self, X: np.ndarray, y: np.ndarray, folds: np.ndarray) -> Self:
-        chosen = even_sample(y, self.landmarks, self.random_state)
-        self.landmarks_ = X[chosen]
-        distances = np.where(folds[:, None] == folds[chosen], np.inf, mean_square_distances(X, self.landmarks_))
-        nearest = distances.min(axis=1)
-        self.usual_ = float(max(np.quantile(np.where(np.isfinite(nearest), nearest, 0), 0.99), self.floor))
+        members = [y == code for code in range(y.max() + 1)]
+        within = np.square(X - np.array([X[rows].mean(axis=0) for rows in members])[y]).mean(axis=0)
+        weights = 1 / (within + _LEAST_VARIANCE)
+        self.weights_ = weights / np.sqrt(np.square(weights).mean())
+        chosen, weighted = even_sample(y, self.landmarks, self.random_state), X * self.weights_
+        self.landmarks_ = weighted[chosen]
+        distances = np.where(folds[:, None] == folds[chosen], np.inf, mean_square_distances(weighted, self.landmarks_))
+        nearest = np.nan_to_num(distances.min(axis=1), posinf=0)
+        usual = np.sqrt(np.array([np.quantile(nearest[rows], 0.95) for rows in members]) * np.quantile(nearest, 0.95))
+        self.usual_ = (usual * _ALONE if len(members) == 1 else usual).clip(self.floor)[y[chosen]].astype(X.dtype)
         return self
 
     def score_samples(self, X: np.ndarray) -> np.ndarray:
-        nearest = [mean_square_distances(block, self.landmarks_).min(axis=1) for block in in_blocks(X)]
-        return np.concatenate(nearest) / self.usual_
+        distances = (mean_square_distances(block * self.weights_, self.landmarks_) for block in in_blocks(X))
+        return np.concatenate([(each / self.usual_).min(axis=1) for each in distances])

@@ -27,12 +27,7 @@ def fit_pooled(own: pd.DataFrame, others: pd.DataFrame, params: ActivityParams) 
 
 def sample_windows(windows: pd.DataFrame, size: int, random_state: int) -> pd.DataFrame:
     """At most ``size`` of one person's labelled windows, each with the length of the bout that it came from."""
-    windows = with_bout_windows(windows)
-    return windows.iloc[even_sample(windows.activity.to_numpy(str), size, random_state)]
-
-
-def with_bout_windows(windows: pd.DataFrame) -> pd.DataFrame:
-    """Measure the bouts before a split or a sample cuts them."""
-    if "bout_windows" in windows:
-        return windows
-    return windows.copy().assign(bout_windows=bout_lengths(windows, windows.activity.to_numpy(str)))
+    activity = windows.activity.to_numpy(str)
+    if "bout_windows" not in windows:
+        windows = windows.copy().assign(bout_windows=bout_lengths(windows, activity))
+    return windows.iloc[even_sample(activity, size, random_state)]

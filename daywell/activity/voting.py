@@ -9,17 +9,7 @@ from scipy.special import softmax
 from sklearn.base import BaseEstimator
 
 from daywell.activity.decoders import LEAST_CHANCE, NONE
-
-
-def sums_around(values: np.ndarray, follows: np.ndarray, size: int) -> np.ndarray:
-    """For each row, the sum of the ``size`` rows around it, or of as many as lie on its side of any gap."""
-    rows = np.arange(len(values))
-    firsts = np.flatnonzero(~follows | (rows == 0))
-    run = np.searchsorted(firsts, rows, side="right") - 1
-    first = np.maximum(rows - size // 2, firsts[run])
-    after = np.minimum(rows - size // 2 + size, np.append(firsts[1:], len(values))[run])
-    totals = np.concatenate([np.zeros((1, *values.shape[1:])), np.cumsum(values, axis=0)])
-    return totals[after] - totals[first]
+from daywell.activity.neighbours import sums_around
 
 
 class VotingDecoder(BaseEstimator):

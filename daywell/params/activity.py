@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from pydantic import Field, ValidationInfo, field_validator
 
+from daywell.errors import UsageError, suggestion
 from daywell.params.fuzzy import FuzzyParams
 from daywell.params.section import Section, one_of
 
@@ -119,6 +120,19 @@ class ActivityParams(Section):
         return "+".join(
             [self.model, *(new for new, old in zip(self.system, SYSTEMS[self.model], strict=True) if new != old)]
         )
+
+    def renamed(self, name: str) -> "ActivityParams":
+        """These parameters for the model of such a name. A part on its own takes its place in the default."""
+        words, chosen = name.split("+"), dict.fromkeys(System._fields, None) | {"model": "default"}
+        roles = {word: part for part, choices in _CHOICES.items() for word in choices if word != "none"}
+        for place, word in enumerate(words):
+            if word in SYSTEMS and place == 0:
+                chosen["model"] = word
+            elif word in roles or is_plugin(word):
+                chosen[roles.get(word, "classifier")] = word
+            else:
+                raise UsageError(f"There is no model or part named {word}. {suggestion(word, {*SYSTEMS, *roles})}")
+        return self.model_copy(update=chosen)
 
 
 def is_plugin(name: str) -> bool:

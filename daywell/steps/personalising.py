@@ -6,12 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from daywell.activity.evaluation import CHOOSE, FIT, REPORT, confusion, score_model, split_by_time
-from daywell.activity.labelling import fingerprints
+from daywell.activity.evaluation import CHOOSE, FIT, REPORT, confusion, score_model
 from daywell.steps.cold_start import cold_start
-from daywell.steps.population import FAMILY, TRIAL_FILE, available_sources, pool
+from daywell.steps.population import FAMILY, TRIAL_FILE, available_sources, pool, split_windows
 from daywell.steps.promotion import judge, provenance
-from daywell.steps.windows import activity_key, labelled_windows
+from daywell.steps.windows import activity_key
 from daywell.storage.files import digest
 from daywell.storage.models import MODEL_FILE, StoredModel
 from daywell.storage.plugins import admit_plugins
@@ -39,14 +38,11 @@ def personalise(study: Study, person: str, populations: Mapping[str, StoredModel
     if not shelf.needs_training(card.key):
         return None
 
-    from daywell.activity.personalising import with_bout_windows
-
     admit_plugins(study.root, study.params.activity)
-    own = labelled_windows(study, person)
-    if own.empty:
+    if not activity_key(study, person):
         return shelf.propose(card, {MODEL_FILE: origin.load()})
-    own = with_bout_windows(own)
-    part, used = split_by_time(own, own.activity.to_numpy()), fingerprints(own)
+    own = split_windows(study, person)
+    part, used = own.part.to_numpy(), own.source.to_numpy()
     if population is None:
         contenders, available, used = [_Contender(card.name, origin.load(), origin.load)], used, used[:0]
     else:

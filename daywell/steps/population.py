@@ -1,6 +1,6 @@
 """The population's activity models: one for each set of sensors that somebody wears."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,7 +9,7 @@ import pandas as pd
 import pyarrow.parquet as pq
 
 from daywell.activity.evaluation import FIT, split_by_time
-from daywell.activity.labelling import fingerprints
+from daywell.activity.labelling import bout_lengths, fingerprints
 from daywell.features.table import feature_columns, stream_of
 from daywell.params.activity import ActivityParams
 from daywell.steps.windows import activity_key, feature_choices, labelled_windows, windowed_streams
@@ -84,6 +84,24 @@ def available_sources(study: Study, population: StoredModel) -> np.ndarray:
     return _sources(study).read(population.card.key).source.to_numpy()
 
 
+def split_windows(study: Study, person: str) -> pd.DataFrame:
+    """A person's windows that have an activity, with ``person``, ``part``, ``bout_windows`` and their ``source``."""
+    windows = labelled_windows(study, person).drop(columns="context").copy()
+    activity = windows.activity.to_numpy(str)
+    return windows.assign(
+        person=person,
+        part=split_by_time(windows, activity),
+        bout_windows=bout_lengths(windows, activity),
+        source=fingerprints(windows),
+    )
+
+
+def with_streams(windows: pd.DataFrame, streams: Collection[str]) -> pd.DataFrame:
+    """Only these sensors' columns, and only the windows that have any of them."""
+    kept = windows.drop(columns=[name for name in feature_columns(windows) if stream_of(name) not in streams])
+    return kept.dropna(subset=feature_columns(kept), how="all")
+
+
 def _pools(study: Study) -> Partitions:
     return Partitions(study.models / "population" / "windows")
 
@@ -93,18 +111,13 @@ def _sources(study: Study) -> Partitions:
 
 
 def _fit(study: Study, key: str, streams: list[str], teachers: list[str]) -> bool:
-    from daywell.activity.personalising import fit_pooled, sample_windows, with_bout_windows
+    from daywell.activity.personalising import fit_pooled, sample_windows
 
     params, samples, sources = study.params.activity, [], []
     for person in teachers:
-        windows = with_bout_windows(labelled_windows(study, person))
-        sources.append(fingerprints(windows))
-        windows = windows.assign(
-            person=person, part=split_by_time(windows, windows.activity.to_numpy()), source=sources[-1]
-        )
-        foreign = [name for name in feature_columns(windows) if stream_of(name) not in streams]
-        windows = windows.drop(columns=["context", *foreign])
-        windows = windows.dropna(subset=feature_columns(windows), how="all")
+        windows = split_windows(study, person)
+        sources.append(windows.source.to_numpy())
+        windows = with_streams(windows, streams)
         samples.append(sample_windows(windows, params.population_windows // len(teachers), params.random_state))
     windows = pd.concat(samples, ignore_index=True)
     if not (windows.part == FIT).any():

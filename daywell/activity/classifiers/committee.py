@@ -9,6 +9,7 @@ from scipy.optimize import minimize
 from scipy.special import log_softmax
 
 from daywell.activity.classifiers.scoring import ScoringClassifier
+from daywell.activity.neighbours import means_around
 from daywell.activity.sampling import even_sample, folds_of, in_blocks, mean_square_distances
 
 _LINEAR_SCALE = 0.03
@@ -16,6 +17,7 @@ _LINEAR_SCALE = 0.03
 _SCORE_SCALE = 5.0
 _WEIGHT_PENALTY = 0.003
 _MOST_BALANCING = 10.0
+_BOUT_ROWS = 15
 
 
 class KernelCommittee(ScoringClassifier):
@@ -50,7 +52,8 @@ class KernelCommittee(ScoringClassifier):
         members = [self._fit_member(basis, targets, folds) for basis in self._bases(X, distances)]
         self.coefficients_ = [coefficients for coefficients, _ in members]
         unseen = np.stack([scores for _, scores in members], axis=2)
-        self.weights_ = _calibrate(unseen, targets)
+        shares = _calibrate(_bout_means(unseen, codes, folds), targets)
+        self.weights_ = shares * _calibrate((unseen @ shares)[..., None], targets)
         self.lone_weight_ = float(_calibrate(unseen[..., -1:], targets)[0])
         return self
 
@@ -91,6 +94,12 @@ class KernelCommittee(ScoringClassifier):
         for mask, own_gram, own_moment in zip(masks, grams, moments, strict=True):
             unseen[mask] = basis[mask] @ solve(gram - own_gram, moment - own_moment, assume_a="pos")
         return (_SCORE_SCALE * solve(gram, moment, assume_a="pos")).astype(basis.dtype), _SCORE_SCALE * unseen
+
+
+def _bout_means(scores: np.ndarray, codes: np.ndarray, folds: np.ndarray) -> np.ndarray:
+    """Smoothing will average away a member's noise, but not a mistake that lasts as long as the bout."""
+    same = (codes == np.roll(codes, 1)) & (folds == np.roll(folds, 1))
+    return means_around(scores, same, _BOUT_ROWS)
 
 
 def _calibrate(scores: np.ndarray, targets: np.ndarray) -> np.ndarray:

@@ -9,6 +9,7 @@ from scipy.special import softmax
 from sklearn.mixture import GaussianMixture
 
 from daywell.activity.classifiers.scoring import ScoringClassifier
+from daywell.activity.neighbours import run_bounds
 
 
 class Ar1Gaussian(ScoringClassifier):
@@ -49,12 +50,9 @@ class Ar1Gaussian(ScoringClassifier):
         return softmax(self._log_scores(self._rows(X), follows), axis=1)
 
     def _log_scores(self, X: np.ndarray, follows: np.ndarray | None = None) -> np.ndarray:
-        rows = np.arange(len(X))
-        firsts = rows if follows is None else np.flatnonzero(~follows | (rows == 0))
-        run = np.searchsorted(firsts, rows, side="right") - 1
-        ends = np.append(firsts[1:], len(X))[run]
-        lengths = np.minimum(ends - firsts[run], self.windows)
-        starts = (rows - lengths // 2).clip(firsts[run], ends - lengths)
+        first, after = run_bounds(np.zeros(len(X), bool) if follows is None else follows)
+        lengths = np.minimum(after - first, self.windows)
+        starts = (np.arange(len(X)) - lengths // 2).clip(first, after - lengths)
         scores = np.zeros((len(X), len(self.classes_)))
         for length in np.unique(lengths):
             blocks = starts[lengths == length, None] + np.arange(length)
