@@ -84,7 +84,9 @@ def _make_policy(study: Study, person: str, recent: pd.DataFrame) -> Policy | No
     rows = rows.groupby("activity").tail(_MOST_WINDOWS)
     names, states = np.unique(rows.activity.to_numpy(str), return_inverse=True)
     sensors = {
-        stream: Sensor(_cost(study, stream), columns, rows[columns].to_numpy(float))
+        stream: Sensor(
+            study.params.sensors[study.params.sensor_of(stream)].cost, columns, rows[columns].to_numpy(float)
+        )
         for stream, columns in _present_sensors(rows, ever=True).items()
     }
     planner = Planner(sensors, states, follows(rows), params)
@@ -128,12 +130,6 @@ def _usable(windows: pd.DataFrame, present: dict[str, list[str]]) -> pd.DataFram
 def _is_enough(windows: pd.DataFrame) -> bool:
     """Two activities to tell apart, and a window to hold out."""
     return 2 <= windows.activity.nunique() < len(windows)
-
-
-def _cost(study: Study, stream: str) -> float:
-    """A device that records several kinds gives streams named ``<sensor>.<kind>``."""
-    sensors = study.params.sensors
-    return sensors[stream if stream in sensors else stream.rpartition(".")[0]].cost
 
 
 def _table(policy: Policy | None) -> pd.DataFrame:

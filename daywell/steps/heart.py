@@ -51,8 +51,7 @@ def measure_heart(study: Study, person: str) -> int:
 def same_wrist(study: Study, ppg: str, accelerometers: list[str]) -> str | None:
     """The accelerometer that moves with a pulse sensor: its own device's, or else by placement, or else by name."""
 
-    def sensor(stream: str) -> str:
-        return stream if stream in study.params.sensors else stream.rpartition(".")[0]
+    sensor = study.params.sensor_of
 
     def words(text: str | None) -> set[str]:
         return set(re.findall(r"[a-z]+", (text or "").lower()))
