@@ -17,6 +17,9 @@ from daywell.identity.speech import FRAMES_PER_S, describe_frames, find_speech, 
 from daywell.identity.verifier import Scorer
 
 _LEAST_SPREAD = 0.15
+_FEWEST_DRAWS = 600 * 256
+_COLOURING = 4 / np.sqrt(np.arange(1, 7))
+"""The standard deviation of what another room or microphone adds to the lowest cepstral coefficients."""
 _NOISES = ((25, 0), (15, 1), (15, 0), (20, 2))
 """Signal-to-noise ratio in dB, and the slope of the noise's spectrum: white, pink or brown."""
 
@@ -51,24 +54,23 @@ def _with_noise(samples: np.ndarray, spoken: np.ndarray, rng: np.random.Generato
 class PerceptronVoice(Scorer):
     """One hidden layer that names the speaker of a frame, among the person, the others and everyone's decoys.
 
-    The decoys surround the person with voices that are nearly theirs, which is what turns strangers away.
+    The decoys surround the person with voices that are nearly theirs, which is what turns strangers away. Each time
+    a frame is shown, its spectrum is coloured at random, so that the voice is learnt and not the microphone.
     """
 
     knows_everyone = True
 
     def fit(self, examples: Examples) -> Self:
         self.centre_, self.scale_ = examples.rows.mean(axis=0), examples.rows.std(axis=0) + 1e-6
-        epochs = max(10, 600 * 256 // len(examples))
+        rng = np.random.default_rng(0)
+        draws = np.resize(rng.permutation(len(examples)), max(_FEWEST_DRAWS, 3 * len(examples)))
+        rows = examples.rows[draws]
+        rows[:, : len(_COLOURING)] += rng.normal(0, _COLOURING, (len(rows), len(_COLOURING)))
         network = MLPClassifier(
-            (128,),
-            alpha=0.2,
-            batch_size=min(256, len(examples)),
-            learning_rate_init=0.005,
-            max_iter=epochs,
-            random_state=0,
+            (256,), alpha=0.05, batch_size=256, learning_rate_init=0.002, shuffle=False, random_state=0
         )
-        with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
-            network.fit((examples.rows - self.centre_) / self.scale_, examples.classes)
+        labels = examples.classes[draws]
+        network.partial_fit((rows - self.centre_) / self.scale_, labels, classes=np.unique(labels))
         self.weights_, self.biases_ = network.coefs_, network.intercepts_
         self.classes_, counts = np.unique(examples.classes, return_counts=True)
         self.log_priors_ = np.log(counts / len(examples))

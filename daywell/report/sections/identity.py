@@ -1,0 +1,57 @@
+"""Which voice and footsteps recordings were taken for the person's, and what a verifier still needs."""
+
+from typing import Any
+
+import pandas as pd
+
+from daywell.report.charts import DAY_AXIS, MUTED, PALETTE, figure
+from daywell.report.page import Page
+from daywell.steps.enrolling import NEEDS
+from daywell.steps.sounds import family, sound_sensors
+
+TITLE = "Voice and footsteps"
+ORDER = 55
+
+_MOST_POINTS = 400
+_MOST_REASONS = 5
+_OUTCOMES = {
+    "Accepted": ("circle", PALETTE[0]),
+    "Near miss": ("diamond", PALETTE[1]),
+    "Someone else": ("x-thin-open", MUTED),
+}
+
+
+def content(page: Page) -> dict[str, Any] | None:
+    sensors = [_sensor(page, sensor) for sensor in sound_sensors(page.study, page.person)]
+    return {"sensors": sensors} if sensors else None
+
+
+def _sensor(page: Page, sensor: str) -> dict[str, Any]:
+    rows = page.table("identity")
+    rows = rows[rows.sensor == sensor]
+    judged, unjudged = rows[rows.score.notna()], rows[rows.score.isna()]
+    outcome = pd.Series("Someone else", judged.index).mask(judged.near_miss.astype(bool), "Near miss")
+    judged = judged.assign(outcome=outcome.mask(judged.accepted.astype(bool), "Accepted"))
+    champion = page.study.shelf(page.person, family(page.study, sensor)).champion
+    needs = page.study.interim(page.person, NEEDS)
+    need = needs.read(sensor).reason[0] if needs.key(sensor) else None
+    return {
+        "name": sensor,
+        "need": need,
+        "card": champion and champion.card,
+        "counts": {name: int((judged.outcome == name).sum()) for name in _OUTCOMES} | {"No verdict": len(unjudged)},
+        "unjudged": unjudged[unjudged.reason != need].tail(_MOST_REASONS).to_dict("records"),
+        "scores": _scores(judged.dropna(subset="time").sort_values("time").tail(_MOST_POINTS), page.timezone),
+    }
+
+
+def _scores(rows: pd.DataFrame, timezone: str) -> dict[str, Any] | None:
+    if rows.empty:
+        return None
+    rows = rows.assign(time=rows.time.dt.tz_convert(timezone).dt.strftime("%Y-%m-%d %H:%M:%S"))
+    line = {"dash": "dot", "color": MUTED, "width": 1, "shape": "hv"}
+    traces = [{"x": rows.time, "y": rows.threshold, "name": "Threshold", "mode": "lines", "line": line}]
+    for name, (symbol, colour) in _OUTCOMES.items():
+        own, marker = rows[rows.outcome == name], {"symbol": symbol, "color": colour, "size": 7}
+        traces.append({"x": own.time, "y": own.score, "name": name, "mode": "markers", "marker": marker})
+    return figure(traces, showlegend=True, xaxis=DAY_AXIS, yaxis={"title": {"text": "Likeness to the person"}})
