@@ -59,7 +59,7 @@ def main():
         (_, short), (study, long) = one_more_night(scratch, 30), one_more_night(scratch, 300)
         print(
             f"one more night after 300 days: {long.wall_s:.1f} s, after 30: {short.wall_s:.1f} s, "
-            f"{long.wall_s / short.wall_s:.2f}x (in the steps alone, {_steps_s(long):.1f} s and {_steps_s(short):.1f} s)"
+            f"{long.wall_s / short.wall_s:.2f}x (in steps, {_steps_s(long):.1f} s and {_steps_s(short):.1f} s)"
         )
         print(f"starting and stopping the four tools: {1 - _steps_s(short) / short.wall_s:.0%} of the smaller run")
         idle = min(_run(study).wall_s for _ in range(3))

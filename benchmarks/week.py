@@ -31,8 +31,9 @@ def to_daily_measures(study):
     gather_measures(study, "sim", date.max)
     cpu_s = time.process_time() - started
     days = study.table("daily").pivot(index="day", columns="measure", values="value")
+    active = days.moderate_minutes + days.vigorous_minutes
     sleep = days.sleep_minutes.median() if "sleep_minutes" in days else float("nan")
-    return {"cpu_s": cpu_s, "active_minutes": days.mvpa_minutes.mean(), "sleep_minutes": sleep}
+    return {"cpu_s": cpu_s, "active_minutes": active.mean(), "sleep_minutes": sleep}
 
 
 def _study_of(days, scratch):
@@ -42,7 +43,7 @@ def _study_of(days, scratch):
 
 
 def _ours(study):
-    for folder in (study.clean, study.interim("", "").folder, study.results, study.state):
+    for folder in (study.clean, study.interims, study.results, study.state):
         remove(folder)
     return measure(sys.executable, "-m", "benchmarks.week", study.root, **ONE_THREAD)
 
@@ -74,7 +75,7 @@ def main():
         if not PEERS.exists():
             print(NO_PEERS)
         remove(week.clean)
-        remove(week.interim("", "").folder)
+        remove(week.interims)
         whole = measure(*DAYWELL, "run", "--study", week.root)
         print(f"all of daywell run on the week: {whole.wall_s:.0f} s on the clock, {whole.peak_gb:.2f} GB")
 

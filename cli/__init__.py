@@ -5,7 +5,19 @@ import sys
 
 import typer
 
-from daywell.cli import auditing, balance, inspecting, policy, reporting, results, running, serving, setting_up
+from daywell.cli import (
+    auditing,
+    balance,
+    comparing,
+    inspecting,
+    policy,
+    reporting,
+    results,
+    reviewing,
+    running,
+    serving,
+    setting_up,
+)
 from daywell.cli.options import remember_study
 from daywell.errors import DaywellError, describe, is_disk_full
 
@@ -16,7 +28,19 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     callback=remember_study,
 )
-for commands in (setting_up, inspecting, running, results, reporting, policy, balance, auditing, serving):
+for commands in (
+    setting_up,
+    inspecting,
+    running,
+    results,
+    reporting,
+    policy,
+    comparing,
+    reviewing,
+    balance,
+    auditing,
+    serving,
+):
     app.add_typer(commands.app)
 
 

@@ -7,7 +7,6 @@ from daywell.params import Params
 from daywell.params.file import to_yaml
 from daywell.storage.files import write_json, write_text
 from daywell.study import FORMAT
-from daywell.tables import TABLES
 
 _PARAMS_HEAD = """\
 # Times without an offset are read in this zone, and a day runs from its midnight.
@@ -52,6 +51,8 @@ def write_scaffold(root: Path, *, timezone: str = "UTC") -> None:
 
 
 def _pipeline() -> dict[str, Any]:
+    from daywell.tables import TABLES  # It loads pyarrow, which a run with nothing to do can do without.
+
     def results(flow: str) -> list[str]:
         return [f"data/results/{name}" for name, table in TABLES.items() if table.flow == flow]
 

@@ -54,9 +54,8 @@ class Study:
 
         if name not in TABLES:
             raise UsageError(f"There is no table named {name}. {suggestion(name, TABLES)}")
-        table = TABLES[name]
-        rows = read_together(sorted((self.results / name / (person or "")).rglob("*.parquet")), table.schema)
-        return rows.sort_values(["person", *table.identity], ignore_index=True)
+        table, paths = TABLES[name], (self.results / name / (person or "")).rglob("*.parquet")
+        return read_together(sorted(paths), table.schema, ("person", *table.identity))
 
     def windows(self, person: str, day: date | str | None = None) -> "pd.DataFrame":
         """A person's feature windows, on one local day or on all: what their activity model reads."""
@@ -74,6 +73,10 @@ class Study:
     @property
     def features(self) -> Path:
         return self.root / "data" / "features"
+
+    @property
+    def interims(self) -> Path:
+        return self.root / "data" / "interim"
 
     @property
     def results(self) -> Path:
@@ -116,7 +119,7 @@ class Study:
         """What one step of ``train`` or ``nightly`` keeps for itself or for later steps."""
         from daywell.storage.partitions import Partitions
 
-        return Partitions(self.root / "data" / "interim" / person / name)
+        return Partitions(self.interims / person / name)
 
     def measures(self, person: str, source: str) -> "Partitions":
         """Where a modality puts its ``day, measure, value`` rows, to have them in the ``daily`` table."""

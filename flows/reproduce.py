@@ -14,6 +14,7 @@ from daywell.flows.nightly import compute_results
 from daywell.flows.prepare import prepare
 from daywell.params.file import to_yaml
 from daywell.storage.files import write_text
+from daywell.storage.plugins import plugin_packages
 from daywell.study import Study
 from daywell.tasks.data_cache import restore_files
 from daywell.tasks.people import each_person
@@ -51,6 +52,10 @@ def _restore(study: Study, record: RunRecord, scratch: Path) -> Study:
     write_text(scratch / "params.yaml", to_yaml(record.params))
     copy = Study.open(scratch)
     copy.raw.mkdir(parents=True)
+    for package in plugin_packages(copy.params.activity):
+        for name in (package, f"{package}.py"):
+            if (study.root / name).exists():
+                (scratch / name).symlink_to(study.root / name)
     with connected(study) as client:
         for person in people_on_record(study):
             then = state_after(study, person, record.id)

@@ -9,6 +9,7 @@ from stat import S_ISDIR
 
 from daywell.audit.runs import code_version
 from daywell.storage.files import digest, read_json, write_json
+from daywell.storage.plugins import plugin_key
 from daywell.study import Study
 from daywell.tasks.summary import Summary
 from daywell.tasks.tracking import users_server
@@ -16,7 +17,8 @@ from daywell.tasks.tracking import users_server
 
 def inputs_stamp(study: Study, through: date | None) -> str:
     settings = {name: value for name, value in os.environ.items() if name.startswith("DAYWELL_NOTIFY")}
-    return digest(str(study.root), study.params, through, code_version(), settings, _stamps(study.raw))
+    code = code_version(), plugin_key(study.root, study.params.activity)
+    return digest(str(study.root), study.params, through, code, settings, _stamps(study.raw))
 
 
 def settle(study: Study, inputs: str, summary: Summary) -> None:
@@ -45,7 +47,7 @@ def _memo(study: Study) -> Path:
 
 def _outputs_stamp(study: Study) -> str:
     """Derived files are only ever replaced by renaming, which their folder's stamp shows."""
-    derived = (study.clean, study.features, study.interim("", "").folder, study.results, study.reports)
+    derived = (study.clean, study.features, study.interims, study.results, study.reports)
     files = (study.models / "mlflow.db", study.root / "data" / "raw.dvc", study.root / "dvc.yaml")
     return digest([_stamps(path, files=False) for path in (*derived, study.models / "people", *files)])
 

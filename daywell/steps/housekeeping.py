@@ -15,7 +15,7 @@ def person_folders(study: Study) -> list[Path]:
     return [
         study.clean,
         study.features,
-        study.interim("", "").folder,
+        study.interims,
         study.models / "people",
         study.state / "hashes",
         *(study.results / name for name in TABLES),

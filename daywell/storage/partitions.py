@@ -1,6 +1,6 @@
 """A folder of Parquet files, each stamped with the key of the inputs that made it."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -36,7 +36,7 @@ class Partitions:
         return {name: self.key(name) for name in self.names()}
 
     def read(self, name: str, columns: list[str] | None = None) -> pd.DataFrame:
-        return read_parquet(self.path(name), columns).to_pandas()
+        return read_parquet(self.path(name), columns).to_pandas(use_threads=False)
 
     def read_all(self) -> pd.DataFrame:
         return read_together(map(self.path, self.names()), self.schema)
@@ -72,7 +72,8 @@ def read_parquet(path: Path, columns: list[str] | None = None) -> pa.Table:
         return file.read(columns, use_threads=False)
 
 
-def read_together(paths: Iterable[Path], schema: pa.Schema | None = None) -> pd.DataFrame:
+def read_together(paths: Iterable[Path], schema: pa.Schema | None = None, order: Sequence[str] = ()) -> pd.DataFrame:
     """The rows of several files. A column that a file lacks is null there."""
     tables = [pa.table({}) if schema is None else schema.empty_table(), *map(read_parquet, paths)]
-    return pa.concat_tables(tables, promote_options="permissive").to_pandas()
+    rows = pa.concat_tables(tables, promote_options="permissive")
+    return (rows.sort_by([(column, "ascending") for column in order]) if order else rows).to_pandas(use_threads=False)
