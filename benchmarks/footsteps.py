@@ -46,7 +46,8 @@ def main():
         result, model = errors(method, range(100, 110), range(110, 120), walks=10)
         for name, (equal, refused, accepted) in result.items():
             print(
-                f"simulated, {method:10} {name:10} EER {equal:5.1%}  own refused {refused:5.1%}  strangers accepted {accepted:5.1%}"
+                f"simulated, {method:10} {name:10} EER {equal:5.1%}"
+                f"  own refused {refused:5.1%}  strangers accepted {accepted:5.1%}"
             )
     with tempfile.TemporaryDirectory() as scratch:
         sounds = [walk(100, seed, rate=48000) for seed in range(20)]

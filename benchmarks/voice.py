@@ -38,8 +38,10 @@ def report(title, models, trials, method, *, strangers=False):
         np.array, zip(*((own, v.score, v.score >= v.threshold) for own, v in verdicts), strict=True)
     )
     print(
-        f"{method:10} {title:34} EER {equal_error_rate(score[own], score[~own]):6.1%}  accuracy {np.mean(own == accepted):6.1%}"
-        f"  own refused {np.mean(~accepted[own]):6.1%} of {own.sum()}  others accepted {np.mean(accepted[~own]):6.1%} of {np.sum(~own)}"
+        f"{method:10} {title:34} EER {equal_error_rate(score[own], score[~own]):6.1%}"
+        f"  accuracy {np.mean(own == accepted):6.1%}"
+        f"  own refused {np.mean(~accepted[own]):6.1%} of {own.sum()}"
+        f"  others accepted {np.mean(accepted[~own]):6.1%} of {np.sum(~own)}"
     )
 
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from daywell.report.charts import DAY_AXIS, MUTED, PALETTE, figure
+from daywell.report.charts import MUTED, PALETTE, day_axis, figure
 from daywell.report.page import Page
 from daywell.steps.enrolling import NEEDS
 from daywell.steps.sounds import family, sound_sensors
@@ -48,10 +48,14 @@ def _sensor(page: Page, sensor: str) -> dict[str, Any]:
 def _scores(rows: pd.DataFrame, timezone: str) -> dict[str, Any] | None:
     if rows.empty:
         return None
-    rows = rows.assign(time=rows.time.dt.tz_convert(timezone).dt.strftime("%Y-%m-%d %H:%M:%S"))
+    times = rows.time.dt.tz_convert(timezone)
+    rows, days = (
+        rows.assign(time=times.dt.strftime("%Y-%m-%d %H:%M:%S")),
+        day_axis(times.min().date(), times.max().date()),
+    )
     line = {"dash": "dot", "color": MUTED, "width": 1, "shape": "hv"}
     traces = [{"x": rows.time, "y": rows.threshold, "name": "Threshold", "mode": "lines", "line": line}]
     for name, (symbol, colour) in _OUTCOMES.items():
         own, marker = rows[rows.outcome == name], {"symbol": symbol, "color": colour, "size": 7}
         traces.append({"x": own.time, "y": own.score, "name": name, "mode": "markers", "marker": marker})
-    return figure(traces, showlegend=True, xaxis=DAY_AXIS, yaxis={"title": {"text": "Likeness to the person"}})
+    return figure(traces, showlegend=True, xaxis=days, yaxis={"title": {"text": "Likeness to the person"}})
