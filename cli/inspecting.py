@@ -14,11 +14,14 @@ app = typer.Typer()
 
 @app.command()
 def inspect(
-    file: Annotated[Path, typer.Argument(help="A recording, a daily table or labels.")],
+    file: Annotated[Path, typer.Argument(help="A recording, an export's folder, a daily table or labels.")],
     as_json: AsJson = False,
     kind: Annotated[str | None, typer.Option(metavar="K", help="Default: judged by the content.")] = None,
-    timezone: Annotated[str, typer.Option(metavar="TZ", help="The zone of times without an offset.")] = "UTC",
+    timezone: Annotated[
+        str | None, typer.Option(metavar="TZ", help="The zone of the device's clock. Default: the file's own, or UTC.")
+    ] = None,
     unit: Annotated[str | None, typer.Option(metavar="U", help="The file's unit, such as m/s2.")] = None,
+    date_order: Annotated[str | None, typer.Option(metavar="ORDER", help="day_first or month_first.")] = None,
 ) -> None:
     """Show how one file is read. Needs no study."""
     from daywell.kinds import LABELS
@@ -28,10 +31,12 @@ def inspect(
 
     if not file.exists():
         raise UsageError(f"{file}: no such file. Check the path.")
-    sensor = {"kind": kind if kind not in (None, LABELS) else "epochs", "unit": unit}
-    unit = validate_params({"timezone": timezone, "sensors": {"file": sensor}}, "inspect").sensors["file"].unit
+    given = {"kind": kind if kind not in (None, LABELS) else "epochs", "unit": unit, "date_order": date_order}
+    params = validate_params({"timezone": timezone or "UTC", "sensors": {"file": given}}, "inspect")
+    sensor = params.sensors["file"]
+    options = ReadOptions(kind, params.timezone, sensor.unit, clock_timezone=timezone, date_order=sensor.date_order)
     try:
-        found = inspect_file(file, ReadOptions(kind, timezone, unit))
+        found = inspect_file(file, options)
     except UnreadableFileError as error:
         raise DaywellError(f"{file}: {error}") from error
     if as_json:

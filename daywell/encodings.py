@@ -40,8 +40,9 @@ def narrow_encoding(content: bytes) -> str:
         return "cp1252"
     from charset_normalizer import from_bytes
 
-    best = from_bytes(words, cp_isolation=_CODE_PAGES).best()
-    return best.encoding if best else "cp1252"
+    # Nearly any bytes pass for half-width katakana, which nobody types.
+    matches = (match for match in from_bytes(words, cp_isolation=_CODE_PAGES) if not re.search("[ｦ-ﾟ]", str(match)))
+    return next((match.encoding for match in matches), "cp1252")
 
 
 def decode(content: bytes) -> str:

@@ -56,6 +56,8 @@ SENSOR_KINDS: dict[str, Kind] = {
 }
 
 LABELS = "labels"
+SYNC = "sync"
+"""The label that marks when the sensors were shaken together. It is no activity."""
 
 KINDS: dict[str, Kind] = SENSOR_KINDS | {
     LABELS: Kind(

@@ -112,7 +112,9 @@ def _plain(node: Any) -> Any:
 
 
 def _merge(document: Any, changes: Mapping[str, Any]) -> None:
-    for key, value in changes.items():
+    written = {_name(key): key for key in document}
+    for name, value in changes.items():
+        key = written.get(name, name)
         if isinstance(value, Mapping) and document.get(key):
             _merge(document[key], value)
         else:

@@ -4,23 +4,31 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from daywell.errors import UnreadableFileError
-from daywell.readers import table, wav
+from daywell.readers import wav
+from daywell.readers.files import File, folder_members
+from daywell.readers.formats import read_file, read_members
+from daywell.readers.mending import mend
 from daywell.readers.request import Notes, ReadOptions
 from daywell.recording import Recording
 
-VERSION = 1
+VERSION = 2
 """Raise this when a reader gives other rows for the same file: studies then read their files again."""
 
 
 def read(path: Path, options: ReadOptions, notes: Notes) -> Iterator[Recording]:
-    """Yield a file's rows in chunks of bounded size. ``notes`` is complete after the last one."""
+    """Yield the rows of a file, or of an export's folder, in chunks of bounded size.
+
+    Chunks of different kinds can alternate. ``notes`` is complete after the last one.
+    """
     try:
-        with path.open("rb") as file:
-            head = file.read(4096)
-        if not head.strip():
-            raise UnreadableFileError("the file is empty. Copy it again from the device.")
-        reader = wav.read if wav.recognises(head) else table.read
-        yield from reader(path, options, notes)
+        if path.is_dir():
+            yield from mend(read_members(folder_members(path), options, notes), options, notes)
+        elif path.exists() and not path.is_file():
+            raise UnreadableFileError("it is no ordinary file. Copy the recording itself here.")
+        elif wav.recognises((file := File.on_disk(path)).head):
+            yield from wav.read(path, options, notes)
+        else:
+            yield from mend(read_file(file, options, notes), options, notes)
     except OSError as error:
         raise UnreadableFileError(
             f"the file cannot be opened ({error.strerror or error}). Check its name and permissions."

@@ -10,6 +10,7 @@ from daywell.signals.runs import runs
 
 def merge(parts: list[Recording]) -> Recording:
     """Rows in order of time, none twice. ``parts`` come in the order of their files' names."""
+    parts = [part for part in parts if len(part)] or parts[:1]
     kind = KINDS[parts[0].kind]
     if kind.sampled:
         return _merge_samples(parts)

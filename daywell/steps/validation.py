@@ -4,13 +4,18 @@ from collections.abc import Mapping
 
 import pandas as pd
 
+from daywell.clock import local_day
+from daywell.kinds import LABELS
 from daywell.quality import files
+from daywell.readers.times import EARLIEST, YEAR
 from daywell.storage.clean import Source, load_sources
+from daywell.storage.corrections import Corrections
 from daywell.storage.files import digest
 from daywell.storage.raw import is_litter
 from daywell.study import Study
 
 _PARTITION = "files"
+_LONGEST_BREAK_YEARS = 8
 
 
 def awaiting_verdict(study: Study, person: str) -> list[Source] | None:
@@ -32,9 +37,17 @@ def quality_table(sources: list[Source]) -> pd.DataFrame:
 def record_verdicts(study: Study, person: str, sources: list[Source], failures: Mapping[str, str]) -> None:
     """``failures`` maps the files that the gate refused to the reason."""
     rows = []
+    seen: dict[tuple[str, str, int], str] = {}
+    notes = Corrections.load(study.clean / person).notes
+    far = _far_from_the_rest([source for source in sources if source.file not in failures], study.timezone(person))
     for source in sources:
-        refusal = source.error or failures.get(source.file, "")
-        own = source.streams.get(source.sensor)
+        refusal = source.error or failures.get(source.file) or far.get(source.file)
+        own = source.streams.get(source.sensor) or next(iter(source.streams.values()), None)
+        remarks = [*source.repairs, *(files.cautions(own.kind, own.quality) if own else ["it holds no signal"])]
+        remarks += filter(None, [notes.get(source.key)])
+        if own and own.pieces:
+            first = seen.setdefault((source.sensor, source.md5, own.start), source.file)
+            remarks += [f"it is a copy of {first}, and its rows count once"] * (first != source.file)
         rows.append(
             {
                 "person": person,
@@ -42,7 +55,7 @@ def record_verdicts(study: Study, person: str, sources: list[Source], failures: 
                 "file": source.file,
                 "status": "rejected" if refusal else "repaired" if source.repairs else "accepted",
                 "rows": int(own.quality["rows"]) if own else 0,
-                "reason": refusal or "; ".join(source.repairs),
+                "reason": refusal or "; ".join(remarks),
                 "md5": source.md5,
             }
         )
@@ -59,6 +72,36 @@ def record_strays(study: Study) -> None:
         reason = "it is in no person's folder. Move it to data/raw/<person>/<sensor>/."
         rows = {"person": "", "sensor": "", "file": names, "status": "rejected", "rows": 0, "reason": reason}
         stored.write(_PARTITION, key, pd.DataFrame(rows))
+
+
+def _far_from_the_rest(sources: list[Source], timezone: str) -> dict[str, str]:
+    """A device whose clock was reset dates a whole file in another decade. The period with most files stands."""
+    spans = sorted(
+        (min(each.start for each in streams), max(each.end for each in streams), source.file)
+        for source in sources
+        if (
+            streams := [
+                each
+                for each in source.streams.values()
+                if each.kind != LABELS and each.pieces and each.start >= EARLIEST
+            ]
+        )
+    )
+    periods: list[list[tuple[int, int, str]]] = []
+    latest = 0
+    for span in spans:
+        if span[0] - latest > _LONGEST_BREAK_YEARS * YEAR:
+            periods.append([])
+        periods[-1].append(span)
+        latest = max(latest, span[1])
+    main = max(reversed(periods), key=len, default=[])
+    return {
+        file: f"it is dated {local_day(start, timezone)}, more than {_LONGEST_BREAK_YEARS} years from this person's "
+        f"other recordings, which begin on {local_day(main[0][0], timezone)}. Correct its times."
+        for period in periods
+        if period is not main
+        for start, _, file in period
+    }
 
 
 def _key(sources: list[Source]) -> str:

@@ -41,6 +41,7 @@ class Source(BaseModel):
     md5: str
     sensor: str
     format: str = ""
+    device: str = ""
     warnings: list[str] = []
     repairs: list[str] = []
     error: str = ""
@@ -64,7 +65,8 @@ def load_sources(person_folder: Path) -> list[Source]:
 
 
 def load_piece(folder: Path, stream: str, piece: str, kind: str) -> Recording:
-    table = pa.concat_tables(map(read_parquet, sorted((folder / stream).glob(f"{piece}.*.parquet"))))
+    parts = map(read_parquet, sorted((folder / stream).glob(f"{piece}.*.parquet")))
+    table = pa.concat_tables(parts, promote_options="permissive")
     time, *values = (column.to_numpy() for column in table.columns)
     return Recording(kind, time, dict(zip(table.column_names[1:], values, strict=True)))
 
@@ -92,7 +94,7 @@ class PieceWriter:
         return {piece: "".join(map(file_md5, paths)) for piece, paths in sorted(self._parts.items())}
 
     def _writer(self, piece: str, schema: pa.Schema) -> pq.ParquetWriter:
-        if self._open is None or self._open[0] != piece:
+        if self._open is None or self._open[0] != piece or self._open[1].schema != schema:
             self._close_file()
             self.folder.mkdir(exist_ok=True)
             paths = self._parts.setdefault(piece, [])

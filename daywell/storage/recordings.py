@@ -1,33 +1,50 @@
 """One person's recordings that passed validation: what every later step reads."""
 
 from collections import defaultdict
+from dataclasses import replace
 from datetime import date
+from functools import lru_cache
 from pathlib import Path
 
 import pandas as pd
 
-from daywell.clock import timestamps
-from daywell.kinds import LABELS
-from daywell.recording import Recording
+from daywell.clock import day_bounds, timestamps
+from daywell.kinds import LABELS, SYNC
+from daywell.recording import Recording, concatenate
+from daywell.signals.calibration import Calibration
 from daywell.signals.merging import merge
+from daywell.storage import corrections
 from daywell.storage.clean import WHOLE, Source, load_piece, load_sources
+from daywell.storage.corrections import Corrections
 from daywell.storage.files import digest
+from daywell.storage.partitions import read_parquet
+from daywell.storage.raw import stamp
 from daywell.study import Study
 
 
+@lru_cache(maxsize=64)
+def _passed(folder: Path, verdicts: tuple[Path, ...], _stamps: str) -> tuple[list[Source], Corrections]:
+    """Every step asks, for every person, so the answer is kept for as long as the files are untouched."""
+    rows = [row for path in verdicts for row in read_parquet(path, ["file", "status"]).to_pylist()]
+    passed = {row["file"] for row in rows if row["status"] != "rejected"}
+    return [source for source in load_sources(folder) if source.file in passed], Corrections.load(folder)
+
+
 class Recordings:
+    """Acceleration comes calibrated, and a file that has a shake marker comes on the clock of the labels."""
+
     def __init__(self, study: Study, person: str) -> None:
-        self._folder = study.clean / person
-        self._raw = study.raw
-        verdicts = study.table("validation", person)
-        passed = set(verdicts.file[verdicts.status != "rejected"])
-        self.sources = [source for source in load_sources(self._folder) if source.file in passed]
+        self._folder, self._raw, self._timezone = study.clean / person, study.raw, study.timezone(person)
+        verdicts = tuple((study.results / "validation" / person).glob("*.parquet"))
+        stamps = [stamp(path) for path in (*verdicts, self._folder, self._folder / corrections.FILE)]
+        sources, self._corrections = _passed(self._folder, verdicts, str(stamps))
+        self.sources = list(sources)
         self.kinds: dict[str, str] = {}
         self._holders: dict[str, dict[str, list[Source]]] = defaultdict(lambda: defaultdict(list))
         for source in self.sources:
             for name, stream in source.streams.items():
                 self.kinds[name] = stream.kind
-                for piece in stream.pieces:
+                for piece in self._shifted(source, name) or stream.pieces:
                     self._holders[name][piece].append(source)
 
     def streams(self, *kinds: str) -> list[str]:
@@ -44,7 +61,7 @@ class Recordings:
         piece = day.isoformat() if day else WHOLE
         return digest(
             {
-                stream: [source.streams[stream].pieces[piece] for source in self._holders[stream][piece]]
+                stream: [self._key_from(source, stream, piece) for source in self._holders[stream][piece]]
                 for stream in streams
                 if piece in self._holders[stream]
             }
@@ -61,7 +78,21 @@ class Recordings:
 
     def load_from(self, source: Source, stream: str, piece: str = WHOLE) -> Recording:
         """The rows that one file gave."""
-        return load_piece(self._folder / source.key, stream, piece, self.kinds[stream])
+        folder, kind = self._folder / source.key, self.kinds[stream]
+        if shifted := self._shifted(source, stream):
+            rows = concatenate([load_piece(folder, stream, stored, kind) for stored in shifted[piece]])
+            time = rows.time + self._corrections.shifts[source.key].nanoseconds
+            start, end = day_bounds(date.fromisoformat(piece), self._timezone)
+            rows = replace(rows, time=time)[(time >= start) & (time < end)]
+        else:
+            rows = load_piece(folder, stream, piece, kind)
+        calibration = self._calibration(source, stream, piece)
+        return calibration.apply(rows) if calibration else rows
+
+    def calibration(self, stream: str) -> Calibration | None:
+        """The one that ``load`` applies on the stream's latest day, for samples that arrive live."""
+        days = self._holders[stream]
+        return self._calibration(days[max(days)][-1], stream, max(days)) if days else None
 
     def raw_path(self, source: Source) -> Path:
         """The file itself, for sound, which is never copied."""
@@ -70,8 +101,24 @@ class Recordings:
     def labels(self) -> pd.DataFrame:
         """``start, end, activity, context`` in order of time. A label that is not given is ``""``."""
         rows = self.load(LABELS)
+        rows = rows and rows[rows.channels["activity"] != SYNC]
         labels = pd.DataFrame(
             {"start": rows.time, **rows.channels} if rows else None, columns=["start", "end", "activity", "context"]
         )
         labels = labels.fillna({"activity": "", "context": ""}).astype({"activity": str, "context": str})
         return labels.assign(start=timestamps(labels.start.to_numpy()), end=timestamps(labels.end.to_numpy()))
+
+    def _shifted(self, source: Source, stream: str) -> dict[str, list[str]]:
+        shift = self._corrections.shifts.get(source.key)
+        return shift.days.get(stream, {}) if shift else {}
+
+    def _calibration(self, source: Source, stream: str, piece: str) -> Calibration | None:
+        fits = self._corrections.calibrations.get(source.key, {})
+        return fits.get(piece) if self.kinds[stream] == "accelerometer" else None
+
+    def _key_from(self, source: Source, stream: str, piece: str) -> object:
+        hashes, calibration = source.streams[stream].pieces, self._calibration(source, stream, piece)
+        if shifted := self._shifted(source, stream):
+            shift = self._corrections.shifts[source.key].nanoseconds
+            return [hashes[stored] for stored in shifted[piece]], shift, calibration
+        return (hashes[piece], calibration) if calibration else hashes[piece]

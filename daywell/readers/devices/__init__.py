@@ -1,0 +1,1 @@
+"""Research devices. Each module has ``recognises`` and ``read``."""

@@ -1,0 +1,1 @@
+"""What consumer devices and phone apps export. Each module has ``recognises`` and ``read``."""
