@@ -1,12 +1,14 @@
 """Result tables as CSV."""
 
+import re
 from typing import TextIO
 
 import pandas as pd
 
 from daywell.study import Study
 
-_FORMULA_START = ("=", "+", "-", "@", "\t", "\r")
+_FORMULA = r"^(?=\s*[-=+@＝＋－＠]|[\t\n])|(?<=[;\t\n])(?=\s*[=@]|[-+][^\d\s])"
+"""Where a formula could begin: at the start, or where a spreadsheet that splits at semicolons begins a cell."""
 
 
 def export_table(study: Study, name: str, person: str | None, out: TextIO) -> None:
@@ -20,7 +22,9 @@ def export_table(study: Study, name: str, person: str | None, out: TextIO) -> No
 
 def _as_text(column: pd.Series, timezone: str) -> pd.Series:
     if isinstance(column.dtype, pd.DatetimeTZDtype):
-        return column.dt.tz_convert(timezone).map(lambda time: time.isoformat(timespec="milliseconds"))
+        local = column.dt.tz_convert(timezone)
+        return local.map(lambda time: time.isoformat(timespec="milliseconds"), na_action="ignore")
     if isinstance(column.dtype, pd.StringDtype):
-        return column.mask(column.str[:1].isin(_FORMULA_START), "'" + column)
+        safe = {text: re.sub(_FORMULA, "'", re.sub("\r\n?", "\n", text)) for text in column.dropna().unique()}
+        return column.map(safe)
     return column
