@@ -7,23 +7,23 @@ folder where the pattern matched and returns the parameters that the study needs
 
 import pkgutil
 import shutil
-import tarfile
 import tempfile
-import zipfile
-from collections.abc import Iterator
-from contextlib import contextmanager
 from importlib import import_module
 from pathlib import Path
 
 from daywell.datasets import public
+from daywell.datasets.unpacking import unpacked
 from daywell.errors import UsageError, suggestion
-from daywell.params.file import update_params
+from daywell.params.file import load_params, update_params
 from daywell.storage.files import file_md5
 from daywell.storage.raw import is_litter, walk
 
+COHORT = "cohort"
+"""Not a public set: the user's own table, with a person column."""
+
 
 def names() -> list[str]:
-    return sorted(module.name.replace("_", "-") for module in pkgutil.iter_modules(public.__path__))
+    return sorted([COHORT, *(module.name.replace("_", "-") for module in pkgutil.iter_modules(public.__path__))])
 
 
 def check_request(name: str, path: Path) -> None:
@@ -33,11 +33,15 @@ def check_request(name: str, path: Path) -> None:
         raise UsageError(f"{path}: no such file or folder. Give the download of {name}.")
 
 
-def import_dataset(name: str, path: Path, root: Path) -> list[str]:
+def import_dataset(name: str, path: Path, root: Path, *, sensor: str | None = None) -> list[str]:
     """Add a data set to the study at ``root``, all of it or nothing. Returns its people."""
     check_request(name, path)
+    if name == COHORT:
+        return _import_cohort(path, root, sensor)
+    if sensor is not None:
+        raise UsageError(f"{name} names its own sensors. Leave --sensor out.")
     dataset = import_module(f"{public.__name__}.{name.replace('-', '_')}")
-    with _unpacked(path) as folder, tempfile.TemporaryDirectory(prefix=".import", dir=root) as scratch:
+    with unpacked(path) as folder, tempfile.TemporaryDirectory(prefix=".import", dir=root) as scratch:
         matches = (match for match in sorted(folder.rglob(dataset.MARKER)) if not is_litter(match.name))
         if (marker := next(matches, None)) is None:
             raise UsageError(f"{path}: it holds no {dataset.MARKER}. Give the download of {name}.")
@@ -46,6 +50,16 @@ def import_dataset(name: str, path: Path, root: Path) -> list[str]:
         except (ValueError, KeyError, IndexError, FileNotFoundError) as error:
             cause = " ".join(str(error).split())
             raise UsageError(f"{path}: it is not {name} as published ({cause}). Download it again.") from error
+        people = sorted(person.name for person in Path(scratch).iterdir())
+        adopt(Path(scratch), root, params)
+    return people
+
+
+def _import_cohort(path: Path, root: Path, sensor: str | None) -> list[str]:
+    from daywell.datasets.cohort import split_cohort
+
+    with tempfile.TemporaryDirectory(prefix=".import", dir=root) as scratch:
+        params = split_cohort(path, Path(scratch), load_params(root / "params.yaml"), sensor)
         people = sorted(person.name for person in Path(scratch).iterdir())
         adopt(Path(scratch), root, params)
     return people
@@ -62,23 +76,3 @@ def adopt(staged: Path, root: Path, params: dict[str, object]) -> None:
         if not target.exists():
             target.parent.mkdir(parents=True, exist_ok=True)
             shutil.move(file, target)
-
-
-@contextmanager
-def _unpacked(path: Path) -> Iterator[Path]:
-    if path.is_dir():
-        yield path
-        return
-    with tempfile.TemporaryDirectory() as scratch:
-        try:
-            if zipfile.is_zipfile(path):
-                with zipfile.ZipFile(path) as archive:
-                    archive.extractall(scratch)
-            elif tarfile.is_tarfile(path):
-                with tarfile.open(path) as tar:
-                    tar.extractall(scratch, filter="data")
-            else:
-                shutil.copy(path, scratch)
-        except (tarfile.TarError, zipfile.BadZipFile, EOFError) as error:
-            raise UsageError(f"{path}: the archive cannot be unpacked ({error}). Download it again.") from error
-        yield Path(scratch)
