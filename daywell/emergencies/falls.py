@@ -20,6 +20,7 @@ EVIDENCE = ("peak", "drop", "swing", "turn", "unrest")
 
 _SPIKE_G = 3.0
 _LEAST_TURN_DEG = 30
+_LEAST_PEAK_IN_STRIDES = 1.5
 _MOST_UNREST_G = 0.15
 _MOST_WRIST_EXERTION_G = 0.5
 _TRUNK = {"waist", "hip", "belt", "back", "chest", "torso", "trunk"}
@@ -67,12 +68,14 @@ def detect_falls(
 def candidates(acceleration: Recording, placement: str) -> list[Impact]:
     """No strength of impact makes up for a posture that did not change, or for movement that went on.
 
-    At the wrist, the last stride of a run looks just like a fall, so an impact straight out of one is passed over.
+    A peak like those before it is one more stride. At the wrist, a run's last stride can stand out and still be
+    none, so an impact straight out of a run is passed over.
     """
     return [
         impact
         for impact in impacts(acceleration)
         if impact.turn_deg >= _LEAST_TURN_DEG
+        and impact.peak_g >= _LEAST_PEAK_IN_STRIDES * impact.stride_g
         and impact.unrest_g <= _MOST_UNREST_G
         and (placement != "wrist" or impact.exertion_g <= _MOST_WRIST_EXERTION_G)
     ]

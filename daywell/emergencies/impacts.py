@@ -21,6 +21,8 @@ _LEAST_RATE_HZ = 15
 class Impact(NamedTuple):
     time: int
     peak_g: float
+    stride_g: float
+    """The 90th percentile of the magnitude, 3 to 1 s before."""
     exertion_g: float
     """The mean absolute deviation of the magnitude, 3 to 1 s before."""
     drop_g: float
@@ -75,6 +77,7 @@ def _describe(instant: int, seconds: np.ndarray, values: np.ndarray) -> Impact |
     return Impact(
         time=instant,
         peak_g=float(magnitude[near].max()),
+        stride_g=float(np.percentile(magnitude[before], 90)),
         exertion_g=_deviation(magnitude[before]),
         drop_g=float(np.maximum(1 - magnitude[near & (seconds <= 0)], 0).mean()),
         swing_g=float(np.linalg.norm(values[:, near].std(axis=1))),

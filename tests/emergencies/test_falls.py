@@ -30,6 +30,13 @@ def test_a_knock_fools_the_spike_rule_but_not_the_default(knock):
     assert detect_falls(signal) == []
 
 
+@pytest.mark.parametrize("placement", ["wrist", "waist"])
+def test_lying_down_straight_after_a_run_is_no_fall(placement):
+    stride = np.sin(2 * np.pi * 2.7 * np.arange(250) / 50)
+    running = np.outer(1 + np.linspace(1.2, 1.3, 250) * np.where(stride > 0, stride**3, stride / 2), [0, 0, 1])
+    assert detect_falls(recording(np.concatenate([running, fall()[-400:]])), placement) == []
+
+
 @pytest.mark.parametrize(
     "signal",
     [

@@ -7,7 +7,7 @@ import plotly.graph_objects as go
 import pytest
 
 from daywell.steps.report import write_overview, write_page
-from tests.report.cohort import LAST_DAY, REASONS, write_days, write_events, write_everything
+from tests.report.cohort import LAST_DAY, write_days, write_events, write_everything
 from tests.studies import make_study
 
 NAME = '<img src=x onerror=alert(1)> "Zoë" #1 50%?'
@@ -61,7 +61,13 @@ def test_those_who_need_a_look_come_first_and_no_silence_passes_for_a_good_day(p
     groups = {name: page.locator(f"#{name} tbody th").all_inner_texts() for name in ("look", "unknown", "left")}
     assert groups == {"look": ["fell", NAME, "odd"], "unknown": ["silent", "behind", "empty"], "left": ["gone"]}
     text = page.inner_text("main")
-    for words in (REASONS[1:], "Possible fall, Tue 31 Mar at 02:30", "No data for 2 days", "Out of date", "Simulated"):
+    for words in (
+        "Resting heart rate 68 bpm, usually 57 to 63",
+        "Possible fall, Tue 31 Mar at 02:30",
+        "No data for 2 days",
+        "Out of date",
+        "Simulated",
+    ):
         assert words in text
     assert text.index("Possible fall") < text.index("silent") < text.index("calm")
     assert fits(page)
