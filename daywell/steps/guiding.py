@@ -14,6 +14,7 @@ from daywell.steps.population import pool
 from daywell.steps.windows import labelled_key, labelled_windows
 from daywell.storage.files import digest
 from daywell.storage.models import MODEL_FILE, Card, StoredModel
+from daywell.storage.plugins import admit_plugins
 from daywell.storage.recordings import Recordings
 from daywell.study import Study
 
@@ -36,6 +37,7 @@ def train_specialists(study: Study, person: str, populations: Mapping[str, Store
 
     from daywell.context.specialists import Specialists, fit_specialist
 
+    admit_plugins(study.root, study.params.activity)
     own, others = labelled_windows(study, person), pool(study, population)
     others = others[others.person != person]
     models = {name: fit_specialist(plan, own, others, study.params.activity) for name, plan in plans.items()}

@@ -13,6 +13,7 @@ from daywell.features.table import feature_columns
 from daywell.steps.contexts import CONTEXTS
 from daywell.steps.windows import labelled_key, labelled_windows
 from daywell.storage.files import digest
+from daywell.storage.plugins import admit_plugins
 from daywell.study import Study
 
 VERSION = 1
@@ -84,6 +85,8 @@ def _try_context(
         return needed, 0.0
 
     from daywell.activity.personalising import fit_pooled
+
+    admit_plugins(study.root, study.params.activity)
 
     def accuracy(known: pd.DataFrame) -> float:
         model = fit_pooled(known, known[:0], plan.applied_to(study.params.activity))
