@@ -52,11 +52,12 @@ def demo(folder: Folder = None, study: StudyOption = None) -> None:
 
 @app.command("import")
 def import_(
-    name: Annotated[str, typer.Argument(help="The data set, such as hapt. A wrong name lists them.")],
-    path: Annotated[Path, typer.Argument(help="Its folder or archive.")],
+    name: Annotated[str, typer.Argument(help="A data set such as hapt, or cohort for one table with a person column.")],
+    path: Annotated[Path, typer.Argument(help="Its folder, archive or file.")],
+    sensor: Annotated[str | None, typer.Option(metavar="NAME", help="For cohort. Default: the file's name.")] = None,
     study: StudyOption = None,
 ) -> None:
-    """Lay a public data set out as a study, and set its parameters."""
+    """Lay a public data set or a cohort's table out as a study, and set its parameters."""
     from daywell.datasets import check_request, import_dataset
     from daywell.scaffold import write_scaffold
     from daywell.tasks.versioning import version_data
@@ -64,6 +65,6 @@ def import_(
     check_request(name, path)
     root = study_folder(study)
     write_scaffold(root)
-    people = import_dataset(name, path, root)
+    people = import_dataset(name, path, root, sensor=sensor)
     version_data(root)
     print(f"Imported {len(people)} people from {name} into {root}. Next: daywell run")
