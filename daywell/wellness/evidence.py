@@ -14,11 +14,11 @@ from scipy.special import ndtr
 from daywell.wellness.catalogue import Measure
 
 _UNWELL = {"heart": 0.8, "breathing": 1, "temperature": 0.8, "oxygen": 0.3, "activity": 0.8, "sleep": 0.15}
-_UNWELL |= {"home": 0.6, "gait": 0.4, "balance": 0.4, "voice": 0.4}
+_UNWELL |= {"gait": 0.4, "balance": 0.4, "voice": 0.4}
 _PATTERNS: tuple[tuple[float, dict[str, float]], ...] = (
     # The share of the alerts that a pattern may spend, and the vote of each family in it.
     (0.8, _UNWELL),
-    *((0.02, {family: 1}) for family in ("heart", "activity", "sleep", "home", "gait", "balance", "voice")),
+    *((0.02, {family: 1}) for family in ("heart", "activity", "sleep", "gait", "balance", "voice")),
 )
 _SHARE_OF_KNOWN, _SHARE_OF_OTHERS = 0.08, 0.03
 """What all the single measures with a known direction share, and all those without."""
