@@ -4,6 +4,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from daywell.clock import MINUTE, SECOND
+from daywell.measures.cadence import LEAST_RATE_HZ, count_steps
 from daywell.measures.motion import Motion, enmo_cut_points, intensity
 from daywell.measures.samples import COLUMNS, EPOCH_S, summarise
 from daywell.measures.spells import lasting, spells
@@ -28,7 +29,7 @@ def acceleration_minutes(
     x, y, z = axes if len(axes) == 3 else [np.zeros_like(axes[0]), *axes]
     edges = np.searchsorted(recording.time, time[0] + np.arange(len(time) * _EPOCHS + 1) * EPOCH_S * SECOND)
     counts = np.diff(edges)
-    summary = summarise(x, y, z, edges, float(np.median(counts[counts > 0])) / EPOCH_S)
+    summary, traces = summarise(x, y, z, edges)
     summary = summary.reshape(len(time), _EPOCHS, len(COLUMNS))
     present = np.isfinite(summary[:, :, :3]).all(axis=2)
     recorded = present.sum(axis=1) >= _EPOCHS // 2
@@ -52,7 +53,8 @@ def acceleration_minutes(
     turns = np.abs(np.diff(angle.ravel(), prepend=angle[0, 0])).reshape(angle.shape)
     resting, still = _rest(np.nan_to_num(turns), mean(epochs["shake"]), worn)
     posture = {"angle": np.where(worn, mean(angle), np.nan), "turning": np.where(worn, mean(turns), np.nan)}
-    steps = np.where(worn, epochs["steps"].sum(axis=1), np.nan)
+    fast_enough = np.median(counts[counts > 0]) >= LEAST_RATE_HZ * EPOCH_S
+    steps = np.where(worn & fast_enough, count_steps(traces).reshape(-1, _EPOCHS).sum(axis=1), np.nan)
     return Motion("acceleration", movement, levels, resting, still, posture), steps
 
 

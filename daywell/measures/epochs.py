@@ -17,7 +17,7 @@ _SYNONYMS = dict.fromkeys(("hr", "heartrate", "bpm", "pulse"), "heart_rate") | {
 _NEVER_ZERO = ("heart_rate", "spo2", "hrv_rmssd", "breathing_rate")
 _LONGEST_ROW_MINUTES = 60
 _PULSE_GAP_MINUTES = 30
-_LONGEST_REST_MINUTES, _LONGEST_AFTERNOON_REST_MINUTES = 14 * 60, 5 * 60
+_LONGEST_REST_MINUTES, _LONGEST_AFTERNOON_REST_MINUTES = 14 * 60, 7 * 60
 _CUT_POINTS = {"steps": (1.0, 100.0, 130.0), "counts": (100.0, 1952.0, 5725.0)}
 """Tudor-Locke et al. 2019 for cadence, and Freedson et al. 1998 for ActiGraph's counts."""
 _COLE_KRIPKE = np.array([106, 54, 58, 76, 230, 74, 67]) / 1000
@@ -62,7 +62,7 @@ def epoch_wear(channels: dict[str, np.ndarray], clock: np.ndarray) -> np.ndarray
     """Which minutes the device was worn, or ``None`` if no channel can tell.
 
     A pulse shows wear. Without one, a device on a table reads as a sleeper does, so only a rest that is too long
-    to believe is non-wear: over 14 hours, or over five between noon and 22:00.
+    to believe is non-wear: over 14 hours, or over seven between noon and 22:00.
     """
     movement = next((channels[name] for name in MOVEMENT if name in channels), None)
     if "heart_rate" in channels:

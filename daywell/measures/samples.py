@@ -1,34 +1,32 @@
-"""The one pass over a day's raw acceleration: the moments of each five seconds, and the steps in them."""
+"""The one pass over a day's raw acceleration: what each five seconds hold."""
 
 import numpy as np
 from numba import njit
 
 EPOCH_S = 5
-COLUMNS = ("x", "y", "z", "x_variance", "y_variance", "z_variance", "enmo", "shake", "steps")
+COLUMNS = ("x", "y", "z", "x_variance", "y_variance", "z_variance", "enmo", "shake")
 """``shake`` is the standard deviation of the magnitude."""
+TRACE_POINTS = 60
 
-_STEP_RATE_HZ, _LEAST_STEP_RATE_HZ = 25, 8
-_LEAST_SHAKE_G, _LEAST_STEP_G = 0.025, 0.035
-_STEP_INTERVAL_S = (0.25, 1.25)
-_LEAST_STEPS = 8
+_LEAST_SHAKE_G = 0.04
 
 
 @njit(cache=True)
-def summarise(x: np.ndarray, y: np.ndarray, z: np.ndarray, edges: np.ndarray, rate_hz: float) -> np.ndarray:
-    """Epochs × ``COLUMNS``, in g. Epoch ``i`` holds the samples from ``edges[i]``; an empty one is NaN."""
+def summarise(x: np.ndarray, y: np.ndarray, z: np.ndarray, edges: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Epochs × ``COLUMNS``, and epochs × ``TRACE_POINTS`` of the magnitude, all in g.
+
+    Epoch ``i`` holds the samples from ``edges[i]``. An empty one is NaN. The trace of a calm one is zero.
+    """
     summary = np.full((len(edges) - 1, len(COLUMNS)), np.nan)
-    magnitude, walker = np.empty(np.diff(edges).max(), np.float32), np.zeros(8)
-    for epoch in range(len(edges) - 1):
+    traces = np.zeros((len(summary), TRACE_POINTS), np.float32)
+    magnitude = np.empty(np.diff(edges).max(), np.float32)
+    for epoch in range(len(summary)):
         first, last = edges[epoch], edges[epoch + 1]
-        row = summary[epoch]
         if last > first:
-            _moments(x[first:last], y[first:last], z[first:last], magnitude, row)
-        if rate_hz >= _LEAST_STEP_RATE_HZ and row[7] >= _LEAST_SHAKE_G:
-            row[8] = _count_steps(magnitude[: last - first], rate_hz, walker)
-        else:
-            walker[:] = 0
-            row[8] = 0 if rate_hz >= _LEAST_STEP_RATE_HZ else np.nan
-    return summary
+            _moments(x[first:last], y[first:last], z[first:last], magnitude, summary[epoch])
+            if summary[epoch, -1] >= _LEAST_SHAKE_G:
+                _thin(magnitude[: last - first], traces[epoch])
+    return summary, traces
 
 
 @njit(cache=True, fastmath={"reassoc", "contract", "nsz"}, error_model="numpy")
@@ -50,32 +48,11 @@ def _moments(x: np.ndarray, y: np.ndarray, z: np.ndarray, magnitude: np.ndarray,
 
 
 @njit(cache=True)
-def _count_steps(magnitude: np.ndarray, rate_hz: float, walker: np.ndarray) -> int:
-    """A step is a swing of the magnitude, band-passed to 0.5–3 Hz, among at least eight at an even pace.
-
-    ``walker`` carries the filters and the pace from one epoch to the next.
-    """
-    stride = max(1, int(rate_hz / _STEP_RATE_HZ))
-    tick = stride / rate_hz
-    fast, slow = 1 - np.exp(-2 * np.pi * 3 * tick), 1 - np.exp(-2 * np.pi * 0.5 * tick)
-    smooth, smoother, level, envelope, armed, since, interval, run = walker
-    steps = 0
-    for first in range(0, len(magnitude), stride):
-        total, count = 0.0, min(stride, len(magnitude) - first)
-        for i in range(first, first + count):
-            total += magnitude[i]
-        smooth += fast * (total / count - smooth)
-        smoother += fast * (smooth - smoother)
-        level += slow * (smoother - level)
-        swing = smoother - level
-        envelope += tick * (abs(swing) - envelope)
-        since += count / rate_hz
-        if swing < 0:
-            armed = 1.0
-        elif armed and swing > max(_LEAST_STEP_G, 0.4 * envelope) and since >= _STEP_INTERVAL_S[0]:
-            even = since <= _STEP_INTERVAL_S[1] and (run < 2 or 0.6 < since / interval < 1.67)
-            run = run + 1 if even else 1.0
-            steps += _LEAST_STEPS if run == _LEAST_STEPS else int(run > _LEAST_STEPS)
-            armed, interval, since = 0.0, since, 0.0
-    walker[:] = smooth, smoother, level, envelope, armed, since, interval, run
-    return steps
+def _thin(values: np.ndarray, trace: np.ndarray) -> None:
+    for point in range(TRACE_POINTS):
+        first = point * len(values) // TRACE_POINTS
+        last = max((point + 1) * len(values) // TRACE_POINTS, first + 1)
+        total = 0.0
+        for i in range(first, last):
+            total += values[i]
+        trace[point] = total / (last - first)

@@ -8,9 +8,9 @@ import numpy as np
 from daywell.measures.minutes import CHANNEL, Minutes, since_noon
 from daywell.measures.spells import spells
 
-_CORE = (0, 6 * 60)
-_LEAST_BLOCK_MINUTES, _LONGEST_BREAK_MINUTES = 30, 60
-_LONGEST_STEPPED_BREAK_MINUTES, _MOST_STEPS_IN_A_BREAK = 10, 60
+_CORE, _SMALL_HOURS = (0, 6 * 60), (60, 5 * 60 + 30)
+_LEAST_REST_MINUTES, _LONGEST_BREAK_MINUTES = 30, 60
+_LEAST_STEPLESS_MINUTES, _STEPPED_MINUTE_COST = 60, 10
 _LEAST_DAY_SLEEP_MINUTES, _WHOLE_NIGHT_MINUTES = 4 * 60, 6 * 60
 _LEAST_COVERAGE = 0.85
 _AWAKE_BPM = 8
@@ -31,22 +31,24 @@ class Night:
     @property
     def quiet_hours(self) -> np.ndarray:
         """The minutes asleep, or midnight to 06:00 where there are too few of those."""
-        enough = self.asleep is not None and self.asleep.sum() >= _LEAST_CHANNEL_MINUTES
-        return self.asleep if self.asleep is not None and enough else _core(self.minutes["clock"])
+        if self.asleep is None or self.asleep.sum() < _LEAST_CHANNEL_MINUTES:
+            return _core(self.minutes["clock"])
+        return self.asleep
 
 
 def find_night(yesterday: Minutes | None, today: Minutes) -> Night:
     """The main sleep period, as in van Hees et al. 2018: rests of 30 minutes, joined across breaks under an hour.
 
-    Rests between midnight and 06:00 are joined across any break, so that a broken night is not taken for a short
-    one. A period that misses those hours counts only if it lasts four, so that a sleepless night is not filled by
-    an afternoon in a chair. Steps say nothing of a person who sits, so with them a break must be short.
+    A break of any length in the small hours is joined too, so that a broken night is not taken for a short one. A
+    period outside midnight to 06:00 counts only if it lasts four hours, so that a sleepless night is not filled by
+    a doze in a chair. Steps cannot tell sitting from sleep, so with them a rest goes on past a break only if more
+    still minutes follow than the break had steps, plus ten for each of its minutes.
     """
     minutes, basis = since_noon(yesterday, today), today["sleep_basis"][0]
     clock, known, core = minutes["clock"], np.isfinite(minutes["resting"]), _core(minutes["clock"])
     periods = [
         (start, end)
-        for start, end in _periods(minutes, core, basis)
+        for start, end in _periods(minutes, basis)
         if clock[end - 1] >= 0
         and (core[start:end].any() or (end - start >= _LEAST_DAY_SLEEP_MINUTES and clock[end - 1] < 18 * 60))
     ]
@@ -72,22 +74,31 @@ def _core(clock: np.ndarray) -> np.ndarray:
     return (clock >= _CORE[0]) & (clock < _CORE[1])
 
 
-def _periods(minutes: Minutes, core: np.ndarray, basis: str) -> list[tuple[int, int]]:
-    periods: list[tuple[int, int]] = []
-    for start, end in spells(minutes["resting"] == 1, 1 if basis == "asleep" else _LEAST_BLOCK_MINUTES):
-        if periods and _is_break(minutes, slice(periods[-1][1], start), core, basis):
+def _periods(minutes: Minutes, basis: str) -> list[tuple[int, int]]:
+    if basis == "steps":
+        worth = np.where(minutes["resting"] == 1, 1, -_STEPPED_MINUTE_COST - np.nan_to_num(minutes["steps"]))
+        rests, longest_break = _best_stretches(worth, 0, len(worth)), 0
+    else:
+        rests = spells(minutes["resting"] == 1, 1 if basis == "asleep" else _LEAST_REST_MINUTES)
+        longest_break = _LONGEST_BREAK_MINUTES
+    clock, periods = minutes["clock"], rests[:1]
+    for start, end in rests[1:]:
+        woke = periods[-1][1]
+        if start - woke < longest_break or (clock[woke - 1] >= _SMALL_HOURS[0] and clock[start] < _SMALL_HOURS[1]):
             start = periods.pop()[0]
         periods.append((start, end))
     return periods
 
 
-def _is_break(minutes: Minutes, gap: slice, core: np.ndarray, basis: str) -> bool:
-    if core[gap.start - 1] and core[gap.stop]:
-        return True
-    if basis == "steps":
-        short = gap.stop - gap.start <= _LONGEST_STEPPED_BREAK_MINUTES
-        return short and bool(minutes["steps"][gap].sum() <= _MOST_STEPS_IN_A_BREAK)
-    return gap.stop - gap.start < _LONGEST_BREAK_MINUTES
+def _best_stretches(worth: np.ndarray, first: int, last: int) -> list[tuple[int, int]]:
+    """The stretch with the greatest sum, then the same on either side of it, in order of time."""
+    total = np.append(0, worth[first:last].cumsum())
+    end = int((total - np.minimum.accumulate(total)).argmax())
+    start = int(total[: end + 1].argmin())
+    if total[end] - total[start] < _LEAST_STEPLESS_MINUTES:
+        return []
+    start, end = first + start, first + end
+    return [*_best_stretches(worth, first, start), (start, end), *_best_stretches(worth, end, last)]
 
 
 def _without_waking_pulse(pulse: np.ndarray, start: int, end: int) -> tuple[int, int]:
