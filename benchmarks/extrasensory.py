@@ -6,9 +6,21 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from daywell.activity.personalising import fit_pooled
+from daywell.clock import instants
+from daywell.context.guidance import guide
+from daywell.context.sensors import with_sensors
+from daywell.context.spans import as_spans, covering, middles
+from daywell.params.scenarios import Scenario
+from daywell.steps.contexts import probabilities
+from daywell.steps.guiding import habits
+from daywell.steps.sensor_policy import plan_sensors
+from daywell.steps.windows import labelled_windows
 from tests.places import infer, run, said_at, with_params
 from tests.public_data import unpack
 from tests.studies import imported_study
+
+MOTION = ["phone_motion", "watch"]
 
 
 def withhold_later_minutes(study):
@@ -33,6 +45,23 @@ def balanced_accuracy(study, withheld, column):
     return pd.Series(result)
 
 
+def gain_on_motion_alone(study, withheld):
+    """The same guidance, of a model that reads only the person's motion and so knows nothing of the place."""
+    scores = {}
+    for person, labels in withheld.items():
+        own = with_sensors(labelled_windows(study, person), MOTION)
+        model, windows = fit_pooled(own, own[:0], study.params.activity), as_spans(study.windows(person))
+        proba = pd.DataFrame(model.predict_proba(study.windows(person)), columns=model.classes_)
+        contexts = study.interim(person, "contexts").read_all()
+        chances = probabilities(contexts).fillna(0).iloc[covering(contexts, middles(windows))]
+        guided = guide(proba, chances, Scenario(), habits(study, person, "context"))
+        labels = labels[labels.activity != ""]
+        rows = covering(windows, instants(pd.to_datetime(labels.start)))
+        right = [table.idxmax(axis=1).to_numpy()[rows] == labels.activity for table in (proba, guided)]
+        scores[person] = [each.groupby(labels.activity).mean().mean() for each in right]
+    return pd.DataFrame(scores, index=["alone", "guided"]).T
+
+
 def show(title, scores):
     print(f"{title}: {scores.mean():.3f} {np.round(scores.to_numpy(), 2)}", flush=True)
 
@@ -43,6 +72,13 @@ def main():
         withheld = withhold_later_minutes(study)
         show("context", balanced_accuracy(run(study), withheld, "context"))
         guided = balanced_accuracy(study, withheld, "activity")
+        for title, scores in gain_on_motion_alone(study, withheld).items():
+            show(f"activity from motion, {title}", scores)
+        for person in study.people():
+            plan_sensors(study, person)
+        policy = study.table("sensor_policy")
+        show("battery gain, at equal costs", policy.groupby("person").battery_gain.first())
+        show("accuracy lost", policy.groupby(["person", "context"]).accuracy_loss.first().groupby("person").mean())
         infer(study := with_params(study, context={"guidance": False}))
         show("activity alone", alone := balanced_accuracy(study, withheld, "activity"))
         show("activity guided", guided)

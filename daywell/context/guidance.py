@@ -13,36 +13,37 @@ from daywell.params.scenarios import Scenario
 
 _LEAST_LIFT = 0.05
 _UNLISTED = 0.05
-_PRIOR_MINUTES = 5.0
-_SPREAD = 0.3
+_PRIOR_MINUTES = 50.0
+_MOST_DOUBT = 0.3
 _PRIVATE_FROM = 0.3
 _WORTH_ASKING = 0.05
 
 
 def lifts(minutes: pd.DataFrame) -> pd.DataFrame:
-    """How many times more likely each activity (columns) is in each place (rows) than anywhere.
+    """How likely each activity (columns) is in each place (rows), as a share of how likely it is anywhere.
 
-    ``minutes`` holds labelled time. Its row ``""`` is time in no known place. Little time says little.
+    ``minutes`` holds labelled time. Its row ``""`` is time in no known place. Little time says little. The share
+    is at most 1: a place speaks against an activity but never for one, which makes a wrong place cheap.
     """
     share = minutes.sum(axis=1) / minutes.to_numpy().sum()
     prior = min(_PRIOR_MINUTES, 0.02 * minutes.to_numpy().sum())
-    found = minutes.div(share, axis=0).add(prior).div(minutes.sum() + prior) + _LEAST_LIFT
-    return found.drop(index="", errors="ignore") / (1 + _LEAST_LIFT)
+    found = minutes.div(share, axis=0).add(prior).div(minutes.sum() + prior)
+    return found.drop(index="", errors="ignore").add(_LEAST_LIFT).clip(upper=1)
 
 
-def with_doubt(proba: pd.DataFrame, confusion: pd.DataFrame) -> pd.DataFrame:
+def with_doubt(proba: pd.DataFrame, confusion: pd.DataFrame, strength: float = 1.0) -> pd.DataFrame:
     """Share some probability among activities that the model mixes up on held-out windows.
 
     Smoothing over time makes a model sure even of a toss-up, and no context could then tip it.
     """
     counts = confusion.reindex(index=proba.columns, columns=proba.columns).fillna(0).to_numpy(float)
-    counts = counts + counts.T + np.eye(len(counts))
-    return (1 - _SPREAD) * proba + _SPREAD * proba.to_numpy() @ (counts / counts.sum(axis=1, keepdims=True))
+    rates = counts / counts.sum(axis=1, keepdims=True).clip(1)
+    mixing = (rates + rates.T) * (1 - np.eye(len(rates)))
+    mixing *= strength * _MOST_DOUBT / max(1, mixing.sum(axis=1).max())
+    return proba * (1 - mixing.sum(axis=1)) + proba.to_numpy() @ mixing
 
 
-def guide(
-    proba: pd.DataFrame, chances: pd.DataFrame, scenario: Scenario, habits: pd.DataFrame | None = None
-) -> pd.DataFrame:
+def guide(proba: pd.DataFrame, chances: pd.DataFrame, scenario: Scenario, habits: pd.DataFrame | None) -> pd.DataFrame:
     """Weight each activity by how well it fits the likely contexts: by the scenario's lists and by ``habits``.
 
     Xu switches to the model of the one winning context, so a wrong context rules the true activity out. Here

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from daywell.context.frames import epoch_evidence, frames_at, scan_evidence
-from daywell.context.guidance import guide, likely_private
+from daywell.context.guidance import likely_private
 from daywell.context.sound import sound_features
 from daywell.context.spans import spans
 from daywell.params.scenarios import Scenario
@@ -38,8 +38,3 @@ def predict_context(
 
 def is_private(chances: Mapping[str, float], scenario: Scenario) -> bool:
     return bool(likely_private(pd.DataFrame([chances]), scenario)[0])
-
-
-def guide_activities(proba: Mapping[str, float], chances: Mapping[str, float], scenario: Scenario) -> dict[str, float]:
-    """The activities' probabilities, weighted by what the scenario lists for the likely contexts."""
-    return guide(pd.DataFrame([proba]), pd.DataFrame([chances]), scenario).iloc[0].to_dict()

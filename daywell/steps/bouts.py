@@ -15,13 +15,16 @@ from daywell.context import UNKNOWN
 from daywell.context.guidance import consult, guide, limit_to_rooms, with_doubt
 from daywell.context.privacy import private_spans
 from daywell.context.spans import as_spans, covering, joined, middles, touching, union, value_at, without
-from daywell.steps import guiding, home, population
+from daywell.kinds import MOTION
+from daywell.steps import committee, guiding, home, population
 from daywell.steps.contexts import CONTEXTS, probabilities
 from daywell.storage.files import digest
+from daywell.storage.recordings import Recordings
 from daywell.study import Study
 
-VERSION = 2
+VERSION = 3
 _SLIVER = 5 * SECOND
+_COUNTED_ALREADY = 0.75
 
 
 def join_bouts(study: Study, person: str, through: date = date.max) -> int:
@@ -85,7 +88,9 @@ class Guidance:
         listed = {name: plan.activities for name, plan in self.study.params.scenario(self.person).contexts.items()}
         champion = self.study.shelf(self.person, guiding.FAMILY).champion
         habits = self.study.interim(self.person, guiding.HABITS).keys()
-        return digest(self.study.params.context.guidance, listed, champion and champion.card.key, habits)
+        return digest(
+            self.study.params.context.guidance, listed, champion and champion.card.key, habits, self._strength
+        )
 
     def applied_to(self, predictions: pd.DataFrame, contexts: pd.DataFrame, day: str) -> pd.DataFrame:
         times = middles(as_spans(predictions[["start", "end"]]))
@@ -100,7 +105,7 @@ class Guidance:
         scenario, unguided = self.study.params.scenario(self.person), probabilities(predictions)
         if unguided.empty:
             return predictions
-        doubted = unguided if self._confusion is None else with_doubt(unguided, self._confusion)
+        doubted = unguided if self._confusion is None else with_doubt(unguided, self._confusion, self._strength)
         proba = guide(doubted, chances, scenario, self._habits["context"])
         in_room = pd.get_dummies(pd.Series(rooms), dtype=float)
         proba = guide(proba, in_room, scenario, self._habits["room"])
@@ -118,7 +123,17 @@ class Guidance:
 
     @cached_property
     def _habits(self) -> dict[str, pd.DataFrame | None]:
-        return {column: guiding.habits(self.study, self.person, column) for column in ("context", "room")}
+        context, room = (guiding.habits(self.study, self.person, column) for column in ("context", "room"))
+        return {"context": None if context is None else context**self._strength, "room": room}
+
+    @cached_property
+    def _strength(self) -> float:
+        """Where the activity model reads the epochs that name the context, habits would count them twice."""
+        champion = self.study.shelf(self.person, committee.FAMILY).champion
+        if champion is None or Recordings(self.study, self.person).streams(*MOTION):
+            return 1.0
+        weights = champion.card.details["weights"]
+        return 1 - _COUNTED_ALREADY * weights.get("epochs", 0) / (sum(weights.values()) or 1)
 
     @cached_property
     def _confusion(self) -> pd.DataFrame | None:
