@@ -74,4 +74,4 @@ def _spectrum(bins: pd.DataFrame) -> dict[str, Any]:
         ]
     traces.append(line | {"y": bins.iloc[-1], "name": "Latest", "mode": "lines+markers", "line": {"color": ACCENT}})
     yaxis = {"type": "log", "dtick": 1, "exponentformat": "power", "title": {"text": "cm·√Hz"}}
-    return figure(traces, showlegend=True, xaxis={"title": {"text": "Frequency (Hz)"}}, yaxis=yaxis)
+    return figure(traces, height=300, showlegend=True, xaxis={"title": {"text": "Frequency (Hz)"}}, yaxis=yaxis)
