@@ -21,7 +21,8 @@ class WindowFeatures(TransformerMixin, BaseEstimator):
     """Takes the chosen sets of each motion sensor, and all of any other sensor, and standardises them.
 
     A missing value becomes its expectation given the rest of its row, under probabilistic PCA. So when a
-    sensor drops out, the others stand in for it as far as they can.
+    sensor drops out, the others stand in for it as far as they can. Sensors that nobody wore together in
+    training are not read together either.
     """
 
     def __init__(self, sets: Sequence[str] = ("invariant", "axes"), *, upright: bool = False) -> None:
@@ -36,6 +37,8 @@ class WindowFeatures(TransformerMixin, BaseEstimator):
         if not present.any():
             raise UsageError("activity.features: the windows have none of the chosen features. Choose others.")
         self.columns_, values = np.array(names)[present], values[:, present]
+        self.streams_ = pd.factorize(np.array([stream_of(name) if ":" in name else "" for name in self.columns_]))[0]
+        self.outfits_ = _outfits(~np.ma.getmaskarray(values) @ np.eye(self.streams_.max() + 1)[self.streams_] > 0)
         self.mean_ = np.asarray(values.mean(axis=0), np.float32)
         spread = np.asarray(values.std(axis=0), np.float32)
         self.scale_ = np.where(spread > 1e-6 * np.abs(self.mean_) + 1e-9, spread, 1)
@@ -53,14 +56,16 @@ class WindowFeatures(TransformerMixin, BaseEstimator):
         """The features, and for each window the share of the model's sensors that gave any."""
         values = self._standardise(self._table(X).reindex(columns=self.columns_).to_numpy(np.float32))
         missing, coverage = np.isnan(values), np.ones(len(values))
-        incomplete = np.flatnonzero(missing.any(axis=1))
-        if len(incomplete):
-            streams = np.array([stream_of(column) if ":" in column else "" for column in self.columns_])
-            patterns = pd.factorize(np.array(list(map(bytes, np.packbits(missing[incomplete], axis=1))), object))[0]
-            for rows in np.split(incomplete[np.argsort(patterns)], np.cumsum(np.bincount(patterns))[:-1]):
-                known = ~missing[rows[0]]
-                values[np.ix_(rows, ~known)] = values[np.ix_(rows, known)] @ self._regression(known)
-                coverage[rows] = len(set(streams[known])) / len(set(streams))
+        odd = np.flatnonzero(missing.any(axis=1) | (len(self.outfits_) > 1))
+        if not len(odd):
+            return values, coverage
+        patterns = pd.factorize(np.array(list(map(bytes, np.packbits(missing[odd], axis=1))), object))[0]
+        for rows in np.split(odd[np.argsort(patterns)], np.cumsum(np.bincount(patterns))[:-1]):
+            present = np.bincount(self.streams_, ~missing[rows[0]]) > 0
+            outfit = self.outfits_[(self.outfits_ & present).sum(axis=1).argmax()]
+            known = ~missing[rows[0]] & outfit[self.streams_]
+            values[np.ix_(rows, ~known)] = values[np.ix_(rows, known)] @ self._regression(known)
+            coverage[rows] = present[outfit].mean()
         return values, coverage
 
     def _table(self, X: pd.DataFrame) -> pd.DataFrame:
@@ -78,6 +83,13 @@ class WindowFeatures(TransformerMixin, BaseEstimator):
         seen = self.loadings_[known]
         precision = seen.T @ seen + np.eye(seen.shape[1], dtype=np.float32) * self.noise_
         return np.linalg.solve(precision, seen.T).T @ self.loadings_[~known].T
+
+
+def _outfits(worn: np.ndarray) -> np.ndarray:
+    """Of windows × sensors, the combinations that occur and are part of no other, the commonest first."""
+    found, counts = np.unique(worn, axis=0, return_counts=True)
+    found = found[np.argsort(-counts, kind="stable")]
+    return found[(found[:, None] <= found).all(axis=2).sum(axis=1) == 1]
 
 
 class StandardVitals(WindowFeatures):

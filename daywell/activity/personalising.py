@@ -16,7 +16,7 @@ _MOST_WEIGHT = 20.0
 def fit_pooled(own: pd.DataFrame, others: pd.DataFrame, params: ActivityParams) -> ActivityModel:
     """Both tables hold labelled windows, with their ``activity``. Either may be empty."""
     own = sample_windows(own, params.population_windows, params.random_state).assign(person="") if len(own) else own
-    windows = pd.concat([table for table in (own, others) if len(table)], ignore_index=True)
+    windows = pd.concat([_with_bouts(table) for table in (own, others) if len(table)], ignore_index=True)
     weight = np.ones(len(windows))
     if len(own):
         weight[: len(own)] = np.clip(
@@ -27,7 +27,10 @@ def fit_pooled(own: pd.DataFrame, others: pd.DataFrame, params: ActivityParams) 
 
 def sample_windows(windows: pd.DataFrame, size: int, random_state: int) -> pd.DataFrame:
     """At most ``size`` of one person's labelled windows, each with the length of the bout that it came from."""
-    activity = windows.activity.to_numpy(str)
-    if "bout_windows" not in windows:
-        windows = windows.copy().assign(bout_windows=bout_lengths(windows, activity))
-    return windows.iloc[even_sample(activity, size, random_state)]
+    return _with_bouts(windows).iloc[even_sample(windows.activity.to_numpy(str), size, random_state)]
+
+
+def _with_bouts(windows: pd.DataFrame) -> pd.DataFrame:
+    if "bout_windows" in windows:
+        return windows
+    return windows.copy().assign(bout_windows=bout_lengths(windows, windows.activity.to_numpy(str)))

@@ -17,6 +17,7 @@ from daywell.storage.plugins import admit_plugins
 from daywell.study import Study
 
 VERSION = 2
+_CLEARLY = 0.1
 
 
 class _Contender(NamedTuple):
@@ -42,51 +43,56 @@ def personalise(study: Study, person: str, populations: Mapping[str, StoredModel
     if not activity_key(study, person):
         return shelf.propose(card, {MODEL_FILE: origin.load()})
     own = split_windows(study, person)
-    part, used = own.part.to_numpy(), own.source.to_numpy()
+    choice, unseen, used = own[own.part == CHOOSE], own[own.part == REPORT], own.source.to_numpy()
     if population is None:
         contenders, available, used = [_Contender(card.name, origin.load(), origin.load)], used, used[:0]
     else:
         everyone = pool(study, population)
-        contenders = _contenders(study, population, own, part, everyone[everyone.person != person])
+        contenders = _contenders(study, population, own, everyone[everyone.person != person])
         available = np.concatenate([used, available_sources(study, population)])
         used = np.concatenate([used, everyone.source])
-
-    choice, unseen = own[part == CHOOSE], own[part == REPORT]
-    kept = _best(contenders, choice, set(own.activity))
+    kept = contenders[0]
     card.name, card.metrics = kept.name, score_model(kept.trial, unseen)
-    card.details = {
-        "passed_over": {each.name: score_model(each.trial, unseen) for each in contenders if each is not kept}
-    }
+    card.details = {"passed_over": {each.name: score_model(each.trial, unseen) for each in contenders[1:]}}
     judge(study, card, kept.trial, shelf.champion, choice, available)
     files = {
         MODEL_FILE: kept.final(),
         TRIAL_FILE: kept.trial,
         "confusion_matrix.csv": confusion(unseen.activity.to_numpy(), kept.trial.predict(unseen)).to_csv(),
     }
-    return shelf.propose(card, files | provenance(own[part == FIT], used))
+    return shelf.propose(card, files | provenance(own[own.part == FIT], used))
 
 
-def _contenders(
-    study: Study, population: StoredModel, own: pd.DataFrame, part: np.ndarray, others: pd.DataFrame
-) -> list[_Contender]:
-    """The personal model, and then the population's unless it is the same."""
-    from daywell.activity.personalising import fit_pooled
+def _contenders(study: Study, population: StoredModel, own: pd.DataFrame, others: pd.DataFrame) -> list[_Contender]:
+    """The models that were tried for the person, with the one to keep first.
 
-    params, common = study.params.activity, population.load(TRIAL_FILE)
+    The population's model wins a tie, but not without evidence, nor if it lacks one of the person's activities.
+    A model of mostly their own windows bears another day's way of wearing worst, so it must win clearly.
+    """
+    from daywell.activity.personalising import fit_pooled, sample_windows
+
+    params, choice = study.params.activity, own[own.part == CHOOSE]
+    common = _Contender(population.card.name, population.load(TRIAL_FILE), population.load)
     if others.empty:
-        return [_Contender(params.name, common, population.load)]
-    return [
-        _Contender(params.name, fit_pooled(own[part == FIT], others, params), lambda: fit_pooled(own, others, params)),
-        _Contender(population.card.name, common, population.load),
-    ]
+        return [common._replace(name=params.name)]
 
+    def pooled(name: str, others: pd.DataFrame) -> _Contender:
+        trial = fit_pooled(own[own.part == FIT], others, params)
+        return _Contender(name, trial, lambda: fit_pooled(own, others, params))
 
-def _best(contenders: list[_Contender], choice: pd.DataFrame, activities: set[str]) -> _Contender:
-    """The population's model wins a tie, but not without evidence, nor if it lacks one of the person's activities."""
-    personal, common = contenders[0], contenders[-1]
-    if common is personal or choice.empty or not activities <= set(common.trial.classes_):
-        return personal
-    return max(common, personal, key=lambda each: score_model(each.trial, choice)["macro_f1"])
+    def merit(contender: _Contender) -> float:
+        return score_model(contender.trial, choice)["macro_f1"]
+
+    tried = [pooled(params.name, others), common]
+    if choice.empty:
+        return tried
+    if set(own.activity) <= set(common.trial.classes_) and merit(common) >= merit(tried[0]):
+        tried.reverse()
+    if (bar := merit(tried[0]) + _CLEARLY) < 1:
+        few = sample_windows(others, min(len(own), params.population_windows) // 4, params.random_state)
+        apart = pooled(f"{params.name}-own", few)
+        return [apart, *tried] if merit(apart) > bar else [*tried, apart]
+    return tried
 
 
 def tabulate_evaluation(study: Study, person: str) -> int:

@@ -22,7 +22,8 @@ _ALWAYS = ("motion", "box1", "posture")
 
 def feature_choices(study: Study) -> set[str]:
     plans = (plan for scenario in study.params.scenarios.values() for plan in scenario.contexts.values())
-    return {*_ALWAYS, study.params.activity.system.features, *(plan.features for plan in plans if plan.features)}
+    params = study.params.activity
+    return {*_ALWAYS, params.system.features, *(plan.applied_to(params).system.features for plan in plans)}
 
 
 def windowed_streams(recordings: Recordings, choices: Collection[str] = ()) -> list[str]:

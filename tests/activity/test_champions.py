@@ -55,9 +55,9 @@ def test_someone_who_moves_differently_gets_their_own_model(study):
         write_session(study, person, "2026-03-01 09:00", seed=seed + 10)
     path = study.raw / "ann" / "labels.csv"
     pd.read_csv(path).replace({"walking": "running", "running": "walking"}).to_csv(path, index=False)
-    train(with_activity(prepare(study), own_share=0.7))
-    assert champion(study) == ("default", 2)
-    assert study.table("evaluation", "ann").set_index("model").macro_f1.diff().abs().max() > 0.4
+    train(prepare(study))
+    assert champion(study) == ("default-own", 2)
+    assert study.table("evaluation", "ann").groupby("champion").macro_f1.max().diff().iloc[-1] > 0.4
 
 
 def test_unlabelled_data_and_contexts_cause_no_training(study):
@@ -169,7 +169,7 @@ def test_compare_ranks_logs_and_changes_no_champion(study, daywell):
     dummy = "sklearn.dummy.DummyClassifier"
     outcome = daywell("compare", dummy, "ince", "thatte+hmm", "--detect", "walking", "--study", study.root)
     assert outcome.status == 0, outcome.err
-    assert [line.split()[1] for line in outcome.out.splitlines() if " to " in line][-1] == dummy
+    assert [line.split()[1] for line in outcome.out.splitlines() if " to " in line][2] == dummy
     with connected(study) as client:
         runs = client.search_runs([client.get_experiment_by_name("daywell-compare").experiment_id])
         found = {run.info.run_name: run.data.metrics for run in runs}

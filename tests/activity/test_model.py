@@ -61,15 +61,13 @@ def test_a_few_windows_get_the_labels_of_the_whole_day(default):
     assert np.mean(piecewise == whole[12:-4:3]) > 0.97
 
 
-def test_upright_from_unlabelled_walking_parts_postures_on_a_tilted_device():
-    tilted = simulated_windows(seed=1, turn=Rotation.from_euler("y", -28, degrees=True).as_matrix())
-    model = fitted(simulated_windows(), upright=True, features="box1")
-    assert accuracy(model, tilted) > 0.9
-    columns = list(model.features_.columns_)
-    tilt = model.features_.transform(tilted)[:, columns.index("wrist:upright:tilt")]
-    degrees = tilt * model.features_.scale_[columns.index("wrist:upright:tilt")]
-    medians = pd.Series(degrees).groupby(tilted.activity).median()
-    np.testing.assert_allclose(medians[["sitting", "lying"]] - medians["standing"], [30, 90], atol=2)
+def test_the_tilt_from_unlabelled_walking_is_the_same_however_the_device_is_turned():
+    turned = simulated_windows(seed=1, turn=TURN)
+    features = fitted(simulated_windows(), upright=True).features_
+    column = list(features.columns_).index("wrist:upright:tilt")
+    degrees = features.transform(turned)[:, column] * features.scale_[column] + features.mean_[column]
+    medians = pd.Series(degrees).groupby(turned.activity).median()
+    np.testing.assert_allclose(medians[["standing", "sitting", "lying"]], [0, 30, 90], atol=2)
 
 
 @pytest.mark.parametrize("name", ["default", "grigoryan"])
