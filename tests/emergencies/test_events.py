@@ -47,6 +47,9 @@ def study(tmp_path_factory):
         write_day(study, "unconscious", f"2026-03-0{day}")
     lying = np.random.default_rng(0).normal([1, 0, 0], 0.003, (20 * 7200, 3))
     write("unconscious", "wrist", "2026-03-05 12:00", np.concatenate([fall(20), lying]))
+    for day, vitals in ((6, {}), (7, {"heart_rate": 62.0})):
+        rows = signal_table(pd.Timestamp(f"2026-03-0{day} 16:00"), 10, lying[::2]).assign(**vitals)
+        write_table(study.raw / "unconscious" / "wrist" / f"{day}.parquet", rows)
     return validated(study)
 
 
@@ -83,8 +86,12 @@ def test_a_fall_just_before_midnight_is_one_event(study, person):
     assert events(study, person) == [("01 23:59", "fall")]
 
 
-def test_lying_motionless_after_a_fall_does_not_pass_for_a_device_taken_off(study):
-    assert [event for _, event in events(study, "unconscious")] == ["fall", "inactivity"]
+def test_lying_motionless_after_a_fall_or_with_a_pulse_does_not_pass_for_a_device_taken_off(study):
+    assert events(study, "unconscious") == [
+        ("05 12:00", "fall"),
+        ("05 13:01", "inactivity"),
+        ("07 16:59", "inactivity"),
+    ]
 
 
 def test_nothing_is_found_in_private_time(study):

@@ -10,7 +10,7 @@ function draw(chart, width) {
   if (chart.width === width || !width) return;
   chart.width = width;
   const { data, layout } = JSON.parse(chart.figure);
-  Plotly.react(chart.element, data, { ...layout, width }, { displayModeBar: false });
+  Plotly.newPlot(chart.element, data, { ...layout, width }, { displayModeBar: false });
 }
 
 function drawNext() {
