@@ -81,8 +81,10 @@ def _stream(port, person, token, bodies, first_due):
     return rows
 
 
-def _cpu_s(process):
-    return sum(psutil.Process(process.pid).cpu_times()[:2])
+def _usage(service):
+    """CPU seconds and bytes of memory, with the workers'."""
+    processes = [main := psutil.Process(service.pid), *main.children()]
+    return sum(sum(each.cpu_times()[:2]) for each in processes), sum(each.memory_info().rss for each in processes)
 
 
 def _times(rows):
@@ -99,13 +101,13 @@ def measure(trained, root, people=200, seconds=160):
     service = start_service(study, port)
     try:
         with ThreadPoolExecutor(people) as pool:
-            begin, idle_cpu_s = time.monotonic() + 1, _cpu_s(service)
+            begin, (idle_cpu_s, _) = time.monotonic() + 1, _usage(service)
             streams = [
                 pool.submit(_stream, port, person, *wearer, begin + BATCH_S * number / people)
                 for number, (person, wearer) in enumerate(wearers.items())
             ]
             time.sleep(1 + seconds / 2)
-            cpu_s, memory = _cpu_s(service) - idle_cpu_s, psutil.Process(service.pid).memory_info().rss
+            cpu_s, memory = _usage(service)
             service.kill()
             killed = time.monotonic()
             service.wait()
@@ -120,7 +122,7 @@ def measure(trained, root, people=200, seconds=160):
     caught_up = rows.answered[(rows.answered >= killed) & (rows.due < back)].max()
     print(f"{people} people, {len(study.params.sensors)} sensors each at {RATE_HZ} Hz, {BATCH_S} s batches")
     print(f"Before the kill: {_times(before)}")
-    print(f"Service: {cpu_s / len(before) * 1000:.1f} ms of CPU a batch, {memory / 2**20:.0f} MB")
+    print(f"Service: {(cpu_s - idle_cpu_s) / len(before) * 1000:.1f} ms of CPU a batch, {memory / 2**20:.0f} MB")
     print(f"Away for {back - killed:.1f} s; the backlog took {caught_up - back:.1f} s more")
     print(f"After that: {_times(rows[rows.due > caught_up])}")
     print(f"All, with the outage: {_times(rows)}; {rows.labelled.mean():.1%} had a label")

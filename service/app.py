@@ -3,6 +3,7 @@
 import logging
 import sqlite3
 from collections.abc import AsyncIterator
+from concurrent.futures import BrokenExecutor
 from contextlib import asynccontextmanager
 from importlib.metadata import version
 from pathlib import Path
@@ -40,7 +41,7 @@ _REFUSALS = {
     413: "The body is too large.",
     422: "The request is not valid.",
     429: "Too often. Wait as long as Retry-After says.",
-    503: "It could not be stored. Send it again later.",
+    503: "The disk is full, or a worker has died. Send it again later.",
 }
 
 _log = logging.getLogger(__name__)
@@ -76,7 +77,7 @@ def create_app(study: Study, url: str) -> FastAPI:
         app.include_router(part.router, dependencies=[Depends(HTTPBearer(auto_error=False))])
     app.mount("/page", StaticFiles(directory=Path(__file__).with_name("page")))
     app.add_middleware(Guard, accounts=runtime.accounts)
-    for failure in (RequestValidationError, DaywellError, sqlite3.OperationalError, OSError):
+    for failure in (RequestValidationError, DaywellError, sqlite3.OperationalError, OSError, BrokenExecutor):
         app.add_exception_handler(failure, _refuse)
     return app
 
@@ -88,7 +89,7 @@ async def _refuse(_: Request, error: Exception) -> JSONResponse:
         status, detail = 409 if isinstance(error, ConflictError) else 422, str(error)
     else:
         _log.error("%s", describe(error))
-        status, detail = 503, "The service cannot use its disk just now. Try again later."
+        status, detail = 503, "The service cannot do that just now. Try again later."
     return JSONResponse({"detail": detail.encode(errors="replace").decode()[:1000]}, status)
 
 

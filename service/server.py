@@ -1,38 +1,34 @@
 """The application under Uvicorn."""
 
-import gc
 import logging
 import socket
 import ssl
-from collections.abc import Callable
+from collections.abc import Awaitable, Callable
 from ipaddress import ip_address
 from pathlib import Path
 
 import uvicorn
 from filelock import FileLock, Timeout
-from threadpoolctl import threadpool_limits
 
 from daywell.errors import DaywellError, UsageError
 from daywell.service.app import create_app
+from daywell.service.worker import LOG_FORMAT, settle
 from daywell.study import Study
 
 
 class _Server(uvicorn.Server):
-    ready: Callable[[], None]
+    ready: Callable[[], Awaitable[None]]
 
     async def startup(self, sockets: list[socket.socket] | None = None) -> None:
         await super().startup(sockets)
-        # A batch is too small to share out, and collecting garbage among the loaded models would stall answers.
-        threadpool_limits(1)
-        gc.freeze()
         if self.started:
-            self.ready()
+            await self.ready()
 
 
 def serve(
     study: Study, host: str, port: int, *, certificate: Path | None, key: Path | None, ready: Callable[[str], None]
 ) -> None:
-    """Serve until interrupted. ``ready`` gets the URL once requests are answered."""
+    """Serve until interrupted. ``ready`` gets the URL once the models are loaded."""
     _check_transport(host, certificate, key)
     study.state.mkdir(exist_ok=True)
     try:
@@ -40,11 +36,18 @@ def serve(
     except Timeout:
         raise DaywellError(f"{study.root} is being served already. Stop that service first.") from None
     with lock, _bind(host, port) as listener:
-        logging.basicConfig(format="%(asctime)s %(message)s", level=logging.WARNING)
+        logging.basicConfig(format=LOG_FORMAT)
         name = f"[{host}]" if ":" in host else host
         url = f"{'https' if certificate else 'http'}://{name}:{listener.getsockname()[1]}"
+        app = create_app(study, url)
+
+        async def announce() -> None:
+            await app.state.runtime.workers.loaded()
+            settle()
+            ready(url)
+
         config = uvicorn.Config(
-            create_app(study, url),
+            app,
             ssl_certfile=certificate,
             ssl_keyfile=key,
             log_level="warning",
@@ -54,7 +57,7 @@ def serve(
             timeout_graceful_shutdown=10,
         )
         server = _Server(config)
-        server.ready = lambda: ready(url)
+        server.ready = announce
         server.run([listener])
 
 

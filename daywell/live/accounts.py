@@ -64,6 +64,11 @@ class Accounts:
     def all(self) -> list[Account]:
         return [self._account(row) for row in self._database.read("SELECT * FROM accounts ORDER BY name")]
 
+    def wearers(self) -> list[str]:
+        """The people who have an account of their own."""
+        query = "SELECT DISTINCT person FROM reach JOIN accounts ON name = account WHERE role = 'wearer'"
+        return [person for (person,) in self._database.read(query)]
+
     def get(self, name: str) -> Account:
         if rows := self._database.read("SELECT * FROM accounts WHERE name = ?", name):
             return self._account(rows[0])

@@ -8,13 +8,16 @@ from typing import Any, Generic, TypeVar
 from weakref import WeakValueDictionary
 
 from daywell.errors import describe
+from daywell.signals.calibration import Calibration
 from daywell.steps import committee, guiding, population
 from daywell.steps.allocation import load_policy
 from daywell.steps.bouts import Guidance
 from daywell.steps.emergencies import latest_usual_stillness
+from daywell.storage import corrections
 from daywell.storage.files import file_md5
 from daywell.storage.models import MODEL_FILE, Card
 from daywell.storage.raw import stamp
+from daywell.storage.recordings import Recordings
 from daywell.study import Study
 
 T = TypeVar("T")
@@ -29,6 +32,10 @@ class Champion:
     model: Any
     card: Card
     version: str | None
+
+    @property
+    def feature_choices(self) -> set[str]:
+        return {self.card.params["features"], *(["posture"] if self.card.params.get("upright") else [])}
 
 
 class Watched(Generic[T]):
@@ -66,13 +73,14 @@ class Equipment:
             study.interim(person, guiding.HABITS).folder,
             *map(registration, (population.FAMILY, guiding.FAMILY)),
         )
+        self.calibrations = watch(_calibrations, study.clean / person / corrections.FILE)
         self.policy = watch(load_policy, study.interim(person, "policy").path("policy"))
         self.spare_sensors = watch(_spare_sensors, study.result("sensor_policy", person).folder)
         self.usual_stillness = watch(latest_usual_stillness, study.interim(person, "stillness").folder)
 
     def load(self, study: Study) -> None:
         """Ahead of the first batch, all that is slow to read."""
-        for part in (self.activity, self.committee, self.policy):
+        for part in (self.activity, self.committee, self.calibrations, self.policy):
             part.get(study)
 
 
@@ -83,6 +91,11 @@ def _champion(study: Study, person: str, family: str) -> Champion | None:
     if (model := _loaded.get(content)) is None:
         model = _loaded[content] = stored.load()
     return Champion(model, stored.card, stored.registration.get("version"))
+
+
+def _calibrations(study: Study, person: str) -> dict[str, Calibration]:
+    recordings = Recordings(study, person)
+    return {name: found for name in recordings.streams("accelerometer") if (found := recordings.calibration(name))}
 
 
 def _spare_sensors(study: Study, person: str) -> dict[str, set[str]]:

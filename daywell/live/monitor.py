@@ -1,15 +1,15 @@
 """One person, live: each batch in, and an answer out."""
 
 import logging
-import threading
-import time
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+
+import numpy as np
 
 from daywell.clock import SECOND, day_start, local_day
 from daywell.kinds import MOTION
 from daywell.live import journal
-from daywell.live.answers import Answer, Now
+from daywell.live.answers import Answer
 from daywell.live.batches import in_stored_unit
 from daywell.live.check_ins import Cause, CheckIns
 from daywell.live.contacts import note_place
@@ -29,47 +29,51 @@ _log = logging.getLogger(__name__)
 
 
 class Monitor:
+    """For one thread at a time."""
+
     def __init__(self, study: Study, database: Database, person: str) -> None:
-        self.now: Now | None = None
         self._database, self._person, self._check_ins = database, person, CheckIns(database)
         self._equipment, self._surroundings = Equipment(study, person), Surroundings(person)
         self._falls, self._stillness = FallWatch(), StillnessWatch(database, person)
         self._present, self._backlog = Tail(), Tail()
-        self._heard: float | None = None
         self._moves = False
         """Whether they send raw motion. If not, their epochs are their windows."""
-        self._lock, self._failed = threading.Lock(), set[str]()
+        self._failed: set[str] = set()
 
-    @property
-    def silent_s(self) -> float | None:
-        return None if self._heard is None else round(time.time() - self._heard, 1)
+    def resume(self, study: Study) -> tuple[Answer, float] | None:
+        """After a start: load the models, and go over the last batches, since a fall may straddle the break.
+
+        Gives the answer to those batches, and when the last of them came.
+        """
+        self._equipment.load(study)
+        entries, received = journal.latest(self._database, self._person, KEPT_S * SECOND)
+        if not entries:
+            return None
+        answer, self._present.settled = self.observe(study, entries), 0
+        return answer, received
+
+    def rehearse(self, study: Study) -> bool:
+        """Label some noise, so that no real batch waits for imports and compiled code. Says whether it could."""
+        times, noise = np.arange(1000) * (SECOND // 25), np.random.default_rng(0).random((3, 1000), np.float32)
+        new = {
+            name: Recording(sensor.kind, times, dict(zip("xyz", noise, strict=True)))
+            for name, sensor in study.params.sensors.items()
+            if sensor.kind in MOTION
+        }
+        tail, grid = Tail(), Grid.of(0, window_length_s=2.56, overlap=0.5)
+        tail.add(new)
+        with self._apart("activity"):
+            champion = self._equipment.activity.get(study)
+            if champion and (windows := tail.windows(new, grid, champion.feature_choices)) is not None:
+                champion.model.label(windows)
+                return True
+        return False
+
+    def notice_silence(self, study: Study) -> None:
+        self._ask_about(study, "fall", self._falls.falls_before_silence())
 
     def observe(self, study: Study, entries: Sequence[journal.Entry], place: str = "") -> Answer:
         """``entries`` are in the journal already. ``place`` is where the device says it is."""
-        answer = Answer()
-        if entries:
-            with self._lock:
-                self._heard = time.time()
-                self._interpret(study, entries, place, answer)
-        answer.check_in = self._check_ins.pending(self._person)
-        return answer
-
-    def resume(self, study: Study) -> None:
-        """After a start: load the models, and go over the last batches, since a fall may straddle the break."""
-        self._equipment.load(study)
-        entries, received = journal.latest(self._database, self._person, KEPT_S * SECOND)
-        if entries:
-            self.observe(study, entries)
-            self._heard, self._present.settled = received, 0
-
-    def notice_silence(self, study: Study) -> None:
-        if self._lock.acquire(blocking=False):
-            try:
-                self._ask_about(study, "fall", self._falls.falls_before_silence())
-            finally:
-                self._lock.release()
-
-    def _interpret(self, study: Study, entries: Sequence[journal.Entry], place: str, answer: Answer) -> None:
         newest, timezone = max(entry.last for entry in entries), study.timezone(self._person)
         tail, features, situation = self._tail_for(newest), study.params.features, Situation()
         origin = day_start(local_day(newest, timezone), timezone)
@@ -78,7 +82,7 @@ class Monitor:
             self._surroundings.add(entries)
             committee = self._equipment.committee.get(study)
             situation = self._surroundings.at(newest, study, committee and committee.model)
-        answer.time, answer.private = newest / SECOND, situation.private
+        answer = Answer(time=newest / SECOND, private=situation.private)
         answer.context, answer.context_confidence = situation.context, situation.confidence
         tail.newest = max(tail.newest, newest)
         if not situation.private:
@@ -91,8 +95,7 @@ class Monitor:
             with self._apart("sampling"):
                 self._plan_sampling(study, origin, answer)
         tail.trim(grid)
-        if tail is self._present:
-            self.now = Now(**{name: getattr(answer, name) for name in Now.model_fields})
+        return answer
 
     @contextmanager
     def _apart(self, part: str) -> Iterator[None]:
@@ -103,7 +106,7 @@ class Monitor:
         except Exception:
             if part not in self._failed:
                 self._failed.add(part)
-                _log.exception("A batch of %s is stored, but its %s failed.", self._person, part)
+                _log.exception("%s: the data is stored, but its %s failed.", self._person, part)
 
     def _tail_for(self, newest: int) -> Tail:
         """A backlog is labelled and watched too, without disturbing the present."""
@@ -114,12 +117,14 @@ class Monitor:
         return self._backlog
 
     def _recordings(self, study: Study, entries: Sequence[journal.Entry]) -> dict[str, Recording]:
-        """As the nightly run will load them: in the stored unit."""
-        new: dict[str, Recording] = {}
+        """As the nightly run will load them: in the stored unit, and calibrated."""
+        calibrations, new = self._equipment.calibrations.get(study) or {}, dict[str, Recording]()
         for entry in entries:
             name, sensor = entry.sensor, study.params.sensors.get(entry.sensor)
             if sensor and sensor.kind == entry.kind in (*MOTION, "epochs"):
                 rows = in_stored_unit(entry.recording(), sensor)
+                if name in calibrations and len(rows.channels) == 3:
+                    rows = calibrations[name].apply(rows)
                 new[name], self._moves = joined(new.get(name), rows), self._moves or entry.kind in MOTION
         return new
 
@@ -141,9 +146,7 @@ class Monitor:
     ) -> None:
         if (champion := self._equipment.activity.get(study)) is None:
             return
-        answer.model_version, trained = champion.version, champion.card.params
-        choices = {trained["features"], *(["posture"] if trained.get("upright") else [])}
-        guidance = None
+        answer.model_version, choices, guidance = champion.version, champion.feature_choices, None
         if situation.context and study.params.context.guidance:
             guidance = self._equipment.guidance.get(study)
             for plan in study.params.scenario(self._person).contexts.values():

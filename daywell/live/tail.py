@@ -4,6 +4,7 @@ from collections.abc import Collection, Mapping
 
 import numpy as np
 import pandas as pd
+from pandas.api.internals import create_dataframe_from_blocks
 
 from daywell.clock import HOUR, SECOND, timestamps
 from daywell.features.table import column_sets, epoch_windows, signal_features, with_epochs
@@ -54,9 +55,7 @@ class Tail:
                 self._remember(name, signal_features(name, self.streams[name].between(first, last), grid, sets))
         if not (starts := sorted({start for rows in self._features.values() for start in rows})):
             return None
-        table = pd.DataFrame(np.hstack([self._block(name, starts) for name in self._features]), None, self._all_columns)
-        times = pd.DataFrame({"start": timestamps(np.array(starts)), "end": timestamps(np.add(starts, grid.length))})
-        table = pd.concat([times, table], axis=1)
+        table = self._table(starts, grid)
         if "vitals" in choices:
             table = with_epochs(table, self._epochs())
         return self._after_a_walk(table, grid) if "posture" in sets else table
@@ -81,8 +80,16 @@ class Tail:
             return
         if name not in self._features or not features.columns.equals(self._columns[name]):
             self._features[name], self._columns[name] = {}, features.columns
-            self._all_columns = pd.Index([column for each in self._features for column in self._columns[each]])
+            self._all_columns = pd.Index(["start", "end"]).append([self._columns[each] for each in self._features])
         self._features[name].update(zip(features.index.tolist(), features.to_numpy(), strict=True))
+
+    def _table(self, starts: list[int], grid: Grid) -> pd.DataFrame:
+        """From blocks, since pandas' usual ways would take a tenth of a batch's time."""
+        values = np.hstack([self._block(name, starts) for name in self._features])
+        start, end = (timestamps(np.add(starts, offset)).array.reshape(1, -1) for offset in (0, grid.length))
+        places = np.arange(len(self._all_columns))
+        blocks = [(start, places[:1]), (end, places[1:2]), (values.T, places[2:])]
+        return create_dataframe_from_blocks(blocks, pd.RangeIndex(len(starts)), self._all_columns)
 
     def _block(self, name: str, starts: list[int]) -> np.ndarray:
         missing = np.full(len(self._columns[name]), np.nan, np.float32)

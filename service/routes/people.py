@@ -3,6 +3,7 @@
 from typing import Annotated, Self
 
 from fastapi import APIRouter, Body, HTTPException, Request
+from fastapi.concurrency import run_in_threadpool
 from pydantic import BaseModel, Field, model_validator
 
 from daywell.allocation.policy import Policy
@@ -12,6 +13,7 @@ from daywell.live.batches import Batch, Message, Seconds, check_sound, to_instan
 from daywell.live.check_ins import CheckIn
 from daywell.live.contacts import last_place
 from daywell.live.labels import accept_labels
+from daywell.readers.tables.values import label_name
 from daywell.service.access import Expert, Live, Oneself, Reached, log_request
 from daywell.service.runtime import Runtime
 from daywell.steps.allocation import load_policy
@@ -70,18 +72,12 @@ def get_policy(person: Reached, live: Live) -> Policy:
 
 
 @router.post("/{person}/batches")
-def send_batch(person: Oneself, batch: Batch, live: Live) -> Answer:
+async def send_batch(person: Oneself, batch: Batch, live: Live) -> Answer:
     """Sensor and context data. It is on disk before the answer is sent, and is stored once however often it comes."""
-    study = live.study
-    entries = [
-        *(journal.Entry.of(name, to_recording(name, rows, study.params)) for name, rows in batch.streams.items()),
-        *(
-            journal.Entry(name, journal.SOUND, check_sound(name, sound, study.params), sound.wav)
-            for name, sound in batch.sounds.items()
-        ),
-    ]
-    journal.append(live.database, person, entries)
-    return live.monitor(person).observe(study, entries, batch.place)
+    entries = await run_in_threadpool(_store, live, person, batch)
+    answer = await live.workers.observe(person, entries, batch.place) if entries else Answer()
+    answer.check_in = live.check_ins.pending(person)
+    return answer
 
 
 @router.post("/{person}/labels", status_code=204)
@@ -90,19 +86,28 @@ def send_labels(person: Oneself, labels: Annotated[list[Labelled], Body(max_leng
     rows = []
     for label in labels:
         start, end = to_instants([label.start, label.end], "labels").tolist()
-        rows.append(Label(start, end, label.activity, label.context))
+        rows.append(Label(start, end, label_name(label.activity), label_name(label.context)))
     with live.editing:
         accept_labels(live.study, live.database, person, rows)
 
 
+def _store(live: Runtime, person: str, batch: Batch) -> list[journal.Entry]:
+    params = live.study.params
+    entries = [journal.Entry.of(name, to_recording(name, rows, params)) for name, rows in batch.streams.items()]
+    for name, sound in batch.sounds.items():
+        entries.append(journal.Entry(name, journal.SOUND, check_sound(name, sound, params), sound.wav))
+    journal.append(live.database, person, entries)
+    return entries
+
+
 def _describe(live: Runtime, person: str) -> Person:
-    monitor, check_in = live.monitor(person), live.check_ins.pending(person)
+    (now, silent_s), check_in = live.workers.latest(person), live.check_ins.pending(person)
     place = last_place(live.database, person) if check_in else None
     return Person(
         person=person,
         scenario=live.study.params.person(person).scenario,
-        now=monitor.now,
-        silent_s=monitor.silent_s,
+        now=now,
+        silent_s=silent_s,
         place=place[0] if place else None,
         check_in=check_in,
     )

@@ -92,7 +92,7 @@ def _replace(path: pathlib.Path, name: str, content: dict) -> None:
 def _followers(live: Runtime) -> dict[str, set[str]]:
     """To whom each scenario applies, by its name."""
     study, found = live.study, dict[str, set[str]]()
-    for person in {*study.people(), *study.params.people, *live.wearers()}:
+    for person in {*study.people(), *study.params.people, *live.accounts.wearers()}:
         found.setdefault(study.params.person(person).scenario or DEFAULT, set()).add(person)
     return found
 
