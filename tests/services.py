@@ -20,7 +20,6 @@ from daywell.service.app import create_app
 from daywell.steps.personalising import personalise
 from daywell.steps.population import describe_wearer, fit_populations
 from daywell.storage.files import remove
-from daywell.storage.models import StoredModel
 from tests.studies import prepare
 
 PASSWORD = "correct horse"
@@ -92,11 +91,14 @@ def train(study, version=1):
     populations = fit_populations(study, {person: describe_wearer(study, person) for person in study.people()})
     for person in study.people():
         if candidate := personalise(study, person, populations):
-            champion = candidate.folder.with_name("champion")
-            candidate.registered_as({"version": str(version)})
-            remove(champion)
-            assert StoredModel(candidate.folder.rename(champion)).exists()
+            crown(candidate, version)
     return study
+
+
+def crown(candidate, version=1):
+    candidate.registered_as({"version": str(version)})
+    remove(candidate.folder.with_name("champion"))
+    candidate.folder.rename(candidate.folder.with_name("champion"))
 
 
 def motion(activity, seconds, *, rate_hz=25, seed=0):

@@ -1,12 +1,15 @@
 """Live labels, from the models that a run left."""
 
+import json
+
 import numpy as np
 import pandas as pd
 import pytest
 
 from benchmarks.live_agreement import beside_batch_run, replayed, trained_on_first_sessions
-from daywell.datasets.writing import write_table
-from tests.services import START, batches, enrol, motion, send, serving, train
+from daywell.datasets.writing import signal_table, write_table
+from daywell.steps.allocation import allocate_samples
+from tests.services import PASSWORD, START, batches, caller, enrol, motion, raw_rows, send, serving, train
 from tests.studies import copy_study, make_study, write_session
 
 
@@ -54,3 +57,33 @@ def test_a_new_champion_is_picked_up_and_a_broken_one_loses_no_data(study, ann):
     third = send(ann, "ann", bodies[4:])[-1]
     said = [(answer["activity"], answer["model_version"]) for answer in (first, second, third)]
     assert said == [("running", "1"), ("jogging", "2"), ("jogging", "2")]
+
+
+def test_with_no_labels_the_rules_remember_what_upright_is(tmp_path):
+    study = make_study(tmp_path)
+    write_session(study, "ann", "2026-03-01T09:00Z", labelled=False)
+    lying = np.random.default_rng(0).normal([1, 0, 0], 0.01, (25 * 120, 3))
+    with serving(train(study)) as url:
+        answers = send(caller(url, enrol(study, "ann")), "ann", batches(np.vstack([motion("walking", 40), lying])))
+    assert answers[8]["activity"] == "walking" and answers[-1]["activity"] == answers[14]["activity"] == "lying"
+
+
+def test_the_policy_rests_a_sensor_but_never_the_one_that_watches_for_falls(daywell, tmp_path, monkeypatch):
+    study = make_study(tmp_path, {"wrist": {"kind": "accelerometer"}, "ankle": {"kind": "accelerometer", "cost": 1.5}})
+    for seed, sensor in enumerate(study.params.sensors):
+        write_session(study, "ann", "2026-03-01T09:00Z", sensor=sensor, labelled=not seed, seed=seed)
+        path = tmp_path / f"{sensor}.csv"
+        write_table(path, signal_table(pd.Timestamp(START, unit="s", tz="UTC"), 25, motion("running", 120)))
+    allocate_samples(train(study), "ann")
+    enrol(study, "ann")
+    monkeypatch.setenv("DAYWELL_PASSWORD", PASSWORD)
+    with serving(study) as url:
+        files = (tmp_path / "wrist.csv", tmp_path / "ankle.csv", "--sensor", "wrist", "--sensor", "ankle")
+        out = daywell(
+            "stream", *files, "--url", url, "--user", "ann", "--speed", 0, "--buffer", tmp_path / "b", "--json"
+        )
+    last = json.loads(out.out.splitlines()[-1])
+    assert last["activity"] == "running" and list(last["sampling"]["on"]) == ["ankle"]
+    share = last["sampling"]["on"]["ankle"][1] / last["sampling"]["cycle_s"]
+    assert len(raw_rows(study, "ann")) == 3000 and share < 0.8
+    assert len(raw_rows(study, "ann", "ankle")) / 3000 == pytest.approx(share, abs=0.1)
