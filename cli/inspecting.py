@@ -45,6 +45,6 @@ def inspect(
     for name in ("format", "kind", "rows", "rate_hz", "start", "end"):
         print(f"{name:8} {found[name]}")
     for name, channel in found["channels"].items():
-        print(f"{name:8} mean {channel['mean']:.5g} {channel['unit']}")
+        print(f"channel  {name}: mean {channel['mean']:.5g} {channel['unit']}".rstrip())
     for warning in found["warnings"]:
         print(f"note     {warning}")

@@ -38,6 +38,9 @@ def narrow_encoding(content: bytes) -> str:
         return "utf-8"
     if not re.search(rb"[\x80-\xff]{4}", words):
         return "cp1252"
+    high = bytes(byte for byte in words if byte > 0x7F)
+    if min(high) >= 0xA8 and sum(byte >= 0xE0 for byte in high) > 0.75 * len(high):  # Small Cyrillic letters.
+        return "cp1251"
     from charset_normalizer import from_bytes
 
     # Nearly any bytes pass for half-width katakana, which nobody types.

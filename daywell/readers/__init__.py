@@ -1,5 +1,6 @@
 """Readers turn a file, recognised by its content, into chunks of ``Recording``."""
 
+import errno
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -11,7 +12,7 @@ from daywell.readers.mending import mend
 from daywell.readers.request import Notes, ReadOptions
 from daywell.recording import Recording
 
-VERSION = 2
+VERSION = 3
 """Raise this when a reader gives other rows for the same file: studies then read their files again."""
 
 
@@ -30,6 +31,8 @@ def read(path: Path, options: ReadOptions, notes: Notes) -> Iterator[Recording]:
         else:
             yield from mend(read_file(file, options, notes), options, notes)
     except OSError as error:
+        if error.errno in (errno.ENOSPC, errno.EDQUOT):  # While unpacking to scratch: no fault of the file's.
+            raise
         raise UnreadableFileError(
             f"the file cannot be opened ({error.strerror or error}). Check its name and permissions."
         ) from error

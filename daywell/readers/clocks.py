@@ -105,6 +105,8 @@ class LocalClock:
                 time[first:last] = np.where(second, late[first:last], early[first:last])
                 if self._second_pass:
                     self._notes.warn("the local times repeat an hour when the clocks go back, and both hours are kept")
+                elif first == 0 and last == len(wall) and self._last is None:
+                    self._notes.warn("it lies within the hour that the clocks repeat, and is read as its first pass")
                 continue
             inside, self._inside = self._inside, None
             if inside is not None and sampled and unbroken[first] and self._entered and not self._second_pass:

@@ -9,7 +9,7 @@ import numpy as np
 
 from daywell import readers
 from daywell.clock import SECOND
-from daywell.errors import UnreadableFileError, suggestion
+from daywell.errors import UnreadableFileError, describe, suggestion
 from daywell.kinds import LABELS
 from daywell.quality import files
 from daywell.quality.meter import Meter
@@ -71,7 +71,11 @@ def _read_or_set_aside(path: Path, options: ReadOptions | str, source: Source, f
         try:
             _read(path, options, source, folder)
         except UnreadableFileError as error:
-            source.error, source.streams = str(error), {}
+            source.error = str(error)
+        except (ArithmeticError, LookupError, TypeError, ValueError) as error:  # One file must not stop the night.
+            source.error = f"reading it failed ({describe(error)}). Please report this as a bug."
+        if source.error:
+            source.streams = {}
             keep_only(folder, ())
     source.save(folder)
 

@@ -7,7 +7,7 @@ import pandas as pd
 from daywell.clock import local_day
 from daywell.kinds import LABELS
 from daywell.quality import files
-from daywell.readers.times import EARLIEST, YEAR
+from daywell.readers.times import DAY, EARLIEST, YEAR
 from daywell.storage.clean import Source, load_sources
 from daywell.storage.corrections import Corrections
 from daywell.storage.files import digest
@@ -75,7 +75,7 @@ def record_strays(study: Study) -> None:
 
 
 def _far_from_the_rest(sources: list[Source], timezone: str) -> dict[str, str]:
-    """A device whose clock was reset dates a whole file in another decade. The period with most files stands."""
+    """A device whose clock was reset dates a whole file in another decade. The period with most days stands."""
     spans = sorted(
         (min(each.start for each in streams), max(each.end for each in streams), source.file)
         for source in sources
@@ -94,7 +94,9 @@ def _far_from_the_rest(sources: list[Source], timezone: str) -> dict[str, str]:
             periods.append([])
         periods[-1].append(span)
         latest = max(latest, span[1])
-    main = max(reversed(periods), key=len, default=[])
+    main = max(
+        reversed(periods), key=lambda period: sum((end - start) // DAY + 1 for start, end, _ in period), default=[]
+    )
     return {
         file: f"it is dated {local_day(start, timezone)}, more than {_LONGEST_BREAK_YEARS} years from this person's "
         f"other recordings, which begin on {local_day(main[0][0], timezone)}. Correct its times."

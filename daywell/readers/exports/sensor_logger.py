@@ -14,10 +14,7 @@ from daywell.readers.tables.text import text_table
 from daywell.recording import Recording, concatenate
 
 _TOTAL, _GRAVITY = "TotalAcceleration.csv", "Gravity.csv"
-_UNREAD = re.compile(
-    "uncalibrated|gravity|magnet|orientation|location|barometer|compass|microphone|annotation|battery|brightness|light"
-    "|network|bluetooth|headphone|pedometer|activity|wrist|watch"
-)
+_OTHER_AXES = re.compile("uncalibrated|gravity|magnet|orientation")
 
 
 def companions(name: str) -> list[str]:
@@ -25,16 +22,19 @@ def companions(name: str) -> list[str]:
 
 
 def recognises(file: File) -> bool:
-    header = file.head_text.partition("\n")[0].replace('"', "").split(",")
     if file.base_name in ("Metadata.csv", "Annotation.csv"):
-        return "recording time" in header or not file.head.strip()
-    return {"time", "seconds_elapsed"} <= set(header)
+        return "recording time" in _header(file) or not file.head.strip()
+    return {"time", "seconds_elapsed"} <= _header(file)
+
+
+def _header(file: File) -> set[str]:
+    return set(file.head_text.partition("\n")[0].replace('"', "").split(","))
 
 
 def read(file: File, options: ReadOptions, notes: Notes) -> Iterator[Recording]:
     """``Accelerometer.csv`` is without gravity. Android's total stands in for it; on iOS, gravity is added back."""
     notes.format, name = "sensor_logger", file.base_name.lower()
-    if _UNREAD.search(name) or name == "metadata.csv" or "\n" not in file.head_text.strip():
+    if _OTHER_AXES.search(name) or name == "metadata.csv" or "\n" not in file.head_text.strip():
         return
     if "heartrate" in name:
         minutes = Minutes()
@@ -43,10 +43,16 @@ def read(file: File, options: ReadOptions, notes: Notes) -> Iterator[Recording]:
         yield from minutes.means()
     elif "wifi" in name:
         yield from _read(file, replace(options, kind="wifi"), notes)
+    elif not {"x", "y", "z"} <= _header(file):
+        return
     elif "gyro" in name or (options.kind == "gyroscope" and "acc" not in name):
         yield from _read(file, replace(options, kind="gyroscope", unit="rad/s"), notes)
     elif not (companions(name) and (total := file.sibling(_TOTAL)) and "\n" in total.head_text.strip()):
-        own = replace(options, kind="accelerometer", unit="m/s2")
+        own = replace(
+            options,
+            kind="accelerometer",
+            unit=options.unit if options.kind == "accelerometer" and options.unit else "m/s2",
+        )
         if companions(name) and (gravity := file.sibling(_GRAVITY)):
             notes.warn(f"gravity is added back from {_GRAVITY}")
             yield from _sum(_read(file, own, notes), _read(gravity, own, Notes()))

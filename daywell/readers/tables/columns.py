@@ -15,6 +15,8 @@ from daywell.readers.tables.values import holds_numbers
 
 _TIME_OF_DAY = re.compile(r"\d\d?:\d\d(:\d\d([.,:]\d+)?)?\s*([AaPp]\.?[Mm]\.?)?\s*(Z|[-+]\d\d:?\d\d)?")
 _SLOW_CHANNELS = ("heart_rate", "temperature", "skin_temperature", "light", "spo2")
+_WIDEST_SIGNAL = 60
+"""A table with more columns than this, and several sets of axes, holds ready-made features."""
 _AXIAL = ("accelerometer", "gyroscope", "force_plate")
 
 
@@ -95,28 +97,26 @@ class Columns:
         self.names = list(map(Name, order.split(",")))
 
     def _guess_kind(self, file_name: str) -> str:
-        axes = self._axes()
+        axes, time, value = self._axes(), self._time_of("epochs"), self.find("value") is not None
         units = {self.names[place].unit for group in axes[""] for place in group.values()}
         waveforms = [name.waveform for name in self.names if name.waveform]
-        ends, time = self.find("end", "end_date") is not None, self._time_of("epochs")
-        guesses = {
-            LABELS: ends and self.find("activity", "context") is not None,
-            "events": self.find("start", "start_date") is not None and self.find("sensor") is not None,
-            "wifi": self.find("bssid") is not None and self.find("rssi") is not None,
-            "accelerometer": bool(axes["accelerometer"]),
-            "gyroscope": (
-                bool(axes["gyroscope"] or units & {"rad/s", "deg/s"})
-                and not (axes[""] and not units & {"rad/s", "deg/s"})
-            )
-            or (bool(axes[""]) and "gyr" in file_name.lower()),
-            "force_plate": bool(axes["force_plate"] or units & {"cm", "mm"}),
-            "": bool(axes[""]),
-            "ppg": waveforms[:1] == ["ppg"] or (self.find("value") is not None and "ppg" in file_name.lower()),
-            "ecg": bool(waveforms) or (self.find("value") is not None and self.find("date", "measure") is None),
-            "daily": len(time) == 1 and (time[0] == self.find("date") or self._are_dates(time[0])),
-            "epochs": bool(time),
-        }
-        kind = next((name or "accelerometer" for name, fits in guesses.items() if fits), None)
+        guesses = [
+            (LABELS, self.find("end", "end_date") is not None and self.find("activity", "context") is not None),
+            ("events", self.find("start", "start_date") is not None and self.find("sensor") is not None),
+            ("wifi", self.find("bssid") is not None and self.find("rssi") is not None),
+            ("epochs", len(axes["accelerometer"]) > 1 and len(self.names) > _WIDEST_SIGNAL),
+            ("accelerometer", axes["accelerometer"]),
+            ("gyroscope", units & {"rad/s", "deg/s"} or (axes[""] and "gyr" in file_name.lower())),
+            ("force_plate", axes["force_plate"] or units & {"cm", "mm"}),
+            ("accelerometer", axes[""]),
+            ("gyroscope", axes["gyroscope"]),
+            ("daily", len(time) == 1 and self._are_dates(time[0])),
+            ("ppg", waveforms[:1] == ["ppg"] or (value and "ppg" in file_name.lower())),
+            ("ecg", waveforms or (value and self.find("measure") is None)),
+            ("daily", time == [self.find("date")]),
+            ("epochs", time),
+        ]
+        kind = next((name for name, fits in guesses if fits), None)
         if kind is None:
             raise UnreadableFileError(
                 f"its columns ({self._listed()}) fit no kind of sensor. It needs one named time, date or start."
@@ -163,7 +163,7 @@ class Columns:
         return place < len(self.names) and all(map(_TIME_OF_DAY.fullmatch, self._table.values(place)[:5] or [""]))
 
     def _axes(self) -> dict[str, list[dict[str, int]]]:
-        """The sets of axes, by the kind that their names give. Renamed columns come as one set, ahead of all."""
+        """The sets of axes, by the kind that their names give, or else under an empty name."""
         groups: dict[tuple[str, str], dict[str, int]] = defaultdict(dict)
         for place, name in enumerate(self.names):
             if name.axis:
@@ -172,15 +172,14 @@ class Columns:
                     rest += " again"
                 if axis not in groups[family, rest] or place in self._renamed:
                     groups[family, rest][axis] = place
-        found: dict[str, list[dict[str, int]]] = defaultdict(list)
         complete = {key: dict(sorted(group.items())) for key, group in groups.items() if {"x", "y"} <= set(group)}
-        for (family, rest), group in complete.items():
-            lesser = re.search("linear|user|uncal", rest) or (not family and rest)
-            if not lesser or not any(
-                key[0] == family and not re.search("linear|user|uncal", key[1]) and (family or not key[1])
-                for key in complete
-            ):
-                found[family].append(group)
+        # Sets without gravity or calibration, and those with an unknown prefix, count only for want of better.
+        lesser = {key for key in complete if re.search("linear|user|uncal", key[1]) or (key[1] and not key[0])}
+        served = {family for family, _ in complete.keys() - lesser}
+        found: dict[str, list[dict[str, int]]] = defaultdict(list)
+        for key, group in complete.items():
+            if key not in lesser or key[0] not in served:
+                found[key[0]].append(group)
         return found
 
     def _plan_signals(self, plan: Plan) -> None:
@@ -226,9 +225,9 @@ class Columns:
         taken = {*plan.time, plan.person, self.find("date")}
         channels: dict[str, int] = {}
         for place, name in enumerate(self.names):
-            if place in taken or not name.plain or re.fullmatch(r"id|time|timestamp|unnamed\d+", name.plain):
+            if place in taken or not name.plain or re.fullmatch(r"id|day|time|timestamp|unnamed\d+", name.plain):
                 continue
-            if holds_numbers(self._table.values(place)) or name.is_known or place in self._renamed:
+            if holds_numbers(self._table.values(place)) or name.is_measure or place in self._renamed:
                 channel = self._renamed.get(place, name.measure)
                 if channel in channels and place not in self._renamed:
                     if channels[channel] in self._renamed:

@@ -72,7 +72,7 @@ class Dates:
         return np.array([min(max((day - _EPOCH).days, 0), 90_000) * DAY if day else MISSING for day in days], np.int64)
 
     def _find_order(self, texts: list[str]) -> DateOrder:
-        given = self._options.date_order
+        given = self._options.date_order or self._notes.date_order
         order = _shown(texts)
         if order is None and given is None:
             seen = dict.fromkeys(texts)

@@ -71,6 +71,14 @@ class Name:
         return self.plain in _ROLE_NAMES or self.plain in _MEASURE_OF or bool(self.axis or self.waveform)
 
     @property
+    def is_measure(self) -> bool:
+        return self.plain in _MEASURE_OF
+
+    @property
+    def is_time(self) -> bool:
+        return any(self.plain in ROLES[role].split("|") for role in ("time", "date", "start"))
+
+    @property
     def measure(self) -> str:
         """Its name as a channel of ``epochs`` or a measure of ``daily``."""
         return _MEASURE_OF.get(self.plain) or "_".join(self._label.lower().split())

@@ -78,9 +78,12 @@ class _Reading:
         return start
 
     def _wanted(self) -> dict[int, pa.DataType]:
-        """Only a signal's numbers are typed at once. In other tables, 1.234 needs a look at its neighbours."""
-        plan, number = self._plan, pa.float32() if self._sampled else pa.string()
-        wanted = {place: number for channels in plan.signals.values() for place in channels.values()}
+        """Numbers are typed at once only where a point cannot be a mark for thousands, as in 8.833 steps."""
+        plan, wanted = self._plan, {}
+        for channels in plan.signals.values():
+            for name, place in channels.items():
+                plain = self._table.delimiter == "," and name != "steps"
+                wanted[place] = pa.float32() if self._sampled else pa.float64() if plain else pa.string()
         for column in filter(None, (self._time, self._end)):
             wanted |= dict.fromkeys(column.places, column.type)
         return wanted | {

@@ -60,7 +60,7 @@ def find_layout(rows: Sequence[Sequence[str]], renamed: Sequence[str] = ()) -> L
     width = widths.most_common(1)[0][0] if widths else 1
     theirs = {name.strip().lower() for name in renamed}
     best: Layout | None = None
-    streak = 0
+    streak, best_rank = 0, (-1, False)
     for number, row in enumerate(rows):
         cells = [cell.strip() for cell in row]
         streak = streak + 1 if valued[number] and filled_width(row) >= width else 0
@@ -71,9 +71,10 @@ def find_layout(rows: Sequence[Sequence[str]], renamed: Sequence[str] = ()) -> L
         known = sum(Name(cell).is_known or cell.lower() in theirs for cell in cells[:200])
         if known < 2 and (valued[number] or filled_width(row) < width - (width > 3)):
             continue
+        rank = known, any(Name(cell).is_time for cell in cells[:200])
         above_values = best is not None and not any(valued[best.first_row : number]) and not _is_units(cells)
-        if best is None or known + above_values > best.known_names:
-            best = Layout([cells[0].lstrip("#;/ "), *cells[1:]], number + 1, known)
+        if rank > best_rank or (rank == best_rank and above_values):
+            best, best_rank = Layout([cells[0].lstrip("#;/ "), *cells[1:]], number + 1, known), rank
     if best is None or (not best.known_names and not all(best.header[1:width])):
         first = next((n for n, row in enumerate(rows) if valued[n] and filled_width(row) == width), None)
         return None if first is None else Layout([""] * width, first)

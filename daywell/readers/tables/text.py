@@ -111,6 +111,7 @@ def _text_blocks(file: File, notes: Notes, size: int) -> Iterator[bytes]:
             block, rest = block[:end], block[end:]
             if block:
                 yield _as_utf8(block, notes)
+    rest = rest.rstrip(b"\0\x1a")  # What a logger that lost power leaves, and the old mark for the end of a file.
     if rest and not file.cut_off:
         yield _as_utf8(rest, notes)
 

@@ -18,6 +18,7 @@ _EITHER = r"^\s*[-+]?[1-9]\d{0,2}[.,]\d{3}\s*$"
 _PLAIN = r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$"
 _COMMA_DECIMAL = r"^\s*[-+]?(\d*|[1-9]\d{0,2}(\.\d{3})+),\d+([eE][-+]?\d+)?\s*$"
 _POINT_DECIMAL = r"^\s*[-+]?(\d*|[1-9]\d{0,2}(,\d{3})+)\.\d+([eE][-+]?\d+)?\s*$"
+_CONTROL = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1f\x7f\u200b\ufeff]")
 _WITH_UNIT = re.compile(r"(.*\d)\s*(?:%|°?[a-zµμ]{1,7}(?:/[a-z]+\^?2?)?)")
 
 
@@ -36,7 +37,7 @@ def is_empty(cell: str) -> bool:
 
 
 def tidy(text: str) -> str:
-    return " ".join(unicodedata.normalize("NFKC", text.replace("\0", "")).split())
+    return " ".join(unicodedata.normalize("NFKC", _CONTROL.sub("", text)).split())
 
 
 def label_name(text: str) -> str:
@@ -116,7 +117,7 @@ class Numbers:
     def _only_groups(text: pa.Array, example: str) -> bool:
         """Steps are whole, unless other cells of the column have a fraction after the same mark."""
         mark = re.escape(example[-4])
-        return not pc.any(pc.match_substring_regex(text, rf"{mark}(\d{{1,2}}|\d{{4,}})$|^0{mark}")).as_py()
+        return not pc.any(pc.match_substring_regex(text, rf"{mark}(\d{{1,2}}|\d{{4,}})$|(^0|\d{{4}}){mark}")).as_py()
 
 
 def _number(cell: str, mark: str) -> float:
