@@ -70,13 +70,13 @@ def stream(
         typer.echo(json.dumps(answer) if as_json else _in_words(answer, account["timezone"]))
 
     with Client(url, user, users.read_password(), buffer=folder, on_answer=show, trust=trust) as client:
-        account = client.account()
+        account = client.account(timeout_s=60)
         named = list(zip(files, sensors_of(files, sensor or [], account["sensors"]), strict=True))
         sent, read = replay(client, named, speed=speed, now=now, follow=policy)
         if not client.flush():
             raise DaywellError(f"{url} is away, and {client.waiting} batches wait in {folder}. Stream again later.")
         if client.refused:
-            raise DaywellError(f"{len(client.refused)} batches were refused, and are in {folder / 'refused'}.")
+            raise DaywellError(f"The service refused what is now in {folder / 'refused'}, so the replay has stopped.")
     typer.echo(f"Sent {sent:,} rows" + (f" of {read:,}, following the policy." if sent < read else "."), err=True)
 
 

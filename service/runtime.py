@@ -13,6 +13,7 @@ from daywell.live.current import CurrentStudy
 from daywell.live.database import Database
 from daywell.live.escalation import due_check_ins, escalate
 from daywell.live.sealing import seal_unless_running
+from daywell.live.tail import KEPT_S
 from daywell.service.workers import Workers
 from daywell.study import Study
 
@@ -50,7 +51,7 @@ class Runtime:
             finally:
                 self._stopping.set()
         self.workers.stop()
-        seal_unless_running(self.study)
+        seal_unless_running(self.study, leaving_s=KEPT_S)
 
     def _every(self, seconds: float, work: Callable[[], None]) -> None:
         while not self._stopping.wait(seconds):

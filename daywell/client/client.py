@@ -75,14 +75,19 @@ class Client:
         """How many requests are in the buffer."""
         return len(self._outbox)
 
-    def account(self) -> Json:
-        """The account and the study's sensors: as last heard, if the service is away."""
-        try:
-            self._log_in_once()
-        except ServiceAwayError:
-            if known := read_json(self._outbox.folder / "account.json"):
-                return known
-            raise
+    def account(self, timeout_s: float = 0) -> Json:
+        """The account and the study's sensors. If the service is away, as last heard; failing that, it waits."""
+        deadline = time.monotonic() + timeout_s
+        while not self._me:
+            try:
+                self._log_in_once()
+                self._failures = 0
+            except ServiceAwayError as away:
+                if known := read_json(self._outbox.folder / "account.json"):
+                    return known
+                if time.monotonic() >= deadline:
+                    raise
+                time.sleep(self._pause_s(away))
         return self._me
 
     def send(
@@ -166,14 +171,17 @@ class Client:
                 answer = self._send_first()
                 self._failures = 0
         except ServiceAwayError as away:
-            self._failures += 1
-            pause = min(0.25 * 2 ** min(self._failures, 10), _LONGEST_RETRY_S) * random.uniform(0.5, 1)
-            self._retry_at = time.monotonic() + (away.wait_s or pause)
-            if not away.wait_s:
-                self.sampling = None  # The activity that it was made for is no longer known.
-                if self._failures == 1:
-                    _log.warning("%s Buffering in %s.", away, self._outbox.folder)
+            self._retry_at = time.monotonic() + self._pause_s(away)
         return answer
+
+    def _pause_s(self, away: ServiceAwayError) -> float:
+        """As long as the service asks, or else longer with each failure, and not in step with other clients."""
+        if away.wait_s:
+            return away.wait_s
+        self._failures, self.sampling = self._failures + 1, None  # The activity that it was for is no longer known.
+        if self._failures == 1:
+            _log.warning("%s Trying again; batches wait in %s.", away, self._outbox.folder)
+        return min(0.25 * 2 ** min(self._failures, 10), _LONGEST_RETRY_S) * random.uniform(0.5, 1)
 
     def _send_first(self) -> Json | None:
         self._log_in_once()
@@ -222,13 +230,9 @@ class Client:
 
 
 def _stream(rows: Mapping[str, ArrayLike], unit: str | None) -> Json:
-    columns = {name: np.asarray(rows[name]) for name in rows}
-    lists = {
-        name: (np.where(np.isfinite(values), values.astype(object), None) if values.dtype.kind == "f" else values)
-        for name, values in columns.items()
-    }
-    times = lists.pop("time").tolist()
-    return {"time": times, "channels": {name: values.tolist() for name, values in lists.items()}, "unit": unit}
+    """JSON has no NaN, so a missing value goes as null."""
+    channels = {name: [None if value != value else value for value in np.asarray(rows[name]).tolist()] for name in rows}
+    return {"time": channels.pop("time"), "channels": channels, "unit": unit}
 
 
 def _content(response: httpx.Response) -> Json:

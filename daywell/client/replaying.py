@@ -14,6 +14,7 @@ from daywell.client.client import Client
 from daywell.clock import SECOND
 from daywell.errors import DaywellError, UnreadableFileError, UsageError, suggestion
 from daywell.kinds import KINDS
+from daywell.live.batches import STREAMED_KINDS
 from daywell.params.sensors import SensorParams
 from daywell.readers.request import Notes, ReadOptions
 from daywell.recording import Recording, concatenate
@@ -37,6 +38,8 @@ def sensors_of(files: Sequence[Path], named: Sequence[str], sensors: Mapping[str
             raise UsageError(f"{path}: which sensor is this? Give --sensor, one of: {', '.join(sensors)}.")
         if name not in sensors:
             raise UsageError(f"The study has no sensor named {name}. {suggestion(name, sensors)}")
+        if sensors[name]["kind"] not in STREAMED_KINDS:
+            raise UsageError(f"{path}: {sensors[name]['kind']} files are not streamed. Copy it into data/raw instead.")
         found.append(name)
     return found
 
@@ -47,7 +50,7 @@ def replay(
     """Send files, each with its sensor's name, side by side in batches. Counts the rows sent and the rows read.
 
     A ``speed`` of 0 is as fast as the service takes them. ``now`` moves the first row to the present. With
-    ``follow``, rows are left out wherever the sampling policy has their sensor off.
+    ``follow``, rows are left out wherever the sampling policy has their sensor off. It stops at a refusal.
     """
     account, sent, read = client.account(), 0, 0
     shift, previous, due = None if now else 0, None, time.monotonic()
@@ -70,6 +73,8 @@ def replay(
                 streams[sensor], units[sensor] = _columns(kept, shift), KINDS[kept.kind].unit
         if streams:
             client.send(streams, units=units)
+        if client.refused:
+            break
     return sent, read
 
 

@@ -13,6 +13,7 @@ from daywell.errors import UsageError, suggestion
 from daywell.kinds import KINDS, Kind
 from daywell.params import Params
 from daywell.params.sensors import SensorParams
+from daywell.quality.files import suite
 from daywell.recording import Recording
 
 MOST_ROWS = 20_000
@@ -22,9 +23,7 @@ LONGEST_SOUND_S = 60
 
 _EARLIEST_S = 946_684_800  # 2000: a device that has lost its clock starts before this.
 _MOST_AHEAD_S = 3600
-_STREAMED_KINDS = ("accelerometer", "gyroscope", "ecg", "ppg", "epochs", "events", "wifi")
-_FASTEST_TURN_RAD_S = 70
-_HEAVIEST_REST_G = 4
+STREAMED_KINDS = ("accelerometer", "gyroscope", "ecg", "ppg", "epochs", "events", "wifi")
 
 Seconds = Annotated[float, Field(description="Seconds since 1970 in UTC.", examples=[1767225600.0])]
 Text = Annotated[str, Field(max_length=100, pattern=r"^[^\x00-\x1f]*$")]
@@ -74,7 +73,7 @@ def to_instants(seconds: object, where: str) -> np.ndarray:
 
 def to_recording(name: str, stream: Stream, params: Params) -> Recording:
     """The rows in order of time, in the unit that the sensor's raw files have."""
-    sensor = _sensor(name, params, _STREAMED_KINDS)
+    sensor = _sensor(name, params, STREAMED_KINDS)
     kind = KINDS[sensor.kind]
     known = [*kind.channels, *(channel for channel in kind.optional if channel in stream.channels)]
     if kind.any_numeric:
@@ -142,13 +141,17 @@ def _column(name: str, channel: str, values: list, kind: Kind, scale: float) -> 
     return (numbers * scale).astype(np.float32) if kind.sampled else numbers
 
 
+def _gate_limit(kind: str, column: str) -> float:
+    return min(check.high for check in suite(kind) if check.column == column and check.high is not None)
+
+
 def _check_plausible(name: str, rows: Recording) -> None:
     """The validation gate would set a whole file aside for these, and every good batch in it."""
-    if rows.kind == "gyroscope" and np.abs(rows.matrix()).max() > _FASTEST_TURN_RAD_S:
+    if rows.kind == "gyroscope" and np.abs(rows.matrix()).max() > _gate_limit(rows.kind, "peak"):
         raise UsageError(f"{name}: it turns faster than any body does. State the unit, such as deg/s.")
     if rows.kind == "accelerometer" and np.ptp(rows.time) >= SECOND:
         usual = float(np.median(np.linalg.norm(rows.matrix(), axis=0)))
-        if usual > _HEAVIEST_REST_G:
+        if usual > _gate_limit(rows.kind, "size"):
             raise UsageError(f"{name}: acceleration is {usual:.3g} g most of the time. State the unit, such as m/s2.")
     if rows.kind == "events" and np.any(rows.channels["end"] < rows.time):
         raise UsageError(f"{name}: an event ends before it starts. Correct its times.")

@@ -5,13 +5,13 @@ a repeated batch is stored once, and sealing can be cut short anywhere and begun
 """
 
 import hashlib
+import math
 import time
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
 from pathlib import Path
-from zoneinfo import ZoneInfo
 
 import numpy as np
 import pyarrow as pa
@@ -37,14 +37,17 @@ def sealed(study: Study, *, take_in: bool = True) -> Iterator[None]:
     """Put everything acknowledged so far under ``data/raw``, and let the service add nothing there meanwhile."""
     with raw_lock(study):
         if take_in and has_served(study):
-            _seal(study, time.time())
+            _seal(study, math.inf)
         yield
 
 
-def seal_unless_running(study: Study, *, older_than_s: float = 0) -> None:
-    """Seal each sensor whose oldest batch has waited this long. During a run, they all wait on."""
+def seal_unless_running(study: Study, *, older_than_s: float = 0, leaving_s: float = 0) -> None:
+    """Seal each sensor whose oldest batch has waited this long. During a run, they all wait on.
+
+    Batches of the last ``leaving_s`` are sealed too, but stay in the journal for the next start to go over.
+    """
     with suppress(Timeout), raw_lock(study).acquire(timeout=0):
-        _seal(study, time.time() - older_than_s)
+        _seal(study, time.time() - older_than_s, leaving_s)
 
 
 def raw_lock(study: Study) -> BaseFileLock:
@@ -52,7 +55,7 @@ def raw_lock(study: Study) -> BaseFileLock:
     return FileLock(study.state / "raw.lock", is_singleton=True)
 
 
-def _seal(study: Study, received_by: float) -> None:
+def _seal(study: Study, received_by: float, leaving_s: float = 0) -> None:
     with Database(study) as database:
         # Ids only grow, so what arrives from now on is left for the next time.
         for person, sensor, newest in database.read(
@@ -60,31 +63,32 @@ def _seal(study: Study, received_by: float) -> None:
             "FROM journal GROUP BY person, sensor) WHERE (SELECT received FROM journal WHERE id = oldest) <= ?",
             received_by,
         ):
-            while ids := _next_ids(database, person, sensor, newest):
+            for ids in _portions(database, person, sensor, newest):
                 query = "SELECT sensor, kind, last, content FROM journal WHERE id = ?"
                 _write_files(study, person, [Entry(*row) for each in ids for row in database.read(query, each)])
                 for first in range(0, len(ids), _DELETES_AT_ONCE):
                     some = ids[first : first + _DELETES_AT_ONCE]
-                    database.write(f"DELETE FROM journal WHERE id IN ({','.join('?' * len(some))})", *some)
+                    deletion = f"DELETE FROM journal WHERE received <= ? AND id IN ({','.join('?' * len(some))})"
+                    database.write(deletion, time.time() - leaving_s, *some)
         seal_labels(study, database)
 
 
-def _next_ids(database: Database, person: str, sensor: str, newest: int) -> list[int]:
+def _portions(database: Database, person: str, sensor: str, newest: int) -> list[list[int]]:
+    """The ids of a sensor's entries in order of arrival, in portions that fit in memory."""
     rows = database.read(
         "SELECT id, length(content) FROM journal WHERE person = ? AND sensor = ? AND id <= ? ORDER BY id",
         *(person, sensor, newest),
     )
-    fitting = np.searchsorted(np.cumsum([size for _, size in rows]), _BYTES_AT_ONCE)
-    return [row["id"] for row in rows[: fitting + 1]]
+    ids, sizes = np.array(list(map(tuple, rows))).T
+    return [part.tolist() for part in np.split(ids, np.flatnonzero(np.diff(sizes.cumsum() // _BYTES_AT_ONCE)) + 1)]
 
 
 def _write_files(study: Study, person: str, entries: list[Entry]) -> None:
     sensor = entries[0].sensor
     folder, alike = study.raw / person / sensor / "live", defaultdict(list)
     for entry in entries:
-        if entry.kind == SOUND:  # A sound's name is its only clock, and is read as local time.
-            start = datetime.fromtimestamp(entry.last // SECOND, ZoneInfo(study.timezone(person)))
-            _put(folder, f"{start:%Y-%m-%dT%H-%M-%S}", entry.content, ".wav")
+        if entry.kind == SOUND:
+            _put(folder, datetime.fromtimestamp(entry.last // SECOND, UTC), entry.content, ".wav")
         else:
             table = entry.table()
             alike[entry.kind, tuple(table.column_names) if KINDS[entry.kind].sampled else ()].append(table)
@@ -112,7 +116,7 @@ def _write_day(folder: Path, kind: str, rows: pa.Table) -> None:
         sink, (clock, *channels) = pa.BufferOutputStream(), new.column_names
         encoding = {clock: "DELTA_BINARY_PACKED"}
         pq.write_table(new, sink, compression="zstd", use_dictionary=channels, column_encoding=encoding)
-        _put(folder, f"{_start(new):%Y-%m-%dT%H-%M-%S}Z", sink.getvalue().to_pybytes(), ".parquet")
+        _put(folder, _start(new), sink.getvalue().to_pybytes(), ".parquet")
 
 
 def _new_samples(rows: pa.Table, earlier: list[Path]) -> np.ndarray:
@@ -135,7 +139,7 @@ def _start(rows: pa.Table) -> datetime:
     return datetime.fromtimestamp(rows.column(0)[0].value // SECOND, UTC)
 
 
-def _put(folder: Path, stem: str, content: bytes, suffix: str) -> None:
-    path = folder / f"{stem}_{hashlib.sha256(content).hexdigest()[:10]}{suffix}"
+def _put(folder: Path, start: datetime, content: bytes, suffix: str) -> None:
+    path = folder / f"{start:%Y-%m-%dT%H-%M-%S}Z-{hashlib.sha256(content).hexdigest()[:10]}{suffix}"
     if not path.exists():
         write_durably(path, content)

@@ -29,7 +29,7 @@ def stored_labels(study: Study, person: str) -> list[Label]:
     """What the file holds now, whether or not a run has read it."""
     path = _path(study, person)
     try:
-        return _read(path, study.timezone(person))
+        return _read(path, study, person)
     except UnreadableFileError as error:
         raise DaywellError(f"{person}/{path.name}: {error}") from None
 
@@ -52,7 +52,7 @@ def add_labels(study: Study, person: str, labels: Iterable[Label]) -> int:
         content = _appended(path.read_bytes().decode() if path.exists() else "", known[before:], timezone).encode()
         with tempfile.TemporaryDirectory() as scratch:
             (trial := Path(scratch, path.name)).write_bytes(content)
-            intact = len(_read(trial, timezone)) == len(known)
+            intact = len(_read(trial, study, person)) == len(known)
     except (ValueError, UnreadableFileError):
         intact = False
     if not intact:
@@ -68,12 +68,13 @@ def _path(study: Study, person: str) -> Path:
     return next((study.raw / person).glob("[Ll][Aa][Bb][Ee][Ll][Ss].[Cc][Ss][Vv]"), study.raw / person / "labels.csv")
 
 
-def _read(path: Path, timezone: str) -> list[Label]:
+def _read(path: Path, study: Study, person: str) -> list[Label]:
     if not path.exists() or len(path.read_bytes().strip().splitlines()) < 2:
         return []
+    options = ReadOptions(LABELS, study.timezone(person), date_order=study.params.date_order, person=person)
     return [
         Label(int(start), int(end), activity, context)
-        for rows in readers.read(path, ReadOptions(LABELS, timezone), Notes())
+        for rows in readers.read(path, options, Notes())
         for start, end, activity, context in zip(
             rows.time,
             rows.channels["end"],

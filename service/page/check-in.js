@@ -92,6 +92,7 @@ export function watchCheckIns({ person, label, teaching }) {
     });
     show(checkIn);
   });
+  addEventListener("logged-out", () => $("check-in").close()); // It would hide the login, and comes back after.
   setInterval(tick, 1000);
   setInterval(poll, 4000);
   poll();

@@ -12,6 +12,7 @@ from pydantic import BaseModel, Field
 
 from daywell.live.accounts import LONGEST_PASSWORD, Role
 from daywell.live.batches import Message
+from daywell.params.sensors import SensorParams
 from daywell.service import limits
 from daywell.service.access import Live, User
 from daywell.service.guard import REPORT_COOKIE, too_often
@@ -38,20 +39,12 @@ class Token(BaseModel):
     expires: float
 
 
-class Sensor(BaseModel):
-    kind: str
-    unit: str | None
-    placement: str | None
-    rate_hz: float | None
-    columns: dict[str, str]
-
-
 class Me(BaseModel):
     name: str
     role: Role
     people: list[str]
     timezone: str = Field(description="A wearer's own, and else the study's.")
-    sensors: dict[str, Sensor] = Field(description="The study's, by the name under which they are sent.")
+    sensors: dict[str, SensorParams] = Field(description="The study's, by the name under which they are sent.")
 
 
 @open_router.get("/", include_in_schema=False)
@@ -101,5 +94,8 @@ def me(account: User, live: Live) -> Me:
         role=account.role,
         people=list(account.people),
         timezone=study.timezone(account.people[0]) if account.role == "wearer" else study.params.timezone,
-        sensors={name: Sensor(**sensor.model_dump()) for name, sensor in study.params.sensors.items()},
+        sensors={
+            name: sensor.model_copy(update={"date_order": sensor.date_order or study.params.date_order})
+            for name, sensor in study.params.sensors.items()
+        },
     )

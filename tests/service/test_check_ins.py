@@ -54,6 +54,13 @@ def test_a_fall_is_found_in_batches_out_of_order_and_in_a_backlog(ann):
     assert send(ann, "ann", [FALL[2], FALL[3], FALL[0], FALL[1]])[-1]["check_in"]
 
 
+def test_a_fall_is_found_across_an_orderly_restart(study):
+    token = enrol(study, "ann")
+    for part, found in ((FALL[:2], False), (FALL[2:], True)):
+        with serving(study) as url:
+            assert bool(send(caller(url, token), "ann", part)[-1]["check_in"]) == found
+
+
 def test_a_device_that_dies_just_after_a_fall_still_raises_it(ann, monkeypatch):
     monkeypatch.setattr(falls, "_SILENT_S", 0)
     assert send(ann, "ann", batches(motion("fall", 9.5)))[-1]["check_in"] is None
