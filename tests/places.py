@@ -4,10 +4,14 @@ from datetime import date
 
 import numpy as np
 import pandas as pd
+from markupsafe import Markup
 
 from daywell import Study
 from daywell.clock import instants
 from daywell.params.file import update_params
+from daywell.report.page import Page
+from daywell.report.rendering import render
+from daywell.report.sections import sections
 from daywell.steps.activities import predict_activities
 from daywell.steps.bouts import join_bouts
 from daywell.steps.committee import train_committee
@@ -15,12 +19,23 @@ from daywell.steps.contexts import predict_contexts
 from daywell.steps.frames import extract_frames
 from daywell.steps.guiding import learn_habits, train_specialists
 from daywell.steps.home import recognise_from_events, split_events, train_home_model
+from daywell.steps.minutes import tabulate_minutes
 from daywell.steps.personalising import personalise
 from daywell.steps.places import check_goals, measure_places
 from daywell.steps.population import describe_wearer, fit_populations
 from daywell.steps.routines import check_routines
 from daywell.storage.files import remove
 from tests.studies import prepare
+
+_NIGHTLY = (
+    recognise_from_events,
+    learn_habits,
+    join_bouts,
+    tabulate_minutes,
+    check_goals,
+    check_routines,
+    measure_places,
+)
 
 
 def run(study):
@@ -45,8 +60,7 @@ def infer(study):
     built = 0
     for person in study.people():
         built += predict_contexts(study, person) + predict_activities(study, person, date.max)
-        for step in (recognise_from_events, learn_habits, join_bouts, check_goals, check_routines, measure_places):
-            built += step(study, person)
+        built += sum(step(study, person) for step in _NIGHTLY)
     return built
 
 
@@ -62,6 +76,12 @@ def said_at(study, person, column, times):
         return np.full(len(times), "")
     place = np.searchsorted(instants(bouts.start), times, side="right") - 1
     return np.where((place >= 0) & (times < instants(bouts.end)[place]), bouts[column].fillna("").to_numpy()[place], "")
+
+
+def section_text(study, person, name):
+    """One part of the person's page, without its markup."""
+    html = render(f"sections/{name}.html", **sections()[name].content(Page(study, person)))
+    return Markup(html).striptags()
 
 
 def _crown(candidate):

@@ -53,18 +53,18 @@ def scan_evidence(rows: Recording) -> pd.DataFrame:
             scans[-1][bssid] = float(rssi)
         previous = time
     texts = [json.dumps(scan) if scan else None for scan in scans]
-    return _until_next(np.array(starts, np.int64), {SCAN: pd.array(texts, "str")})
+    return _until_next(np.array(starts, np.int64), {SCAN: pd.array(texts, "str")}, longest=15 * MINUTE)
 
 
 def epoch_evidence(sensor: str, rows: Recording) -> pd.DataFrame:
     channels = {f"epochs:{sensor}:{name}": values.astype(np.float32) for name, values in rows.channels.items()}
-    return _until_next(rows.time, channels)
+    return _until_next(rows.time, channels, longest=HOUR)
 
 
-def _until_next(start: np.ndarray, columns: Mapping[str, object]) -> pd.DataFrame:
+def _until_next(start: np.ndarray, columns: Mapping[str, object], *, longest: int) -> pd.DataFrame:
     """A reading lasts until the next. Before a gap it lasts as long as readings usually do."""
     steps = np.diff(start)
-    usual = min(int(np.median(steps)), HOUR) if len(steps) else MINUTE
+    usual = min(int(np.median(steps)), longest) if len(steps) else MINUTE
     return spans(start, start + np.append(np.where(steps <= 2.5 * usual, steps, usual), usual), **columns)
 
 

@@ -56,12 +56,12 @@ def activities_by_name(minutes: pd.DataFrame, events: pd.DataFrame, timezone: st
         return touching(union(events[sensors].eval("end = end + 1")), minutes.start.to_numpy(), minutes.end.to_numpy())
 
     hour = timestamps(minutes.start.to_numpy()).tz_convert(timezone).hour
-    in_kitchen = layout.named(minutes.room, "kitchen|dining")
+    in_kitchen, in_bed = layout.named(minutes.room, "kitchen|dining"), layout.beds(events, params)
     rules = {
         "showering": fires(layout.named(events.sensor, r"shower|\bbath ?tub|^bath$")),
         "toileting": fires(layout.named(events.sensor, "toilet|flush")),
         "grooming": fires(layout.named(events.sensor, "basin|tooth|shaver")),
-        "sleeping": fires(layout.beds(events, params)),
+        "sleeping": fires(in_bed) if in_bed.any() else layout.named(minutes.room, "bed") & ((hour >= 22) | (hour < 8)),
         "resting": fires(layout.seats(events) | layout.named(events.sensor, r"\btv\b|television")),
         OUT: minutes.room == OUT,
         "breakfast": in_kitchen & (hour >= 5) & (hour < 11),

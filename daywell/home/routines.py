@@ -19,7 +19,7 @@ _FEWEST_MORNINGS = 7
 _USUALLY = 0.9
 _OFTEN = 0.7
 _MARGINS = (60, 120)
-_ENOUGH_WEAR = 0.8
+_ENOUGH_WEAR = 0.7
 
 
 class Sign(NamedTuple):

@@ -5,25 +5,42 @@ from functools import cache
 
 import pandas as pd
 
-from daywell.clock import MINUTE
+from daywell.clock import MINUTE, instants
 from daywell.context import UNKNOWN
-from daywell.context.spans import as_spans, shared_time, union
+from daywell.context.spans import as_spans, shared_time, spans, union, without
 from daywell.home import layout
 from daywell.home.measures import ENOUGH_OF_A_DAY, minutes_in_places, night_measures
 from daywell.home.rooms import OUT
 from daywell.steps.contexts import CONTEXTS
-from daywell.steps.daily import measure_rows
-from daywell.steps.home import events_privacy_key, public_events
+from daywell.steps.daily import MINUTES, measure_rows
+from daywell.steps.home import FAMILY, events_privacy_key, public_events
 from daywell.storage.files import digest
 from daywell.study import Study
 
 VERSION = 1
 _RECENT_DAYS = 14
+_TAKEN_OFF = 30 * MINUTE
 
 
 def days_up_to(day: str, count: int) -> list[str]:
     """So many days before this one, and itself."""
     return [str(date.fromisoformat(day) - timedelta(back)) for back in range(count, -1, -1)]
+
+
+def seen_bouts(study: Study, person: str, day: str) -> pd.DataFrame:
+    """A day's bouts that have an activity, as spans, without the time that the device lay unworn."""
+    bouts = as_spans(study.result("activities", person).read(day).dropna(subset="activity"))
+    minutes = study.interim(person, MINUTES)
+    if from_events(bouts).any() or not minutes.path(day).exists():
+        return bouts
+    rows = minutes.read(day, ["time", "worn"])
+    off = union(spans(start := instants(rows.time[~rows.worn]), start + MINUTE))
+    off = off[off.end - off.start >= _TAKEN_OFF]
+    return without(bouts, spans(off.start + MINUTE, off.end - MINUTE))
+
+
+def from_events(bouts: pd.DataFrame) -> pd.Series:
+    return bouts.model_version.astype(str).str.startswith(FAMILY)
 
 
 def measure_places(study: Study, person: str) -> int:
@@ -62,7 +79,7 @@ def check_goals(study: Study, person: str) -> int:
     activities, contexts = study.result("activities", person), study.interim(person, CONTEXTS)
 
     def build(day: str) -> pd.DataFrame:
-        bouts, rows = as_spans(activities.read(day).dropna(subset="activity")), []
+        bouts, rows = seen_bouts(study, person, day), []
         places = contexts.read(day, ["start", "end", "context", "room"]) if contexts.path(day).exists() else None
         seen = places is not None and len(bouts) > 0 and (places.context != UNKNOWN).any()
         for context, activity, goal in goals:
@@ -74,7 +91,8 @@ def check_goals(study: Study, person: str) -> int:
             rows.append(row)
         return pd.DataFrame(rows).assign(person=person, day=date.fromisoformat(day))
 
-    wanted = {day: digest(VERSION, key, goals) for day, key in activities.keys().items()} if goals else {}
+    keys, wear = activities.keys() if goals else {}, study.interim(person, MINUTES)
+    wanted = {day: digest(VERSION, key, wear.key(day), goals) for day, key in keys.items()}
     return study.result("goals", person).sync(wanted, build)
 
 

@@ -9,13 +9,14 @@ import pyarrow.parquet as pq
 
 from daywell.clock import MINUTE, timestamps
 from daywell.context.privacy import private_spans
-from daywell.context.spans import as_spans, union
+from daywell.context.spans import union
 from daywell.home import layout
 from daywell.home.measures import local_instant
 from daywell.home.routines import MISSED, Diary, Sign, judge, learn_morning, written_steps
 from daywell.steps import home
 from daywell.steps.contexts import CONTEXTS
-from daywell.steps.places import days_up_to
+from daywell.steps.daily import MINUTES
+from daywell.steps.places import days_up_to, from_events, seen_bouts
 from daywell.storage.files import digest
 from daywell.storage.partitions import Partitions
 from daywell.study import Study
@@ -56,11 +57,9 @@ def check_routines(study: Study, person: str) -> int:
             found.append((timestamps(np.array([instant]))[0], f"{routine}, {window}: missed {', '.join(missed.step)}"))
         return pd.DataFrame(found, columns=["time", "detail"]).assign(person=person, event="routine_missed")
 
-    settings = digest(VERSION, written and [list(routines), routines], study.params.home)
-    wanted = {
-        day: digest(settings, [(keys.get(one), events.get(one)) for one in days_up_to(day, _HISTORY_DAYS + 1)])
-        for day in keys
-    }
+    settings, wear = digest(VERSION, routines, study.params.home), study.interim(person, MINUTES)
+    inputs = {day: (key, events.get(day), wear.key(day)) for day, key in keys.items()}
+    wanted = {day: digest(settings, list(map(inputs.get, days_up_to(day, _HISTORY_DAYS + 1)))) for day in keys}
     return result.sync(wanted, build) + study.result("events", person, "routines").sync(wanted, build_events)
 
 
@@ -79,12 +78,11 @@ def _diary(study: Study, person: str, day: str) -> tuple[Diary, set[Sign]]:
         clock = timestamps(union(rows).to_numpy().ravel()).tz_convert(timezone).tz_localize(None)
         return np.sort((clock.asi8 - midnight).reshape(-1, 2), axis=1) / MINUTE
 
-    def both_days(stored: Partitions, columns: list[str]) -> list[pd.DataFrame]:
-        return [stored.read(one, columns) for one in days_up_to(day, 1) if stored.path(one).exists()]
+    def both_days(stored: Partitions) -> list[str]:
+        return [one for one in days_up_to(day, 1) if stored.path(one).exists()]
 
-    tables = both_days(study.result("activities", person), ["start", "end", "activity", "model_version"])
-    bouts = as_spans(pd.concat(tables).dropna(subset="activity"))
-    worn = bouts[~bouts.model_version.astype(str).str.startswith(home.FAMILY)]
+    bouts = pd.concat(seen_bouts(study, person, one) for one in both_days(study.result("activities", person)))
+    worn = bouts[~from_events(bouts)]
     diary = Diary(
         signs={Sign(activity=name): minutes(rows) for name, rows in bouts.groupby("activity")},
         worn=minutes(worn),
@@ -93,7 +91,8 @@ def _diary(study: Study, person: str, day: str) -> tuple[Diary, set[Sign]]:
     tasks = {Sign(activity=name) for name in worn.activity[~layout.named(worn.activity, _NO_TASK)]}
     if study.derived(person, "events").path(day).exists():
         events, params = home.public_events(study, person, day), study.params.home
-        rooms = pd.concat(both_days(study.interim(person, CONTEXTS), ["start", "end", "room"]))
+        contexts = study.interim(person, CONTEXTS)
+        rooms = pd.concat(contexts.read(one, ["start", "end", "room"]) for one in both_days(contexts))
         diary.signs |= {Sign(room=room): minutes(rows) for room, rows in rooms.groupby("room") if room}
         diary.signs |= {Sign("", *names): minutes(rows) for names, rows in events.groupby(["sensor", "room"])}
         used = events[~(layout.beds(events, params) | layout.seats(events) | layout.exits(events, params))]

@@ -10,7 +10,7 @@ from daywell.context.privacy import PublicRecordings, private_spans
 from daywell.errors import UsageError
 from daywell.steps.guiding import train_specialists
 from daywell.steps.sensor_policy import plan_sensors
-from tests.places import infer, run, said_at, with_params
+from tests.places import infer, run, said_at, section_text, with_params
 from tests.studies import make_study, modification_times
 
 
@@ -60,6 +60,7 @@ def test_goals_count_only_the_minutes_in_their_context(ann):
     goals = study.table("goals").groupby("context").last()
     assert goals.status.to_dict() == {"Clinic": "met", "home": "not_met"}
     assert goals.minutes.to_list() == pytest.approx([2, 1], abs=0.15)
+    assert "1.5 minutes a day at home: goal met on 1 of 2 days" in section_text(study, "ann", "goals")
 
 
 def test_private_time_has_no_rows_and_no_recordings(ann):
@@ -67,7 +68,7 @@ def test_private_time_has_no_rows_and_no_recordings(ann):
     infer(study := following(study, CLINIC={"private": True}))
     at_clinic = truth.context == "clinic"
     assert list(said_at(study, "ann", "context", truth.time) == "") == list(at_clinic)
-    assert "clinic" not in study.table("activities").to_csv()
+    assert "clinic" not in study.table("activities").to_csv() + section_text(study, "ann", "committee")
     first, last = instants(truth.start[at_clinic])[0], instants(truth.end[at_clinic])[-1]
     assert private_spans(study, "ann", "2026-03-03").to_numpy().tolist() == [[first, last]]
     assert PublicRecordings(study, "ann").load("wrist", truth.start[0].date()).time[0] == last
@@ -100,6 +101,7 @@ def test_the_dear_sensor_stays_on_only_where_it_is_needed(ann):
     assert policy.accuracy_loss.abs().max() < 0.05
     minutes, without_ankle = 18 + len(truth), 12 + truth.context.isin(["clinic", "home"]).sum()
     assert policy.battery_gain[0] == pytest.approx(4 * minutes / (4 * minutes - 3 * without_ankle) - 1, rel=0.05)
+    assert f"would last {policy.battery_gain[0]:.0%} longer" in section_text(study, "ann", "sensor_policy")
 
 
 @pytest.mark.parametrize(

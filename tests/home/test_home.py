@@ -2,10 +2,11 @@
 
 import numpy as np
 import pandas as pd
+import pytest
 
 from benchmarks.ordonez import leave_days_out
-from daywell.datasets.writing import write_table
-from tests.places import run, said_at
+from daywell.datasets.writing import signal_table, write_table
+from tests.places import run, said_at, section_text
 from tests.studies import imported_study, make_study, prepare, write_session
 
 HOME = {"flat": {"kind": "events"}}
@@ -84,6 +85,7 @@ def test_a_missed_step_is_an_event_and_a_dead_sensor_is_not(tmp_path):
         (7, "brush"): "no_data",
         **{(10, step): "away" for step in STEPS},
     }
+    assert "Brush Away Done – No data Missed Done Done" in section_text(study, "bo", "routines")
     events = study.table("events")
     assert list(events.detail) == ["morning, 06:00-10:00: missed breakfast", "morning, 06:00-10:00: missed brush"]
     assert (events.event[0], events.time[0]) == ("routine_missed", pd.Timestamp("2026-03-04T10:00+01:00"))
@@ -119,6 +121,26 @@ def test_the_room_limits_the_wearables_activities(tmp_path):
     said = said_at(run(study), "bo", "activity", times)
     assert list(said[:3]) == ["running", "sitting", "walking"]
     assert said[3] in ("unknown", "walking")
+
+
+def test_a_step_is_not_missed_while_the_wearable_lies_on_the_table(tmp_path):
+    routine = {"window": "08:00-10:00", "steps": {"running": {}}}
+    study = make_study(tmp_path, timezone="UTC", scenarios={"default": {"routines": {"exercise": routine}}})
+    write_session(study, "bo", "2026-03-01T09:00Z")
+    seconds, rng = np.arange(2 * 3600 * 10)[:, None] / 10, np.random.default_rng(0)
+    for day, swing in ((2, 0.3), (3, 0)):
+        values = swing * np.sin(2 * np.pi * 1.8 * seconds + [0, 1, 2]) + rng.normal([0, 0, 1], 0.002, (len(seconds), 3))
+        write_table(
+            study.raw / f"bo/wrist/{day}.parquet", signal_table(pd.Timestamp(f"2026-03-0{day}T08Z"), 10, values)
+        )
+    assert list(run(study).table("routines").status) == ["done", "missed", "no_data"]
+
+
+@pytest.mark.parametrize("events", [[("12:00", 0, "pir", "hall")], [("12:00", 1, "pir", "")]])
+def test_a_single_event_is_no_day(tmp_path, events):
+    study = run(flat(tmp_path, [events], scenarios=WRITTEN))
+    assert measures(study, "2026-03-01") == {}
+    assert set(study.table("activities").activity) <= {"unknown"}
 
 
 def test_labels_teach_a_model_and_a_few_do_not_claim_the_day(tmp_path):

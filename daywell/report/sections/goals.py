@@ -16,7 +16,7 @@ def content(page: Page) -> dict[str, Any] | None:
     if rows.empty:
         return None
     last = page.last_day or rows.day.max()
-    days = [last - timedelta(back) for back in range(_DAYS)]
+    days = [last - timedelta(back) for back in range(min(_DAYS, (last - rows.day.min()).days + 1))]
     goals = []
     for (context, activity), own in rows.groupby(["context", "activity"]):
         judged = own[(own.status != "no_data") & own.day.isin(days)].set_index("day")
