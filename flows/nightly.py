@@ -52,18 +52,20 @@ def compute_results(run: Run) -> None:
     spans = each_person(run, recorded_span)
     through = run.through = run.through or max((span[1] for span in spans.values() if span), default=date.min)
 
-    each_person(run, predict_contexts)  # It finds the private time, which every later step leaves out.
+    # Contexts come first: they tell the private time, which every later step leaves out.
+    each_person(run, predict_contexts)
     each_person(run, predict_activities, through)
     each_person(run, recognise_from_events)
     each_person(run, learn_habits)
     each_person(run, join_bouts, through)
+    each_person(run, tabulate_minutes)
+
     each_person(run, check_goals)
     each_person(run, check_routines)
     each_person(run, find_emergencies, through)
     each_person(run, screen_recordings, through)
 
     each_person(run, import_measures)
-    each_person(run, tabulate_minutes)
     each_person(run, measure_minutes)
     each_person(run, measure_drift)
     each_person(run, measure_activities)
