@@ -104,7 +104,8 @@ class Meter:
             for sign, value in ((1, values.max()), (-1, values.min())):
                 farthest, count = self._extremes.get((name, sign), (-np.inf, 0))
                 if (reach := sign * float(value)) >= farthest:
-                    self._extremes[name, sign] = reach, np.count_nonzero(values == value) + count * (reach == farthest)
+                    times = int(np.count_nonzero(values == value))
+                    self._extremes[name, sign] = reach, count * (reach == farthest) + times
         if np.count_nonzero(same) > 10:
             first, last = np.flatnonzero(np.diff(same, prepend=False, append=False)).reshape(-1, 2).T
             self._flat += int(np.sum((last - first + 1)[chunk.time[last] - chunk.time[first] >= _FLAT]))

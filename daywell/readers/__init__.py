@@ -12,7 +12,7 @@ from daywell.readers.mending import mend
 from daywell.readers.request import Notes, ReadOptions
 from daywell.recording import Recording
 
-VERSION = 3
+VERSION = 4
 """Raise this when a reader gives other rows for the same file: studies then read their files again."""
 
 

@@ -68,6 +68,7 @@ class LocalClock:
     def __init__(self, kind: str, options: ReadOptions, notes: Notes, offset: int | None = None) -> None:
         self._kind, self._zone, self._notes = kind, options.clock_zone, notes
         self._fixed, self._follows = offset, options.follows_local_time
+        self._setting = options.setting("timezone")
         self._last: int | None = None
         self._second_pass = False
         self._entered = False
@@ -79,7 +80,7 @@ class LocalClock:
         if self._fixed is not None or not len(wall):
             return wall - (self._fixed or 0)
         early, late = readings(wall, self._zone)
-        if early is not late and np.sum(wall[1:] < wall[:-1]) > max(1, np.sum(wall[1:] > wall[:-1])):
+        if early is not late and np.sum(wall[1:] < wall[:-1]) > max(1, int(np.sum(wall[1:] > wall[:-1]))):
             return self.instants(wall[::-1])[::-1]
         time = early if early is late and self._inside is None else self._through_changes(wall, early, late)
         self._last = int(wall[-1])
@@ -111,6 +112,11 @@ class LocalClock:
             inside, self._inside = self._inside, None
             if inside is not None and sampled and unbroken[first] and self._entered and not self._second_pass:
                 return self._straight_on(time, wall, first, inside)
+            if inside is not None and self._kind == "epochs" and self._entered and not self._second_pass:
+                self._notes.warn(
+                    "the hour that the clocks repeat is there only once, so its second pass is a gap. If the device's "
+                    f"clock did not change, set {self._setting} to a zone without summer time"
+                )
             if change[first] < 0 and (sampled or (self._kind == "epochs" and last - first > 1 and not self._follows)):
                 return self._straight_on(time, wall, first, offset)
             if change[first] < 0:

@@ -77,7 +77,7 @@ def open_table(file: File, options: ReadOptions, notes: Notes) -> Iterator[Table
             if _WORKBOOK in members:
                 yield workbook_table(stream, members, notes, list(options.columns))
             elif len(members) == 1:
-                yield stack.enter_context(open_table(*members.values(), options, notes))
+                yield stack.enter_context(open_table(members.popitem()[1], options, notes))
             else:
                 raise UnreadableFileError(f"the archive holds {len(members)} files. Unpack it, and give one table.")
         else:

@@ -103,7 +103,7 @@ class Signal:
         return joined[np.argsort(joined.time, kind="stable")] if cuts else joined
 
     def _stretch(self, rows: Recording, following: int | None) -> Recording:
-        if back := np.sum(rows.time[1:] < rows.time[:-1]):
+        if back := int(np.sum(rows.time[1:] < rows.time[:-1])):
             self._notes.tally("put {} rows in order of time", back)
             rows = rows[np.argsort(rows.time, kind="stable")]
         rows = spread_repeats(rows, following, self._notes)

@@ -29,7 +29,7 @@ def spread_repeats(rows: Recording, following: int | None, notes: Notes) -> Reco
     stamps, counts = rows.time[firsts], np.diff(firsts, append=len(rows))
     widths = np.diff(stamps, append=stamps[-1] if following is None else following)
     if not np.any(widths > 0):
-        if coarse and len(rows) > 1000:
+        if coarse and len(rows) > 256:
             raise UnreadableFileError("all its rows have the same time. Export it with the time of each sample.")
         widths[:] = SECOND
     tick = float(np.median(widths[widths > 0]))

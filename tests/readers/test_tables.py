@@ -110,6 +110,12 @@ def test_daily_numbers(save, rows, steps, other):
     assert {name: values.tolist() for name, values in channels.items()} == {"steps": steps, "km": other}
 
 
+@pytest.mark.parametrize("rows", ["date;kcal\n2026-03-14;1.833\n2026-03-15;950", 'date,kcal\n2026-03-14,"1,833"'])
+def test_a_number_that_could_be_thousands_or_a_fraction_is_refused(save, rows):
+    with pytest.raises(UnreadableFileError, match=r"1.833 in the column kcal"):
+        Read(save("a.csv", rows))
+
+
 def test_a_cell_that_is_no_number_is_missing_and_reported(save):
     read = Read(save("a.csv", "date,Resting HR (bpm)\n2026-03-14,#DIV/0!\n2026-03-15,n/a\n2026-03-16,61\nTotal,61\n"))
     np.testing.assert_array_equal(read.rows.channels["resting_hr"], [np.nan, np.nan, 61])

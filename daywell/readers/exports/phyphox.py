@@ -18,7 +18,7 @@ from daywell.readers.tables.timing import Origin
 from daywell.recording import Recording
 
 TIMES = "meta/time.csv"
-_TIME_COLUMN = re.compile(r'"?(Time|t) \(s\)"?[,;\t]')
+_TIME_COLUMN = re.compile(r'"?\w+ \(s\)"?[,;\t]')
 _META = re.compile(r'"?(event"?[,;\t]"?experiment time|property"?[,;\t]"?value)')
 _NUMBER = r'"?(\d{1,12}(?:[.MARK]\d+)?(?:E-?\d\d?)?)"?'
 

@@ -70,14 +70,12 @@ def _dialect(lines: list[str], renamed: Sequence[str], layout: Layout | None) ->
         raise UnreadableFileError(NO_TABLE)
     if text.lstrip().startswith(("<", "{")):
         raise UnreadableFileError(NO_TABLE)
-    options = []
+    options: list[tuple[tuple[int, bool, int], str, Layout, list[list[str]]]] = []
     for delimiter in [each for each in _DELIMITERS if each in text and each != " "] or [",", " "]:
         if max((line.count(delimiter) for line in lines), default=0) > limits.COLUMNS and delimiter != " ":
             limits.check_columns(limits.COLUMNS + 1)
-        if layout:
-            rows = [[]] * layout.first_row + _rows(lines[layout.first_row :], delimiter)
-        else:
-            rows = _rows(lines, delimiter)
+        skipped = layout.first_row if layout else 0
+        rows = _rows(["\n"] * skipped + lines[skipped:], delimiter)
         if (found := layout or find_layout(rows, renamed)) is not None:
             body = [row for row in rows[found.first_row :] if filled_width(row)]
             split = sum(len(row) > 1 for row in body) > len(body) / 2 or not body

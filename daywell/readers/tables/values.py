@@ -103,14 +103,16 @@ class Numbers:
             return "." if "," in example else ","
         if self._marks.total():
             return "," if self._marks[","] > self._marks["."] else "."
-        if "," not in example:
+        # Beside 950, 8.833 may well be thousands where semicolons suggest that a point is no decimal mark.
+        hundreds = example and self._delimiter == ";" and pc.any(pc.match_substring_regex(text, r"^\d{3}$")).as_py()
+        if "," not in example and (self._sampled or not hundreds):
             return "."
-        if self._delimiter == ";" or self._sampled:
+        if "," in example and (self._delimiter == ";" or self._sampled):
             self._notes.warn("numbers have decimal commas")
             return ","
         raise UnreadableFileError(
-            f"{example} in the column {name} can be a fraction or thousands. Save it with decimal points and no "
-            "thousands separators."
+            f"{example} in the column {name} can be a fraction or thousands. Save it with commas between the "
+            "columns, decimal points and no marks for thousands."
         )
 
     @staticmethod
