@@ -8,7 +8,7 @@ import numpy as np
 from scipy.signal import resample_poly
 
 from daywell.identity.curves import equal_error_rate
-from daywell.identity.enrolment import enrol
+from daywell.identity.enrolment import enrol, sort_by_speaker
 from daywell.identity.sound import RATE_HZ, load_sound
 from daywell.identity.speech import hear_voice
 from daywell.params.identity import IdentityParams
@@ -83,6 +83,14 @@ def main():
             for others in (3, 1):
                 fewer = list(verifiers(enrolments, method, others))
                 report(f"strangers, {others} other(s) enrolled", fewer, digits, method, strangers=True)
+        loose = {
+            speaker: sort_by_speaker([one for name in SPEAKERS if name != speaker for one in enrolments[name]], "voice")
+            for speaker in SPEAKERS
+        }
+        unnamed = [
+            (name, [], enrol(enrolments[name], [], "voice", method, _RATE, doubtful=loose[name])) for name in loose
+        ]
+        report("five digits, others/ unsorted", unnamed, digits, method)
         for rate, channels in ((8000, 1), (44100, 2), (48000, 2)):
             share = cost(models[0][2], [sound for _, sound in digits], Path(scratch), rate, channels)
             print(f"screening at {rate} Hz, {channels} channel(s): {share:.2%} of the sound's duration")

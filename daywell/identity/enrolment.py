@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 import numpy as np
-from sklearn.cluster import KMeans
-from sklearn.preprocessing import scale
+from sklearn.cluster import AgglomerativeClustering
+from sklearn.preprocessing import StandardScaler, normalize
 
 from daywell.identity.examples import ORIGINAL, PERSON, Examples, in_sequence
 from daywell.identity.footsteps import FEWEST_STEPS, FootstepVerifier, two_channels
@@ -29,20 +29,29 @@ def examples_in(sound: np.ndarray, kind: str, method: str, seed: int) -> Example
 
 def sort_by_speaker(recordings: Sequence[Examples], kind: str) -> list[list[Examples]]:
     """Recordings of unnamed people, grouped by their mean features, so that a likely person can be left out whole."""
-    if not recordings:
-        return []
+    count = min(_MOST_UNNAMED, len(recordings), _count(recordings) // _FEWEST_ROWS[kind])
+    if count < 2:
+        return [list(recordings)] if recordings else []
     means = np.array([recording.rows[recording.variant == ORIGINAL].mean(axis=0).ravel() for recording in recordings])
-    means = scale(np.nan_to_num(means.astype(float)))
-    enough_for = _count(recordings) // _FEWEST_ROWS[kind]
-    count = max(1, min(_MOST_UNNAMED, enough_for, len(np.unique(means, axis=0))))
-    groups = KMeans(count, n_init=10, random_state=0).fit_predict(means)
+    directions = normalize(StandardScaler().fit_transform(np.nan_to_num(means)))
+    groups = AgglomerativeClustering(count).fit_predict(directions)
     return [[recordings[place] for place in np.flatnonzero(groups == group)] for group in np.unique(groups)]
 
 
 def enrol(
-    own: Sequence[Examples], others: Sequence[Sequence[Examples]], kind: str, method: str, false_accept_rate: float
+    own: Sequence[Examples],
+    others: Sequence[Sequence[Examples]],
+    kind: str,
+    method: str,
+    false_accept_rate: float,
+    *,
+    doubtful: Sequence[Sequence[Examples]] = (),
 ) -> Verifier | FootstepVerifier:
-    """``others`` holds each other person's recordings. With too little of either, the error says what is needed."""
+    """``others`` holds each other person's recordings, and ``doubtful`` those of people who may be there twice.
+
+    With too little of the person or of other people, the error says what is needed.
+    """
+    distinct, others = 1 + len(others), [*others, *doubtful]
     fewest, most = _FEWEST_ROWS[kind], _MOST_ROWS[kind]
     _require(_count(own), sum(map(_count, others)), kind)
     people = [in_sequence(own, PERSON).at_most(most)]
@@ -51,7 +60,7 @@ def enrol(
     if kind == "footsteps":
         return FootstepVerifier(false_accept_rate=false_accept_rate).fit(examples)
     lengths = (FRAMES_PER_S // 2, FRAMES_PER_S, 2 * FRAMES_PER_S)
-    return Verifier(VOICES[method](), lengths=lengths, false_accept_rate=false_accept_rate).fit(examples)
+    return Verifier(VOICES[method](), lengths=lengths, false_accept_rate=false_accept_rate).fit(examples, distinct)
 
 
 def _count(recordings: Sequence[Examples]) -> int:

@@ -56,13 +56,17 @@ class Verifier(BaseEstimator):
     def __init__(self, scorer: Scorer, *, lengths: tuple[int, ...], false_accept_rate: float) -> None:
         self.scorer, self.lengths, self.false_accept_rate = scorer, lengths, false_accept_rate
 
-    def fit(self, examples: Examples) -> Self:
-        genuine, impostor = self._trials(examples)
+    def fit(self, examples: Examples, distinct: int = 1) -> Self:
+        """The first ``distinct`` people surely differ. Any of the rest may repeat anyone but the person."""
+        genuine, impostor = self._trials(examples, distinct)
         people = len(np.unique(examples.who))
         thresholds = np.array([self._exceeded_by(self.false_accept_rate, scores, people) for scores in impostor])
         self.genuine_scores_, self.impostor_scores_ = genuine, impostor[-1]
         self.threshold_, self.penalties_ = float(thresholds[-1]), np.maximum(thresholds - thresholds[-1], 0)
         self.near_threshold_ = self._exceeded_by(self.false_accept_rate + _NEAR_MISS_RATE, impostor[-1], people)
+        if not self.scorer.knows_everyone and self.threshold_ < 0:
+            # A log ratio under 0 favours the others, however far below it the few that were enrolled lie.
+            self.threshold_, self.near_threshold_ = 0.0, self.near_threshold_ - self.threshold_ / 2
         self.spread_ = float(impostor[-1].std()) + 1e-6
         self.scorer_ = clone(self.scorer).fit(examples)
         others = examples.rows[(examples.who != PERSON) & (examples.variant == ORIGINAL)]
@@ -94,21 +98,23 @@ class Verifier(BaseEstimator):
             return observed
         return float(np.average([observed, -ndtri(share)], weights=[people, _THEORY_IN_PEOPLE]))
 
-    def _trials(self, examples: Examples) -> tuple[np.ndarray, list[np.ndarray]]:
+    def _trials(self, examples: Examples, distinct: int) -> tuple[np.ndarray, list[np.ndarray]]:
         """The person's scores at the longest length and strangers' at each, from scorers that never heard them."""
         genuine: list[np.ndarray] = []
         impostor: list[list[np.ndarray]] = [[] for _ in self.lengths]
         for held in _folds(examples, person_too=self.scorer.knows_everyone):
             scorer = clone(self.scorer).fit(examples[~held])
             unseen = examples[held & (examples.variant == ORIGINAL)]
+            targets = np.unique(examples.who[~held]) if scorer.knows_everyone else np.array([PERSON])
             for who in np.unique(unseen.who):
                 evidence = scorer.evidence(unseen.rows[unseen.who == who])
                 scores = [scorer.scores(_stretch_means(evidence, length)) for length in self.lengths]
-                if who == PERSON and examples.genuine[~held].any():
+                if who == PERSON and PERSON in targets:
                     genuine.append(scores[-1][:, 0])
                 else:
+                    differ = (np.minimum(who, targets) == PERSON) | (np.maximum(who, targets) < distinct)
                     for found, more in zip(impostor, scores, strict=True):
-                        found.append(more.ravel())
+                        found.append(more[:, differ].ravel())
         return np.concatenate(genuine), [np.concatenate(found) for found in impostor]
 
 

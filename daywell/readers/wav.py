@@ -19,7 +19,7 @@ from daywell.recording import Recording
 _SOUND_KINDS = ("audio", "voice", "footsteps")
 _BLOCK_FRAMES = 1 << 18
 _RATES_HZ = range(50, 1_000_001)
-_UNKNOWN_SIZE = 0xFFFFFFFF
+_LARGEST_SIZE = 0xFFFFFFFF
 _STREAMED_SIZE = 0x7FFF0000
 """Programs that write to a pipe cannot go back to the header, and declare about 2 or 4 GB."""
 
@@ -68,7 +68,8 @@ def _mended(path: Path, notes: Notes) -> Iterator[Any]:
         if place and not declared and held and not _is_chunk(file.read(8), held):
             notes.repairs.append("its header was never finished: read the sound to the end of the file")
             with mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_COPY) as view:
-                view[4:8] = view[place - 4 : place] = _UNKNOWN_SIZE.to_bytes(4)
+                for field, size in ((4, len(view) - 8), (place - 4, held)):
+                    view[field : field + 4] = min(size, _LARGEST_SIZE).to_bytes(4, _byte_order(view[:4]))
                 yield view
         else:
             file.seek(0)
@@ -77,13 +78,17 @@ def _mended(path: Path, notes: Notes) -> Iterator[Any]:
 
 def _find_samples(file: io.BufferedReader) -> tuple[int, int]:
     """Where the samples start, and how many bytes of them the header declares. Zeros if there is no such chunk."""
-    order: Literal["big", "little"] = "big" if file.read(12).startswith(b"RIFX") else "little"
+    order = _byte_order(file.read(12))
     while len(header := file.read(8)) == 8 and any(header):
         size = int.from_bytes(header[4:], order)
         if header[:4] == b"data":
             return file.tell(), size
         file.seek(size + size % 2, io.SEEK_CUR)
     return 0, 0
+
+
+def _byte_order(head: bytes) -> Literal["big", "little"]:
+    return "big" if head.startswith(b"RIFX") else "little"
 
 
 def _is_chunk(header: bytes, bytes_left: int) -> bool:

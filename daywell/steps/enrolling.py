@@ -125,13 +125,13 @@ def _train(
     seen: set[str] = set()
     mine, *people = (list(chain(*_load(study, parts, seen).values())) for parts in (own, *peers))
     speakers = _load(study, others, seen)
-    people += [*sort_by_speaker(speakers.pop("", []), kind), *speakers.values()]
+    visitors = [*sort_by_speaker(speakers.pop("", []), kind), *speakers.values()]
     people = [recordings for recordings in people if recordings]
     rate = study.params.identity.false_accept_rate
-    model = enrol(mine, people, kind, card.name, rate)
+    model = enrol(mine, people, kind, card.name, rate, doubtful=visitors)
 
     threshold, genuine, impostor = model.main.threshold_, model.main.genuine_scores_, model.main.impostor_scores_
-    card.params = {"false_accept_rate": rate, "recordings": len(mine), "other_people": len(people)}
+    card.params = {"false_accept_rate": rate, "recordings": len(mine), "other_people": len(people) + len(visitors)}
     card.metrics = {
         "threshold": threshold,
         "equal_error_rate": equal_error_rate(genuine, impostor),
