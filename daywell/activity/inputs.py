@@ -38,7 +38,8 @@ class WindowFeatures(TransformerMixin, BaseEstimator):
             raise UsageError("activity.features: the windows have none of the chosen features. Choose others.")
         self.columns_, values = np.array(names)[present], values[:, present]
         self.streams_ = pd.factorize(np.array([stream_of(name) if ":" in name else "" for name in self.columns_]))[0]
-        self.outfits_ = _outfits(~np.ma.getmaskarray(values) @ np.eye(self.streams_.max() + 1)[self.streams_] > 0)
+        worn = ~np.ma.getmaskarray(values) @ np.eye(self.streams_.max() + 1, dtype=np.float32)[self.streams_] > 0
+        self.outfits_ = _outfits(worn)
         self.mean_ = np.asarray(values.mean(axis=0), np.float32)
         spread = np.asarray(values.std(axis=0), np.float32)
         self.scale_ = np.where(spread > 1e-6 * np.abs(self.mean_) + 1e-9, spread, 1)
@@ -47,13 +48,14 @@ class WindowFeatures(TransformerMixin, BaseEstimator):
         rest = max(len(variances) - _FACTORS, 1)
         self.noise_ = float(max(variances[:rest].mean(), 0.05))
         self.loadings_ = (directions * np.sqrt((variances - self.noise_).clip(0)))[:, rest:].astype(np.float32)
+        self.usual_sensors_ = float(worn.sum(axis=1).mean())
         return self
 
     def transform(self, X: pd.DataFrame) -> np.ndarray:
         return self.read(X)[0]
 
     def read(self, X: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
-        """The features, and for each window the share of the model's sensors that gave any."""
+        """The features, and for each window how many sensors gave any, as a share of what was usual in training."""
         values = self._standardise(self._table(X).reindex(columns=self.columns_).to_numpy(np.float32))
         missing, coverage = np.isnan(values), np.ones(len(values))
         odd = np.flatnonzero(missing.any(axis=1) | (len(self.outfits_) > 1))
@@ -65,7 +67,7 @@ class WindowFeatures(TransformerMixin, BaseEstimator):
             outfit = self.outfits_[(self.outfits_ & present).sum(axis=1).argmax()]
             known = ~missing[rows[0]] & outfit[self.streams_]
             values[np.ix_(rows, ~known)] = values[np.ix_(rows, known)] @ self._regression(known)
-            coverage[rows] = present[outfit].mean()
+            coverage[rows] = min(present[outfit].sum() / self.usual_sensors_, 1)
         return values, coverage
 
     def _table(self, X: pd.DataFrame) -> pd.DataFrame:

@@ -16,7 +16,7 @@ class Novelty(BaseEstimator):
     """The distance to the nearest of some training windows, as a multiple of the most that is usual.
 
     A feature counts the more, the steadier it is within activities. Usual is what 95% of an activity's windows keep
-    to the windows of other folds, which are other people or other times, drawn halfway to that of all activities.
+    to the windows of other folds, which are other people or other times, raised halfway to that of all activities.
     Very uniform training data would make it tiny, so it is at least ``floor``. Expects standardised features.
     """
 
@@ -34,7 +34,8 @@ class Novelty(BaseEstimator):
         self.landmarks_ = weighted[chosen]
         distances = np.where(folds[:, None] == folds[chosen], np.inf, mean_square_distances(weighted, self.landmarks_))
         nearest = np.nan_to_num(distances.min(axis=1), posinf=0)
-        usual = np.sqrt(np.array([np.quantile(nearest[rows], 0.95) for rows in members]) * np.quantile(nearest, 0.95))
+        usual = np.array([np.quantile(nearest[rows], 0.95) for rows in members])
+        usual = np.maximum(usual, np.sqrt(usual * np.quantile(nearest, 0.95)))
         self.usual_ = (usual * _ALONE if len(members) == 1 else usual).clip(self.floor)[y[chosen]].astype(X.dtype)
         return self
 

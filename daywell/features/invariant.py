@@ -10,7 +10,8 @@ _BANDS_HZ = (0.2, 0.6, 1.0, 1.4, 1.8, 2.2, 3.0, 3.8, 4.6, 5.8, 7.4, 10.01)
 """Up to 10 Hz, which a watch at 20 Hz still sees."""
 _RHYTHMS_HZ = {"rhythm": 0.2, "fast_rhythm": 2.2}
 """The second starts above the arm's own sway, which would hide brushing or a tremor."""
-_SIGNALS = ("magnitude", "along", "across", "jerk")
+_SIGNALS = ("magnitude", "across", "along", "jerk")
+"""Each is correlated with the next. The magnitude and the movement along gravity nearly always agree: not those."""
 _SHAPE = ("skewness", "crossing_rate", "correlation")
 _LEVELS = ("p20", "median", "p80")
 _JERK_S = 0.05
@@ -42,7 +43,7 @@ def invariant(motion: Motion) -> Columns:
 def _shape(motion: Motion, natural: np.ndarray) -> Columns:
     signals = _signals(motion.samples, motion.centred, np.ascontiguousarray(natural), motion.rate_hz * _JERK_S)
     if not motion.feels_gravity:  # An axis has no sign of its own: take the side to which the turning leans.
-        along = signals[:, 1]
+        along = signals[:, 2]
         along *= np.sign((along * along * along).sum(axis=1, keepdims=True))
     statistics = channel_statistics(signals, motion.rate_hz)
     levels = (pick(statistics, *_LEVELS) - pick(statistics, "mean")) / (pick(statistics, "std") + 1e-4)
@@ -86,7 +87,7 @@ def _signals(samples: np.ndarray, centred: np.ndarray, natural: np.ndarray, jerk
     windows, axes, size = samples.shape
     out = np.zeros((windows, 4, size), np.float32)
     for window in range(windows):
-        magnitude, along, across, jerk = out[window, 0], out[window, 1], out[window, 2], out[window, 3]
+        magnitude, across, along, jerk = out[window, 0], out[window, 1], out[window, 2], out[window, 3]
         for axis in range(axes):
             x, d, share = samples[window, axis], centred[window, axis], natural[window, axis]
             for i in range(size):

@@ -15,7 +15,7 @@ from daywell.storage.files import digest
 from daywell.storage.recordings import Recordings
 from daywell.study import Study
 
-VERSION = 2
+VERSION = 3
 _ALWAYS = ("motion", "box1", "posture")
 """Box 1 is the allocation's. The default's features stay, so that it can defend its alias against another model."""
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any, Self
 
 import numpy as np
-from scipy.linalg import solve
+from scipy.linalg import cho_factor, cho_solve
 from scipy.optimize import minimize
 from scipy.special import log_softmax
 
@@ -24,15 +24,17 @@ class KernelCommittee(ScoringClassifier):
     """Ridge regression on Gaussian kernels at ``landmarks`` training rows, and on the features themselves.
 
     One member reads every column. If ``fit`` is told which columns are ``invariant``, a second reads only those.
-    Their weights minimise the log loss on ``folds`` that the members did not see, which also calibrates the
+    Their ``alphas`` and weights are chosen on ``folds`` that the members did not see, which also calibrates the
     probabilities. Where a row is further from the first member's landmarks than the second's explain, the
     device is worn in a new way, and the second member answers alone. Expects standardised features.
     """
 
-    def __init__(self, *, landmarks: int = 500, gamma: float = 0.6, alpha: float = 2e-5, random_state: int = 0) -> None:
+    def __init__(
+        self, *, landmarks: int = 500, gamma: float = 0.6, alphas: Sequence[float] = (2e-5, 2e-4), random_state: int = 0
+    ) -> None:
         self.landmarks = landmarks
         self.gamma = gamma
-        self.alpha = alpha
+        self.alphas = alphas
         self.random_state = random_state
 
     def fit(
@@ -89,11 +91,19 @@ class KernelCommittee(ScoringClassifier):
         rooted = basis * np.sqrt(targets.sum(axis=1, keepdims=True))
         grams = [(part := rooted[mask]).T @ part for mask in masks]
         moments = [basis[mask].T @ targets[mask] for mask in masks]
-        gram, moment = sum(grams) + self.alpha * np.eye(basis.shape[1]), sum(moments)
-        unseen = np.zeros(targets.shape)
-        for mask, own_gram, own_moment in zip(masks, grams, moments, strict=True):
-            unseen[mask] = basis[mask] @ solve(gram - own_gram, moment - own_moment, assume_a="pos")
-        return (_SCORE_SCALE * solve(gram, moment, assume_a="pos")).astype(basis.dtype), _SCORE_SCALE * unseen
+        gram, moment, ridge = sum(grams), sum(moments), np.eye(basis.shape[1])
+        tried = []
+        for alpha in self.alphas:
+            unseen = np.zeros(targets.shape)
+            for mask, own_gram, own_moment in zip(masks, grams, moments, strict=True):
+                unseen[mask] = basis[mask] @ _solve(gram - own_gram + alpha * ridge, moment - own_moment)
+            tried.append((targets.sum(axis=1) @ np.square(unseen - (targets > 0)).sum(axis=1), alpha, unseen))
+        _, alpha, unseen = min(tried, key=lambda each: each[0])
+        return (_SCORE_SCALE * _solve(gram + alpha * ridge, moment)).astype(basis.dtype), _SCORE_SCALE * unseen
+
+
+def _solve(gram: np.ndarray, moment: np.ndarray) -> np.ndarray:
+    return cho_solve(cho_factor(gram, overwrite_a=True, check_finite=False), moment, check_finite=False)
 
 
 def _bout_means(scores: np.ndarray, codes: np.ndarray, folds: np.ndarray) -> np.ndarray:
@@ -104,6 +114,7 @@ def _bout_means(scores: np.ndarray, codes: np.ndarray, folds: np.ndarray) -> np.
 
 def _calibrate(scores: np.ndarray, targets: np.ndarray) -> np.ndarray:
     """The members' weights, from scores shaped rows × classes × members. None falls quite to 0."""
+    members = scores.shape[2]
 
     def loss(weights: np.ndarray) -> tuple[float, np.ndarray]:
         log_proba = log_softmax(scores @ weights, axis=1)
@@ -113,5 +124,4 @@ def _calibrate(scores: np.ndarray, targets: np.ndarray) -> np.ndarray:
             2 * _WEIGHT_PENALTY * weights + np.tensordot(errors, scores, 2),
         )
 
-    members = scores.shape[2]
     return minimize(loss, np.ones(members), jac=True, bounds=[(0.1, None)] * members).x
