@@ -88,7 +88,7 @@ def _movement(name: str, duration: pd.Timedelta, tilt: np.ndarray, rng: np.rando
 def _minutes(day: pd.Timestamp, pulse: float, illness: float, rng: np.random.Generator) -> pd.DataFrame:
     """Spells of sitting, pottering and walking, a lie-in at the weekend, and an hour on the charger on Wednesdays."""
     hour = np.arange(1440) / 60
-    waking = rng.normal(7 + 0.8 * (day.dayofweek >= 5) + illness, 0.25)
+    waking = rng.normal(7 + 0.8 * (day.day_of_week >= 5) + illness, 0.25)
     awake = (hour > waking) & (hour < rng.normal(23 - illness, 0.25))
     walking = 0.08 * (1 - 0.7 * illness)
     cadence = rng.choice([0, 14, 105], 288, p=[0.72 - walking, 0.28, walking]).repeat(5)
@@ -103,4 +103,4 @@ def _minutes(day: pd.Timestamp, pulse: float, illness: float, rng: np.random.Gen
             "temperature": temperature.round(2),
         }
     )
-    return minutes[(day.dayofweek != 2) | (hour.astype(int) != 19)]
+    return minutes[(day.day_of_week != 2) | (hour.astype(int) != 19)]

@@ -100,19 +100,3 @@ def _one_device(rows: pd.DataFrame) -> pd.DataFrame:
     day = pd.to_datetime(rows.day)
     since_imported = day - day.where(rows.imported).groupby(rows.measure).ffill()
     return rows[rows.imported | ~(since_imported <= _IMPORT_LASTS)]
-
-
-def measure_epochs(study: Study, person: str) -> int:
-    """The day's sum of ``steps``, and the mean of any other channel."""
-    recordings = Recordings(study, person)
-    streams = recordings.streams("epochs")
-
-    def build(name: str) -> pd.DataFrame:
-        day, measures = date.fromisoformat(name), {}
-        for rows in filter(None, (recordings.load(stream, day) for stream in streams)):
-            for channel, values in pd.DataFrame(rows.channels).items():
-                measures[channel] = values.sum(min_count=1) if channel == "steps" else values.mean()
-        return measure_rows(day, measures)
-
-    wanted = {str(day): digest(VERSION, recordings.key(streams, day)) for day in recordings.days(streams)}
-    return study.measures(person, "epochs").sync(wanted, build)

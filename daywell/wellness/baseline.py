@@ -178,9 +178,9 @@ def _precedent(values: np.ndarray, centre: float) -> float:
     seen, excursions, inside = 0, 0, True
     for row in range(len(values) - 2, -1, -1):
         if not np.isnan(values[row]):
-            far = (values[row] - centre) / (values[-1] - centre) > 0.9
-            excursions += far and not inside
-            seen, inside = seen + 1, far
+            reach = (values[row] - centre) / (values[-1] - centre)
+            excursions += reach > 0.9 and not inside
+            seen, inside = seen + 1, reach > (0.25 if inside else 0.9)
             if seen == _WINDOW:
                 break
     return max(excursions - 1, 0) / seen

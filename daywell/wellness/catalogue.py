@@ -21,6 +21,8 @@ class Measure:
     clock: bool = False
     """Whether it is a time of day, in hours from the day's midnight. The evening before is negative."""
     nightly: bool = False
+    say: float = 1.0
+    """Its weight within its family."""
 
     def number(self, value: float) -> str:
         if self.clock:
@@ -36,13 +38,13 @@ class Measure:
 
 _NIGHTLY = {
     "resting_hr": Measure("resting heart rate", "bpm", "high", "heart", floor=0.8),
-    "hrv_rmssd": Measure("heart rate variability", "ms", "low", "heart", "log", 0.04),
+    "hrv_rmssd": Measure("heart rate variability", "ms", "low", "heart", "log", 0.04, say=0.4),
     "breathing_rate": Measure("breathing rate", "a minute", "high", "breathing", floor=0.2, decimals=1),
     "skin_temperature": Measure("skin temperature", "°C", "high", "temperature", floor=0.08, decimals=1),
     "night_temperature": Measure("night-time temperature", "°C", "high", "temperature", floor=0.08, decimals=1),
     "spo2": Measure("blood oxygen", "%", "low", "oxygen", floor=0.4, decimals=1),
     "night_eda": Measure("night-time skin conductance", "µS", "high", scale="root", floor=0.03, decimals=2),
-    "night_hrv_sdnn": Measure("heart rate variability (SDNN)", "ms", "low", "heart", "log", 0.04),
+    "night_hrv_sdnn": Measure("heart rate variability (SDNN)", "ms", "low", "heart", "log", 0.04, say=0.4),
     "night_light": Measure("night-time light", worry="none", scale="root", decimals=None),
     "sleep_minutes": Measure("sleep", "min", "both", "sleep", floor=15),
     "sleep_efficiency": Measure("sleep efficiency", "%", "low", "sleep", floor=1.5),

@@ -13,14 +13,14 @@ from scipy.special import ndtr
 
 from daywell.wellness.catalogue import Measure
 
-_UNWELL = {"heart": 0.8, "breathing": 1, "temperature": 0.8, "oxygen": 0.3, "activity": 0.8, "sleep": 0.15}
-_UNWELL |= {"gait": 0.4, "balance": 0.4, "voice": 0.4}
+_UNWELL = {"heart": 0.7, "breathing": 1, "temperature": 0.7, "oxygen": 0.2, "activity": 0.7}
+_UNWELL |= {"gait": 0.4, "balance": 0.4, "voice": 0.4, "sleep": 0}  # The ill may sleep more, or less.
 _PATTERNS: tuple[tuple[float, dict[str, float]], ...] = (
     # The share of the alerts that a pattern may spend, and the vote of each family in it.
     (0.8, _UNWELL),
     *((0.02, {family: 1}) for family in ("heart", "activity", "sleep", "gait", "balance", "voice")),
 )
-_SHARE_OF_KNOWN, _SHARE_OF_OTHERS = 0.08, 0.03
+_SHARE_OF_KNOWN, _SHARE_OF_OTHERS = 0.1, 0.03
 """What all the single measures with a known direction share, and all those without."""
 _WITHIN_FAMILY, _BETWEEN_FAMILIES = 0.5, 0.1
 """The correlations assumed until the variance of each sum has been learnt."""
@@ -40,13 +40,15 @@ _CARRY_LIMIT = _by_span(1, 1.7, 2.8)
 _PRIOR_VARIANCE = _by_span(1, 1.15, 1.3)
 _PRIOR_DAYS = _by_span(60, 150, 300)
 _CLIP, _CLIPPED_VARIANCE = 2.0, 0.9205
-_PLAINLY_OUT = 3.6
+_PLAIN_MEASURE, _PLAIN_PATTERN = 3.5, 4.2
 
 
 @dataclass(frozen=True)
 class Weighed:
-    p_value: np.ndarray
-    """For each person, before calibration. NaN where no measure could be judged."""
+    standing: np.ndarray
+    """Each person's p-value, before calibration. NaN where no measure could be judged."""
+    fresh: np.ndarray
+    """The same, without the evidence that earlier alerts have spent."""
     scores: np.ndarray
     """Spans × people × signals: how far each has gone the worrying way, in standard deviations."""
     variance: np.ndarray
@@ -59,10 +61,12 @@ class Evidence:
         self._sign = np.array([{"high": 1, "low": -1, "both": -1, "none": np.nan}[m.worry] for m in measures])
         self._two_sided = np.array([measure.worry == "both" for measure in measures] + [False] * len(_PATTERNS))
         self._known = np.array([measure.worry != "both" or bool(measure.family) for measure in measures], bool)
-        self._members = np.array([[measure.family == family for family in _UNWELL] for measure in measures], float)
+        self._members = np.array([[m.say * (m.family == family) for family in _UNWELL] for m in measures])
         self._votes = np.array([[votes.get(family, 0) for _, votes in _PATTERNS] for family in _UNWELL], float)
+        self._plain = np.repeat([_PLAIN_MEASURE, _PLAIN_PATTERN], [len(measures), len(_PATTERNS)])
         shape = (len(_MEMORY), people, len(self._two_sided))
-        self._sums, self._weights, self._squares = np.zeros(shape), np.zeros(shape), np.zeros(shape)
+        self._sums = np.zeros((2, *shape))  # Standing, and fresh.
+        self._weights, self._squares = np.zeros(shape), np.zeros(shape)
         self._days, self._last_day = np.zeros(shape[1:]), np.zeros(shape[1:])
         self._shared_squares, self._shared_days = np.zeros((shape[0], 1, shape[2])), np.zeros(shape[2])
 
@@ -77,15 +81,16 @@ class Evidence:
         weights = memory**2 * self._weights[:, people] + 1
         deviation = np.sqrt(weights * variance)
         limit = _CARRY_LIMIT * deviation
-        sums = (memory * self._sums[:, people]).clip(-limit, limit) + signals.clip(-_DAY_LIMIT, _DAY_LIMIT)
-        self._sums[:, people] = np.where(present, sums, self._sums[:, people])
+        sums = (memory * self._sums[:, :, people]).clip(-limit, limit) + signals.clip(-_DAY_LIMIT, _DAY_LIMIT)
+        self._sums[:, :, people] = np.where(present, sums, self._sums[:, :, people])
         self._weights[:, people] = np.where(present, weights, self._weights[:, people])
         self._last_day[people] = np.where(present, day, self._last_day[people])
 
         scores = np.where(self._two_sided, np.abs(sums), sums) / deviation
         tails = np.maximum(ndtr(-scores) * (1 + self._two_sided), 1e-100)
-        inverse = (_SPAN_SHARE * shares / tails).sum(axis=(0, 2), where=present)
-        return Weighed(shares.sum(axis=1) / np.where(inverse > 0, inverse, np.nan), scores, variance)
+        inverse = (_SPAN_SHARE * shares / tails).sum(axis=(1, 3), where=present)
+        standing, fresh = shares.sum(axis=1) / np.where(inverse > 0, inverse, np.nan)
+        return Weighed(standing, fresh, scores[0], variance)
 
     def learn(self, people: np.ndarray, weighed: Weighed, *, ordinary: np.ndarray, alerted: np.ndarray) -> None:
         """Learn how much each sum varies on ordinary days, for each person and for the population.
@@ -99,17 +104,16 @@ class Evidence:
         self._days[people] += counted
         self._shared_squares += squares.sum(axis=1, keepdims=True)
         self._shared_days += counted.sum(axis=0)
-        self._sums[:, people] *= ~alerted[:, None] | (weighed.scores[0] > _PLAINLY_OUT)
+        self._sums[1][:, people] *= ~alerted[:, None] | (weighed.scores[0] > self._plain)
 
     def _signals(self, worrying: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Each signal with about unit variance, and its share of the alerts. Absent ones are NaN and get none."""
         present = np.isfinite(worrying)
-        members = present @ self._members
+        members = present.astype(int) @ (self._members > 0)
         families = np.nan_to_num(worrying).clip(-_VOTE_LIMIT, _VOTE_LIMIT) @ self._members
-        families /= np.sqrt(np.maximum(members * (1 + (members - 1) * _WITHIN_FAMILY), 1))
-        votes, squared_votes = (members > 0) @ self._votes, (members > 0) @ self._votes**2
-        variance = (1 - _BETWEEN_FAMILIES) * squared_votes + _BETWEEN_FAMILIES * votes**2
-        patterns = families @ self._votes / np.sqrt(np.where(votes > 0, variance, np.nan))
+        families /= np.sqrt(np.maximum(_variance(present, self._members, _WITHIN_FAMILY), 1e-9))
+        variance = _variance(members > 0, self._votes, _BETWEEN_FAMILIES)
+        patterns = families @ self._votes / np.sqrt(np.where(variance > 0, variance, np.nan))
         known, others = present & self._known, present & ~self._known
         singles = _SHARE_OF_KNOWN * known / np.maximum(known.sum(axis=1, keepdims=True), 1)
         singles += _SHARE_OF_OTHERS * others / np.maximum(others.sum(axis=1, keepdims=True), 1)
@@ -117,3 +121,8 @@ class Evidence:
         alone = members @ (self._votes > 0) < 2
         shares = np.array([share for share, _ in _PATTERNS]) * ~alone
         return np.dstack([np.stack([worrying] * len(_MEMORY)), patterns]), np.hstack([singles, shares])
+
+
+def _variance(present: np.ndarray, weights: np.ndarray, correlation: float) -> np.ndarray:
+    """Of weighted sums of the standard scores that are present, if any two correlate alike."""
+    return (1 - correlation) * (present @ weights**2) + correlation * (present @ weights) ** 2

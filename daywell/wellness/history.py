@@ -14,7 +14,7 @@ LASTING_DAYS = 14
 _LASTING_WITHIN_DAYS = 17
 _BAND = 1.2816
 """Eight in ten ordinary days lie within this many spreads of the centre."""
-_TAIL_FREEDOM = 10.0
+_TAIL_FREEDOM = 15.0
 _ODD_ALONE = 2.8
 _WEEKDAY_PRIOR_DAYS = 200
 

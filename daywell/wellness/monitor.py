@@ -12,9 +12,9 @@ from daywell.wellness.evidence import Evidence
 from daywell.wellness.history import History
 from daywell.wellness.reasons import Findings, explain
 
-_WATCH_FACTOR = 2.5
-_ODD_P, _STILL_ODD_P = 0.03, 0.15
-"""A day this odd stays out of the baselines, and so do the days after it while they are still a little odd."""
+_WATCH_FACTOR = 2
+_ODD_P = 0.04
+"""A day this odd stays out of the baselines."""
 _EPISODE_DAYS = 3
 _ORDINARY_P, _POINTS_A_DECADE = 0.2, 33
 
@@ -80,14 +80,16 @@ def _follow(
         who, deviations = person[rows], history.compare(rows)
         deviations.z[~ready[rows]] = np.nan
         weighed = evidence.weigh(who, day[rows[0]], deviations.z)
-        p_value[rows] = _three_digits(calibration.apply(weighed.p_value))
+        fresh, standing = (_three_digits(calibration.apply(p)) for p in (weighed.fresh, weighed.standing))
+        # A spell that has alerted, and has brought too little since to alert again, stays on watch.
+        p_value[rows] = np.minimum(fresh, np.maximum(standing, alert_rate))
         strength[rows] = weighed.scores[:, :, : len(measures)].max(axis=0)
 
-        odd = weighed.p_value < np.where(odd_run[who] > 0, _STILL_ODD_P, _ODD_P)
-        odd_run[who] = np.where(np.isnan(weighed.p_value), odd_run[who], (odd_run[who] + 1) * odd)
+        odd = weighed.standing < _ODD_P
+        odd_run[who] = np.where(np.isnan(standing), odd_run[who], (odd_run[who] + 1) * odd)
         changes += history.learn(rows, deviations, odd)
-        evidence.learn(who, weighed, ordinary=odd_run[who] < _EPISODE_DAYS, alerted=p_value[rows] < alert_rate)
-        calibration.learn(weighed.p_value[odd_run[who] <= _EPISODE_DAYS])
+        evidence.learn(who, weighed, ordinary=odd_run[who] < _EPISODE_DAYS, alerted=fresh < alert_rate)
+        calibration.learn(weighed.fresh[odd_run[who] <= _EPISODE_DAYS])
     return p_value, Findings(measures, values, *history.bands(), strength, changes)
 
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.ndimage import median_filter
 
 from daywell.params.wellness import DriftParams
 from daywell.wellness.drift import daily_drift, recognise
@@ -11,6 +12,8 @@ from daywell.wellness.drift import daily_drift, recognise
 _LEAST_OTHER_MINUTES = 60
 _LEAST_EARLIER_DAYS = 3
 _LEAST_COVERAGE = 0.5
+_SMOOTHING = 20
+"""Recognised minutes are put to a majority vote over a twentieth of ``min_minutes``."""
 
 
 @dataclass(frozen=True)
@@ -45,7 +48,8 @@ def follow(today: Session, earlier: Sequence[Session], params: DriftParams) -> t
 
     ``today.target`` is a hint, from labels or from the sleep detector. The thesis starts its adaptive model from
     labelled data; the hints start ours. They also stand in when the model finds too little, or mostly something
-    else, since a model that learns from its own output can wander off and would never come back.
+    else, since a model that learns from its own output can wander off and would never come back. For the same
+    reason, stray minutes are voted out.
     """
     usable = [session for session in earlier if session.is_usable(params)]
     channels = sorted(set(today.channels).intersection(*(s.channels for s in usable[-params.adaptive_days :])))
@@ -54,7 +58,8 @@ def follow(today: Session, earlier: Sequence[Session], params: DriftParams) -> t
         recent = usable[-params.adaptive_days :]
         target, other = (np.concatenate([s.rows(channels, target=side) for s in recent]) for side in (True, False))
         rows = np.stack([today.channels[name] for name in channels], axis=1)
-        found = Session(today.channels, recognise(rows, target, other, params.classifier))
+        recognised = recognise(rows, target, other, params.classifier)
+        found = Session(today.channels, median_filter(recognised, params.min_minutes // _SMOOTHING | 1))
         if not today.is_usable(params) or (found.is_usable(params) and today.target[found.target].mean() >= 0.5):
             today = found
     if not (channels and today.is_usable(params) and len(usable) >= _LEAST_EARLIER_DAYS):

@@ -1,0 +1,58 @@
+from datetime import date
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from benchmarks.measures import wrist_steps
+from daywell.datasets.writing import signal_table
+from tests.measures.days import as_recording, measures_of, minutes_of
+from tests.wellness.simulated import wrist
+
+DAY = "2026-03-03"
+DAYTIME = [("awake", 180), ("walk", 30), ("awake", 750), ("sleep", 60)]
+
+
+def recording(spells, rate_hz=10, start="2026-03-02 22:00", axes="xyz"):
+    rows = signal_table(pd.Timestamp(start, tz="UTC"), rate_hz, wrist(spells, rate_hz))
+    return as_recording(rows[["time", *axes]], "accelerometer")
+
+
+@pytest.mark.parametrize("axes", ["xyz", "xy"])
+def test_a_night_is_found_from_three_axes_or_two(axes):
+    measures = measures_of(DAY, recording([("awake", 60), ("sleep", 480), *DAYTIME], axes=axes))
+    assert measures["wear_minutes"] == 1440
+    assert (measures["sleep_onset"], measures["sleep_waking"]) == pytest.approx((-1, 7), abs=0.1)
+    assert measures["sleep_minutes"] == pytest.approx(480, abs=8)
+    assert measures.get("moderate_minutes") == (30 if axes == "xyz" else None)
+
+
+def test_a_device_on_the_table_is_not_asleep_and_a_night_awake_is_zero():
+    unworn = measures_of(DAY, recording([("awake", 60), ("table", 480), *DAYTIME]))
+    assert unworn["wear_minutes"] == 1440 - 420 and "sleep_minutes" not in unworn
+    assert unworn["steps"] == pytest.approx(30 * 108, rel=0.01)
+    assert measures_of(DAY, recording([("awake", 540), *DAYTIME]))["sleep_minutes"] == 0
+
+
+def test_too_little_wear_gives_only_wear_time():
+    assert measures_of(DAY, recording([("table", 600), ("walk", 60), ("table", 900)])) == {"wear_minutes": 60}
+
+
+@pytest.mark.parametrize("rate_hz", [12.5, 30, 85.7])
+def test_enmo_equals_the_plain_formula_and_gaps_stay_gaps(rate_hz):
+    rows = recording([("walk", 3), ("awake", 3)], rate_hz, f"{DAY} 10:00")
+    minute = (rows.time - rows.time[0]) // (60 * 10**9)
+    minutes = minutes_of(date.fromisoformat(DAY), rows[minute != 4])
+    enmo = pd.Series(np.linalg.norm(rows.matrix().astype(float), axis=0) - 1).clip(0).groupby(minute).mean() * 1000
+    np.testing.assert_allclose(minutes["movement"][600:606], enmo.mask(enmo.index == 4), rtol=2e-3)
+    assert minutes["worn"].sum() == 5
+    assert minutes["steps"][600:604] == pytest.approx([108, 108, 108, 0], abs=1)
+
+
+def test_real_walking_at_the_wrist_is_counted_and_handwork_is_not(public_data, tmp_path):
+    source = public_data("wisdm")
+    for path in [source / "activity_key.txt", *sorted(source.rglob("data_*_accel_watch.txt"))[1:6:2]]:
+        (tmp_path / path.name).symlink_to(path)
+    trials = wrist_steps(tmp_path).set_index("activity")
+    assert (trials.steps / trials.cadence)[["walking", "jogging"]].median() == pytest.approx(1, abs=0.1)
+    assert trials.steps[["sitting", "typing", "soup", "writing", "teeth"]].mean() < 5

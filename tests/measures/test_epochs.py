@@ -1,0 +1,127 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from benchmarks.measures import beside_the_export
+from tests.measures.days import as_recording, band, measures_of
+from tests.studies import imported_study, prepare
+
+DAY = "2026-03-03"
+STEPS = 30 * 110 + (16 * 60 - 120) * 10
+
+
+@pytest.fixture
+def rows():
+    return band("2026-03-02", 2)
+
+
+def between(rows, start, end):
+    return (rows.time >= pd.Timestamp(start, tz="UTC")) & (rows.time < pd.Timestamp(end, tz="UTC"))
+
+
+def test_an_ordinary_day_and_the_night_that_ends_on_it(rows):
+    rows.loc[between(rows, "2026-03-03 23:00", "2026-03-04"), "heart_rate"] = 90
+    assert measures_of(DAY, as_recording(rows)) == pytest.approx(
+        {
+            "wear_minutes": 1440,
+            "steps": STEPS,
+            "sedentary_minutes": 90,
+            "light_minutes": 840,
+            "moderate_minutes": 30,
+            "vigorous_minutes": 0,
+            "longest_still_minutes": 90,
+            "sleep_onset": -1,
+            "sleep_waking": 7,
+            "sleep_minutes": 480,
+            "sleep_efficiency": 100,
+            "resting_hr": 55,
+            "skin_temperature": 35,
+        },
+        abs=0.15,
+    )
+
+
+@pytest.mark.parametrize("columns", [["steps"], ["steps", "heart_rate"]])
+def test_a_night_awake_is_zero_sleep_and_a_night_unworn_is_missing(rows, columns):
+    rows, night = rows[["time", *columns]], between(rows, "2026-03-02 22:00", "2026-03-03 08:00")
+    awake = measures_of(DAY, as_recording(rows.assign(steps=rows.steps.mask(night, 6))))
+    assert awake["sleep_minutes"] == 0 and "sleep_onset" not in awake
+    unworn = measures_of(DAY, as_recording(rows[~night]))
+    assert "steps" in unworn and not {"sleep_minutes", "resting_hr"} & set(unworn)
+
+
+def test_a_battery_that_dies_in_the_night_is_not_a_short_sleep(rows):
+    assert "sleep_minutes" not in measures_of(DAY, as_recording(rows[~between(rows, f"{DAY} 03:00", f"{DAY} 09:00")]))
+
+
+def test_a_broken_night_keeps_its_ends_and_loses_efficiency(rows):
+    rows.loc[between(rows, f"{DAY} 02:00", f"{DAY} 04:00"), "steps"] = 8
+    measures = measures_of(DAY, as_recording(rows))
+    assert [measures[f"sleep_{name}"] for name in ("onset", "waking", "minutes", "efficiency")] == [-1, 7, 360, 75]
+
+
+def test_sitting_before_bed_is_told_from_sleep_by_the_pulse(rows):
+    rows.loc[between(rows, "2026-03-02 21:00", "2026-03-02 23:00"), "steps"] = 0
+    assert measures_of(DAY, as_recording(rows))["sleep_onset"] == -1
+
+
+def test_a_shift_worker_sleeps_by_day():
+    measures = measures_of(DAY, as_recording(band("2026-03-02", 2, asleep=(7, 13))))
+    assert (measures["sleep_onset"], measures["sleep_waking"]) == (7, 13)
+
+
+@pytest.mark.parametrize("columns", [["steps"], ["steps", "heart_rate"]])
+def test_zeros_from_a_device_on_the_table_are_not_a_day_without_steps(rows, columns):
+    rows.loc[between(rows, f"{DAY} 09:00", "2026-03-04"), ["steps", "heart_rate"]] = 0
+    measures = measures_of(DAY, as_recording(rows[["time", *columns]]))
+    assert measures["wear_minutes"] == 540 and not {"steps", "light_minutes"} & set(measures)
+
+
+def test_a_day_in_bed_with_a_pulse_is_zero_steps(rows):
+    assert measures_of(DAY, as_recording(rows.assign(steps=0)))["steps"] == 0
+
+
+@pytest.mark.parametrize(("day", "minutes", "slept"), [("2026-03-29", 1380, 420), ("2026-10-25", 1500, 540)])
+def test_the_nights_when_clocks_change(day, minutes, slept):
+    rows = band(pd.Timestamp(day) - pd.Timedelta(days=1), 2, timezone="Europe/London")
+    measures = measures_of(day, as_recording(rows), timezone="Europe/London")
+    assert (measures["wear_minutes"], measures["sleep_minutes"], measures["sleep_waking"]) == (minutes, slept, 7)
+
+
+@pytest.mark.parametrize("form", ["15min", "1h", "30s", "no zeros"])
+def test_rows_of_any_length_give_the_same_steps(rows, form):
+    steps = rows.set_index("time").steps
+    if form == "no zeros":
+        steps = steps.where(np.random.default_rng(0).random(len(steps)) < 0.2, 0)
+        given = steps[steps > 0]
+    else:
+        given = steps.resample(form).ffill() / 2 if form == "30s" else steps.resample(form).sum()
+    assert measures_of(DAY, as_recording(given.reset_index()))["steps"] == steps[DAY].sum()
+
+
+def test_two_devices_do_not_double_the_steps(rows):
+    assert measures_of(DAY, as_recording(rows), as_recording(rows[["time", "steps"]]))["steps"] == STEPS
+
+
+def test_a_devices_own_sleep_record_is_believed(rows):
+    rows["asleep"] = np.where(between(rows, f"{DAY} 00:30", f"{DAY} 06:00"), 1, np.nan)
+    assert measures_of(DAY, as_recording(rows))["sleep_minutes"] == 330
+
+
+def test_counts_are_scored_as_sleep(rows):
+    measures = measures_of(DAY, as_recording(rows[["time"]].assign(counts=rows.steps * 60 + 5)))
+    assert measures["sleep_minutes"] == pytest.approx(480, abs=6) and "steps" not in measures
+
+
+def test_fitabase_steps_and_nights_agree_with_the_export(public_data, tmp_path):
+    source = tmp_path / "export"
+    source.mkdir()
+    for path in public_data("fitabase").glob("*.csv"):
+        table = pd.read_csv(path)
+        table[table.Id.isin([1503960366, 4020332650, 5553957443])].to_csv(source / path.name, index=False)
+    days = beside_the_export(prepare(imported_study(tmp_path / "study", "fitabase", source)), source)
+    counted = days[days.steps.notna()]
+    assert len(counted) > 65 and ((counted.steps / counted.TotalSteps - 1).abs() < 0.02).mean() > 0.93
+    assert (days.TotalSteps == 0).sum() > 10 and days.steps[days.TotalSteps == 0].isna().all()
+    nights = days[days.TotalSleepRecords == 1]
+    assert (60 * (nights.sleep_waking - nights.sleep_onset) - nights.TotalTimeInBed).abs().median() < 60

@@ -1,0 +1,152 @@
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from daywell.params.wellness import WellnessParams
+from daywell.wellness.monitor import score_cohort
+from tests.wellness.simulated import USUAL, cohort
+
+FEVER = {"resting_hr": 9, "hrv_rmssd": -12, "breathing_rate": 2, "skin_temperature": 0.8, "steps": -4000}
+
+
+def score(measures, **params):
+    return score_cohort(measures, WellnessParams(**params)).days
+
+
+def alert_share(days):
+    return (days.status == "alert").sum() / days.p_value.count()
+
+
+def shifted(measures, days, changes):
+    """The changes are added on these days, counted from the first, for everyone."""
+    chosen = np.isin(measures.groupby("person").cumcount(), days)
+    return measures.assign(**{name: measures[name] + change * chosen for name, change in changes.items()})
+
+
+def by_day(days):
+    """People × days of statuses."""
+    return days.status.unstack().to_numpy()
+
+
+@pytest.mark.parametrize("rate", [0.01, 0.025, 0.08])
+@pytest.mark.parametrize("carry_over", [0, 0.4])
+def test_ordinary_days_alert_as_often_as_the_parameter_says(rate, carry_over):
+    days = score(cohort(60, 120, carry_over=carry_over), alert_rate=rate)
+    assert alert_share(days) == pytest.approx(rate, rel=0.3)
+
+
+def test_ten_measures_of_noise_do_not_raise_the_rate_or_hide_an_illness():
+    noisy = cohort(60, 120, noise=10)
+    assert alert_share(score(noisy)) < 1.1 * alert_share(score(noisy[list(USUAL)]))
+    assert (by_day(score(shifted(noisy, [60, 61], FEVER)))[:, 60:62] == "alert").any(axis=1).all()
+
+
+def test_the_first_half_scores_the_same_without_the_second():
+    measures = shifted(cohort(8, 80, noise=2), range(25, 45), FEVER).sample(frac=0.85, random_state=0).sort_index()
+    early = measures.index.get_level_values("day") < "2025-02-15"
+    measures.loc[early, "noise_0"] = np.nan
+    measures = measures[~(early & (measures.index.get_level_values("person") == "p0003"))]
+    half = measures.query("day < '2025-02-15'").drop(columns="noise_0")
+    whole, part = (score_cohort(rows, WellnessParams()) for rows in (measures, half))
+    pd.testing.assert_frame_equal(whole.days.loc[half.index], part.days, check_exact=True)
+    pd.testing.assert_frame_equal(whole.low.loc[half.index, half.columns], part.low)
+
+
+def test_a_weekly_habit_and_a_slow_trend_are_ordinary():
+    measures = cohort(30, 200)
+    day = measures.index.get_level_values("day")
+    measures["steps"] -= 5000 * (day.day_of_week == 2)
+    measures["resting_hr"] += 6 * (day.day_of_week >= 5) + 0.05 * (day - day[0]).days
+    days = score(measures).query("day > '2025-03-01'")
+    assert alert_share(days) < 0.035
+    assert days.groupby(days.index.get_level_values("day").day_of_week).apply(alert_share).max() < 0.06
+
+
+def test_a_change_for_the_better_does_not_alert():
+    better = {name: -change for name, change in FEVER.items()}
+    assert "alert" not in by_day(score(shifted(cohort(10, 44), range(40, 44), better)))[:, 41:]
+
+
+def test_a_mild_spell_is_caught_by_gathering_days():
+    mild = {name: np.sign(FEVER[name]) * 0.9 * sd for name, (_, sd) in USUAL.items()}
+    alerts = by_day(score(shifted(cohort(50, 54), range(50, 54), mild)))[:, 50:] == "alert"
+    assert alerts[:, 0].mean() < 0.6 < 0.85 < alerts.any(axis=1).mean()
+
+
+def test_an_illness_alerts_throughout_ends_with_recovery_and_is_not_learnt():
+    """Everyone falls ill at once, so the calibration must not learn it either."""
+    statuses = by_day(score(shifted(cohort(20, 60), [*range(30, 40), 50, 51, 52], FEVER)))
+    assert (statuses[:, 31:40] == "alert").mean() > 0.95
+    assert (statuses[:, 42:50] == "alert").mean() < 0.06
+    assert (statuses[:, 51:53] == "alert").mean() > 0.95
+
+
+def test_a_lasting_change_is_reported_and_then_learnt():
+    measures = shifted(cohort(10, 110), range(40, 110), {"resting_hr": 12})
+    scores = score_cohort(measures, WellnessParams())
+    statuses = by_day(scores.days)
+    assert (statuses[:, 40:44] == "alert").any(axis=1).all()
+    assert (statuses[:, 58:] == "alert").mean() < 0.05
+    notes = scores.days.reasons.str.extract(r"lasting change: resting heart rate about (\d+) bpm")[0].dropna()
+    assert len(notes) == 10
+    assert notes.astype(int).between(70, 74).all()
+    assert scores.low.resting_hr.groupby("person").last().min() > 66
+
+
+def test_reasons_give_the_value_the_band_and_the_run():
+    measures = shifted(cohort(1, 53), [50, 51, 52], {"resting_hr": 14})
+    scores = score_cohort(measures, WellnessParams())
+    value, low, high = (table.resting_hr.iloc[-1] for table in (measures, scores.low, scores.high))
+    assert scores.days.reasons.iloc[-1].startswith(
+        f"resting heart rate {value:.0f} bpm, usually {low:.0f} to {high:.0f}"
+    )
+    assert scores.days.reasons.iloc[-1].endswith("third night running")
+
+
+def test_every_flagged_day_has_reasons_and_the_band_holds_eight_days_in_ten():
+    measures = cohort(30, 100, noise=2)
+    scores = score_cohort(measures, WellnessParams())
+    flagged = scores.days[scores.days.status.isin(["watch", "alert"])]
+    assert all(re.search(r"\d.*usually -?\d", reasons) for reasons in flagged.reasons)
+    assert flagged.score.max() < scores.days.score.median() == 100
+    inside = (measures >= scores.low) & (measures <= scores.high)
+    assert (inside.sum() / scores.low.count()).between(0.74, 0.85).all()
+
+
+def test_learning_counts_days_with_data_and_has_no_score():
+    days = score(cohort(1, 60).iloc[::3])
+    assert list(days.status == "learning") == [True] * 10 + [False] * 10
+    assert days.score[:10].isna().all() and days.score[10:].notna().all()
+
+
+def test_a_day_with_only_wear_time_is_no_data():
+    measures = cohort(1, 20).assign(wear_minutes=1400.0)
+    measures.iloc[[0, 5, 18]] = [[np.nan] * 5 + [minutes] for minutes in (0, 90, 200)]
+    days = score(measures).iloc[[0, 5, 18]]
+    assert set(days.status) == {"no_data"} and days.score.isna().all()
+
+
+def test_learning_ends_after_fourteen_days_even_if_nothing_can_be_judged():
+    statuses = score(cohort(1, 20)[[]].assign(wear_minutes=5.0)).status
+    assert list(statuses) == ["learning"] * 14 + ["no_data"] * 6
+
+
+def test_a_short_history_borrows_the_populations_spread():
+    measures = cohort(20, 40)
+    newcomer = measures.loc[["p0000"]].iloc[-11:]
+    newcomer = newcomer.assign(resting_hr=60 + (newcomer.resting_hr - 60) / 10)
+    alone, together = (
+        score_cohort(rows, WellnessParams()) for rows in (newcomer, pd.concat([newcomer, measures.drop("p0000")]))
+    )
+    width = [(scores.high - scores.low).resting_hr.loc["p0000"].iloc[-1] for scores in (alone, together)]
+    assert width[1] > 1.2 * width[0]
+
+
+def test_flags_constants_and_typing_errors_do_not_upset_it():
+    measures = cohort(20, 150).assign(constant=3.0, zero=0.0)
+    measures["flag"] = (np.random.default_rng(0).random(len(measures)) < 0.1).astype(float)
+    assert alert_share(score(measures)) < 0.04
+    mistyped = shifted(shifted(cohort(10, 30), [4], {"resting_hr": 6000}), [27, 28], {"resting_hr": 14})
+    assert (by_day(score(mistyped))[:, 28] == "alert").all()
