@@ -2,6 +2,7 @@
 
 import tempfile
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +13,7 @@ from daywell.params.wellness import WellnessParams
 from daywell.wellness.monitor import score_cohort
 from tests.public_data import unpack
 
-RATES = (0.005, 0.01, 0.015, 0.02, 0.025, 0.03, 0.04, 0.06, 0.08)
+RATES = (0.005, 0.01, 0.02, 0.028, 0.04, 0.06)
 
 
 @dataclass(frozen=True)
@@ -47,15 +48,22 @@ def judged_nights(measures):
 
 
 def nightsignal(measures):
-    """0 where it alerts, else 1: two nights running at least 4 bpm over the median so far (Alavi et al. 2022)."""
-    rate = measures.resting_hr.dropna()
-    high = rate >= rate.groupby("person").transform(lambda own: own.shift().expanding().median()) + 4
-    alert = high & high.groupby("person").shift(fill_value=False)
-    return 1.0 - alert.reindex(measures.index, fill_value=False).to_numpy()
+    """0 where it alerts, else 1: two nights running at least 4 bpm over the median so far (Alavi et al. 2022).
+
+    As in its authors' code, rates and medians are cut to whole beats, and the median includes the night itself.
+    """
+    rate = np.floor(measures.resting_hr.dropna())
+    high = rate >= np.floor(rate.groupby("person").expanding().median().droplevel(0)) + 4
+    person, day = (measures.index.get_level_values(level) for level in ("person", "day"))
+    tonight, last_night = (
+        high.reindex(pd.MultiIndex.from_arrays([person, day - pd.Timedelta(days=back)]), fill_value=False).to_numpy()
+        for back in (0, 1)
+    )
+    return 1.0 - (tonight & last_night)
 
 
-def daywell(measures):
-    return score_cohort(measures, WellnessParams()).days.p_value.to_numpy()
+def daywell(measures, **params):
+    return score_cohort(measures, WellnessParams(**params)).days.p_value.to_numpy()
 
 
 def episodes(measures, shape, stride):
@@ -92,29 +100,29 @@ def alert_share(measures, p_values, rate):
     return np.mean(p_values[np.concatenate(judged_nights(measures))] < rate)
 
 
-def _line(name, share, p_values, rate):
-    alerts = p_values < rate
+def _line(name, measures, shape, detector, rate, stride):
+    alerts = trial(measures, shape, detector, stride) < rate
     caught = alerts.any(axis=1)
     first = alerts.argmax(axis=1)[caught] + 1
-    delay = f"first alert on day {np.median(first):.0f} (mean {first.mean():.1f})" if caught.any() else ""
-    print(f"  {name:<26} alert days {share:5.1%}  caught {caught.mean():4.0%}  {delay}")
+    background = detector(measures)
+    by_chance = np.mean([(background[rows] < rate).any() for rows, _ in episodes(measures, shape, stride)])
+    print(
+        f"  {name:<20} alert days {alert_share(measures, background, rate):5.1%}, caught {caught.mean():5.1%} of "
+        f"{len(caught)} ({by_chance:.0%} with nothing planted), first alert on day {first.mean():.1f} on average",
+        flush=True,
+    )
 
 
 def main():
     with tempfile.TemporaryDirectory() as scratch:
         measures = load(unpack("lifesnaps", Path(scratch)))
-    ours, theirs, default = daywell(measures), nightsignal(measures), WellnessParams().alert_rate
-    nights = judged_nights(measures)
+    nights, default = judged_nights(measures), WellnessParams().alert_rate
     print(f"{len(nights)} people, {sum(map(len, nights))} real nights. The episodes are simulated.")
     for name, shape in SHAPES.items():
         stride = 1 if shape is ILLNESS else 4
-        planted = trial(measures, shape, daywell, stride)
-        print(f"{name}: {len(planted)} episodes")
-        _line(
-            "NightSignal's rule", alert_share(measures, theirs, 0.5), trial(measures, shape, nightsignal, stride), 0.5
-        )
-        for rate in RATES if shape is ILLNESS else (default,):
-            label = f"alert_rate {rate}" + " (default)" * (rate == default)
-            _line(label, alert_share(measures, ours, rate), planted, rate)
-        unplanted = np.mean([(ours[rows] < default).any() for rows, _ in episodes(measures, shape, stride)])
-        print(f"  with nothing planted, {unplanted:.0%} of the same spans hold an alert")
+        print(name)
+        _line("NightSignal's rule", measures, shape, nightsignal, default, stride)
+        _line("daywell", measures, shape, daywell, default, stride)
+    print("the trade-off, on every fifth episode of the protocol's illness")
+    for rate in RATES:
+        _line(f"alert_rate {rate}", measures, ILLNESS, partial(daywell, alert_rate=rate), rate, 5)

@@ -45,6 +45,8 @@ def find_night(yesterday: Minutes | None, today: Minutes) -> Night:
     still minutes follow than the break had steps, plus ten for each of its minutes.
     """
     minutes, basis = since_noon(yesterday, today), today["sleep_basis"][0]
+    if basis == "asleep" and yesterday and yesterday["sleep_basis"][0] != basis:
+        minutes["resting"][minutes["clock"] < 0] *= 0  # The device keeps a record of sleep, and made none.
     clock, known, core = minutes["clock"], np.isfinite(minutes["resting"]), _core(minutes["clock"])
     periods = [
         (start, end)

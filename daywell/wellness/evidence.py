@@ -13,7 +13,7 @@ from scipy.special import ndtr
 
 from daywell.wellness.catalogue import Measure
 
-_UNWELL = {"heart": 0.7, "breathing": 1, "temperature": 0.7, "oxygen": 0.2, "activity": 0.7}
+_UNWELL = {"heart": 0.7, "breathing": 1, "temperature": 1, "oxygen": 0.2, "activity": 1}
 _UNWELL |= {"gait": 0.4, "balance": 0.4, "voice": 0.4, "sleep": 0}  # The ill may sleep more, or less.
 _PATTERNS: tuple[tuple[float, dict[str, float]], ...] = (
     # The share of the alerts that a pattern may spend, and the vote of each family in it.
@@ -30,7 +30,7 @@ def _by_span(today: float, days: float, weeks: float) -> np.ndarray:
     return np.array([today, days, weeks])[:, None, None]
 
 
-_MEMORY = _by_span(0, 0.65, 0.9)
+_MEMORY = _by_span(0, 0.55, 0.9)
 _SPAN_SHARE = _by_span(0.005, 0.915, 0.08)
 _DAY_LIMIT = _by_span(np.inf, 2.7, 1.8)
 _VOTE_LIMIT = _by_span(3.5, 2, 2)
@@ -40,7 +40,7 @@ _CARRY_LIMIT = _by_span(1, 1.7, 2.8)
 _PRIOR_VARIANCE = _by_span(1, 1.15, 1.3)
 _PRIOR_DAYS = _by_span(60, 150, 300)
 _CLIP, _CLIPPED_VARIANCE = 2.0, 0.9205
-_PLAIN_MEASURE, _PLAIN_PATTERN = 3.5, 4.2
+_PLAINLY_OUT = 3.8
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ class Weighed:
     standing: np.ndarray
     """Each person's p-value, before calibration. NaN where no measure could be judged."""
     fresh: np.ndarray
-    """The same, without the evidence that earlier alerts have spent."""
+    """The same, without what earlier alerts have spent, and without one measure on one day: sensors misread."""
     scores: np.ndarray
     """Spans × people × signals: how far each has gone the worrying way, in standard deviations."""
     variance: np.ndarray
@@ -63,7 +63,7 @@ class Evidence:
         self._known = np.array([measure.worry != "both" or bool(measure.family) for measure in measures], bool)
         self._members = np.array([[m.say * (m.family == family) for family in _UNWELL] for m in measures])
         self._votes = np.array([[votes.get(family, 0) for _, votes in _PATTERNS] for family in _UNWELL], float)
-        self._plain = np.repeat([_PLAIN_MEASURE, _PLAIN_PATTERN], [len(measures), len(_PATTERNS)])
+        self._is_pattern = np.arange(len(self._two_sided)) >= len(measures)
         shape = (len(_MEMORY), people, len(self._two_sided))
         self._sums = np.zeros((2, *shape))  # Standing, and fresh.
         self._weights, self._squares = np.zeros(shape), np.zeros(shape)
@@ -88,6 +88,7 @@ class Evidence:
 
         scores = np.where(self._two_sided, np.abs(sums), sums) / deviation
         tails = np.maximum(ndtr(-scores) * (1 + self._two_sided), 1e-100)
+        tails[1, 0][:, ~self._is_pattern] = 1
         inverse = (_SPAN_SHARE * shares / tails).sum(axis=(1, 3), where=present)
         standing, fresh = shares.sum(axis=1) / np.where(inverse > 0, inverse, np.nan)
         return Weighed(standing, fresh, scores[0], variance)
@@ -96,7 +97,7 @@ class Evidence:
         """Learn how much each sum varies on ordinary days, for each person and for the population.
 
         Evidence that has raised an alert is spent, as in a CUSUM chart, so one mild spell does not alert day
-        after day. A signal that is plainly out on the day itself keeps its evidence, and goes on alerting.
+        after day. A pattern that is plainly out on the day itself keeps its evidence, and goes on alerting.
         """
         counted = np.isfinite(weighed.scores[0]) & ordinary[:, None]
         squares = np.where(counted, weighed.scores.clip(-_CLIP, _CLIP) ** 2 * weighed.variance / _CLIPPED_VARIANCE, 0)
@@ -104,7 +105,7 @@ class Evidence:
         self._days[people] += counted
         self._shared_squares += squares.sum(axis=1, keepdims=True)
         self._shared_days += counted.sum(axis=0)
-        self._sums[1][:, people] *= ~alerted[:, None] | (weighed.scores[0] > self._plain)
+        self._sums[1][:, people] *= ~alerted[:, None] | (self._is_pattern & (weighed.scores[0] > _PLAINLY_OUT))
 
     def _signals(self, worrying: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Each signal with about unit variance, and its share of the alerts. Absent ones are NaN and get none."""

@@ -13,7 +13,7 @@ from daywell.wellness.history import History
 from daywell.wellness.reasons import Findings, explain
 
 _WATCH_FACTOR = 2
-_ODD_P = 0.04
+_ODD_P = 0.08
 """A day this odd stays out of the baselines."""
 _EPISODE_DAYS = 3
 _ORDINARY_P, _POINTS_A_DECADE = 0.2, 33
@@ -81,7 +81,7 @@ def _follow(
         deviations.z[~ready[rows]] = np.nan
         weighed = evidence.weigh(who, day[rows[0]], deviations.z)
         fresh, standing = (_three_digits(calibration.apply(p)) for p in (weighed.fresh, weighed.standing))
-        # A spell that has alerted, and has brought too little since to alert again, stays on watch.
+        # Evidence that stands, but may not raise an alert, keeps the person on watch.
         p_value[rows] = np.minimum(fresh, np.maximum(standing, alert_rate))
         strength[rows] = weighed.scores[:, :, : len(measures)].max(axis=0)
 

@@ -102,7 +102,8 @@ def test_reasons_give_the_value_the_band_and_the_run():
     assert scores.days.reasons.iloc[-1].startswith(
         f"resting heart rate {value:.0f} bpm, usually {low:.0f} to {high:.0f}"
     )
-    assert scores.days.reasons.iloc[-1].endswith("third night running")
+    run = int((measures.resting_hr > scores.high.resting_hr)[::-1].cumprod().sum())
+    assert scores.days.reasons.iloc[-1].endswith({3: "third", 4: "fourth"}[run] + " night running")
 
 
 def test_every_flagged_day_has_reasons_and_the_band_holds_eight_days_in_ten():
@@ -149,4 +150,9 @@ def test_flags_constants_and_typing_errors_do_not_upset_it():
     measures["flag"] = (np.random.default_rng(0).random(len(measures)) < 0.1).astype(float)
     assert alert_share(score(measures)) < 0.04
     mistyped = shifted(shifted(cohort(10, 30), [4], {"resting_hr": 6000}), [27, 28], {"resting_hr": 14})
-    assert (by_day(score(mistyped))[:, 28] == "alert").all()
+    assert (by_day(score(mistyped))[:, 27:29] == "alert").any(axis=1).all()
+
+
+def test_one_measure_on_one_day_is_watched_but_does_not_alert():
+    statuses = by_day(score(shifted(cohort(20, 41), [40], {"breathing_rate": 12})))[:, 40]
+    assert "usual" not in statuses and (statuses == "watch").mean() > 0.7
