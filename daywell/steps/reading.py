@@ -24,6 +24,7 @@ from daywell.storage.raw import RawFile, raw_files
 from daywell.study import Study
 
 _LABELS_FILE = re.compile(r"labels\.(csv|tsv|txt|xlsx|parquet)(\.gz|\.zip)?", re.IGNORECASE)
+_STREAMED_FILE = re.compile(r"live/[\dT-]{19}Z-[0-9a-f]{10}\.parquet")
 
 
 def read_files(study: Study, person: str, as_of_ns: int | None = None) -> int:
@@ -61,6 +62,8 @@ def _sensor_of(study: Study, person: str, file: RawFile) -> tuple[str, ReadOptio
     if name not in sensors:
         return name, f"params.yaml has no sensor {name}. Add it under sensors. {suggestion(name, sensors)}"
     options = ReadOptions.for_sensor(name, sensors[name], timezone)
+    if _STREAMED_FILE.fullmatch("/".join(below)):  # The live service writes true UTC, whatever the device's exports do.
+        options = replace(options, utc_is_local=False)
     return name, replace(options, date_order=options.date_order or order, person=person)
 
 
