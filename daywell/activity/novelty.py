@@ -8,6 +8,8 @@ from sklearn.base import BaseEstimator
 from daywell.activity.sampling import even_sample, in_blocks, mean_square_distances
 
 _LEAST_VARIANCE = 0.1
+_EXCESS = 4.0
+"""The weight of going beyond every known activity: on a logarithmic scale, a run is not far from a walk."""
 _ALONE = 2.5
 """With one activity, the scale of every feature is that activity's own spread, which a few minutes understate."""
 
@@ -31,7 +33,7 @@ class Novelty(BaseEstimator):
         weights = 1 / (within + _LEAST_VARIANCE)
         self.weights_ = weights / np.sqrt(np.square(weights).mean())
         chosen, weighted = even_sample(y, self.landmarks, self.random_state), X * self.weights_
-        self.landmarks_ = weighted[chosen]
+        self.landmarks_, self.highest_ = weighted[chosen], np.quantile(weighted, 0.995, axis=0).astype(X.dtype)
         distances = np.where(folds[:, None] == folds[chosen], np.inf, mean_square_distances(weighted, self.landmarks_))
         nearest = np.nan_to_num(distances.min(axis=1), posinf=0)
         usual = np.array([np.quantile(nearest[rows], 0.95) for rows in members])
@@ -40,5 +42,8 @@ class Novelty(BaseEstimator):
         return self
 
     def score_samples(self, X: np.ndarray) -> np.ndarray:
-        distances = (mean_square_distances(block * self.weights_, self.landmarks_) for block in in_blocks(X))
-        return np.concatenate([(each / self.usual_).min(axis=1) for each in distances])
+        return np.concatenate([self._score(block * self.weights_) for block in in_blocks(X)])
+
+    def _score(self, weighted: np.ndarray) -> np.ndarray:
+        nearest = (mean_square_distances(weighted, self.landmarks_) / self.usual_).min(axis=1)
+        return nearest + _EXCESS * (weighted - self.highest_).clip(0).mean(axis=1)
