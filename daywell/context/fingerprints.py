@@ -26,7 +26,8 @@ class Fingerprints(BaseEstimator):
     """
 
     def fit(self, frames: pd.DataFrame, y: np.ndarray) -> Self:
-        scans, self.access_points_ = _scans(frames), []
+        scans = _scans(frames)
+        self.access_points_: list[str] = []
         for context in np.unique(y):
             counts = Counter(name for row in np.flatnonzero(y == context) for name in scans[row])
             common = [name for name, _ in counts.most_common(_POINTS_PER_CONTEXT)]

@@ -22,13 +22,15 @@ _WORTH_ASKING = 0.05
 def lifts(minutes: pd.DataFrame) -> pd.DataFrame:
     """How likely each activity (columns) is in each place (rows), as a share of how likely it is anywhere.
 
-    ``minutes`` holds labelled time. Its row ``""`` is time in no known place. Little time says little. The share
-    is at most 1: a place speaks against an activity but never for one, which makes a wrong place cheap.
+    ``minutes`` holds labelled time. Its row ``""`` is time in no labelled place, which a committee will give to
+    whichever place it knows, so it counts for all of them. Little time says little. The share is at most 1: a
+    place speaks against an activity but never for one, which makes a wrong place cheap.
     """
-    share = minutes.sum(axis=1) / minutes.to_numpy().sum()
-    prior = min(_PRIOR_MINUTES, 0.02 * minutes.to_numpy().sum())
-    found = minutes.div(share, axis=0).add(prior).div(minutes.sum() + prior)
-    return found.drop(index="", errors="ignore").add(_LEAST_LIFT).clip(upper=1)
+    placed, totals = minutes.drop(index="", errors="ignore"), minutes.sum()
+    share = placed.sum(axis=1) / placed.sum(axis=1).sum()
+    prior = min(_PRIOR_MINUTES, 0.02 * totals.sum())
+    found = (placed.div(share, axis=0) + (totals - placed.sum()) + prior) / (totals + prior)
+    return (found + _LEAST_LIFT).clip(upper=1)
 
 
 def with_doubt(proba: pd.DataFrame, confusion: pd.DataFrame, strength: float = 1.0) -> pd.DataFrame:

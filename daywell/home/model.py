@@ -20,7 +20,7 @@ class HomeModel(ClassifierMixin, BaseEstimator):
     def __init__(self, *, random_state: int = 0) -> None:
         self.random_state = random_state
 
-    def fit(self, X: pd.DataFrame, y: Sequence[str]) -> Self:
+    def fit(self, X: pd.DataFrame, y: Sequence[str] | np.ndarray) -> Self:
         """Sleep would drown the short activities, so the long ones are thinned out."""
         kept = evenly_spread(np.asarray(y, str), _MINUTES_PER_ACTIVITY)
         self.classes_, codes = np.unique(np.asarray(y, str)[kept], return_inverse=True)

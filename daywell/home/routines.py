@@ -148,7 +148,7 @@ def _seems_dead(sensor: Sign, window: Window, today: Diary, history: Sequence[Di
         return False
     if not history or not len(history[-1].times(sensor, onwards)):
         return True
-    return np.mean([len(diary.times(sensor, later)) > 0 for diary in history]) >= _OFTEN
+    return sum(len(diary.times(sensor, later)) > 0 for diary in history) >= _OFTEN * len(history)
 
 
 def _sensors_behind(step: Step, history: Sequence[Diary]) -> list[Sign]:

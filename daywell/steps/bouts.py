@@ -22,9 +22,9 @@ from daywell.storage.files import digest
 from daywell.storage.recordings import Recordings
 from daywell.study import Study
 
-VERSION = 3
+VERSION = 4
 _SLIVER = 5 * SECOND
-_COUNTED_ALREADY = 0.75
+_COUNTED_ALREADY = 0.5
 
 
 def join_bouts(study: Study, person: str, through: date = date.max) -> int:

@@ -18,7 +18,7 @@ from daywell.storage.plugins import admit_plugins
 from daywell.storage.recordings import Recordings
 from daywell.study import Study
 
-VERSION = 2
+VERSION = 3
 FAMILY = "guided"
 HABITS = "habits"
 

@@ -50,8 +50,8 @@ def measure_places(study: Study, person: str) -> int:
     places = cache(lambda day: stored.read(day, ["start", "end", "context", "room", "private"]))
 
     def build(day: str) -> pd.DataFrame:
-        recent, measures = pd.concat(places(one) for one in days_up_to(day, _RECENT_DAYS) if one in keys), {}
-        today = places(day)
+        today, recent = places(day), pd.concat(places(one) for one in days_up_to(day, _RECENT_DAYS) if one in keys)
+        measures: dict[str, float] = {}
         for column in ("context", "room"):
             rows = today[today[column] != ""]
             if _length(rows) + _length(today[today.private]) >= ENOUGH_OF_A_DAY:

@@ -16,7 +16,7 @@ from daywell.storage.files import digest
 from daywell.storage.plugins import admit_plugins
 from daywell.study import Study
 
-VERSION = 1
+VERSION = 2
 _RECENT_DAYS = 28
 _FEWEST_WINDOWS = 30
 _WINDOWS_PER_ACTIVITY = 300
@@ -71,7 +71,8 @@ def _try_context(
 ) -> tuple[list[str], float]:
     """The sensors to keep, and the balanced accuracy lost on windows that neither fitted nor chose.
 
-    The scenario's sensors are kept where it names them. With too few labels to measure a loss, all are.
+    The scenario's sensors are kept where it names them. All are kept with too few labels to measure a loss,
+    and where the person's kind of model does not bear out the quick search.
     """
     plan = study.params.scenario(person).plan(context)
     named = [sensor for sensor in costs if sensor in plan.sensors]
@@ -88,11 +89,14 @@ def _try_context(
 
     admit_plugins(study.root, study.params.activity)
 
-    def accuracy(known: pd.DataFrame) -> float:
-        model = fit_pooled(known, known[:0], plan.applied_to(study.params.activity))
-        return scores(activity[part == REPORT], model.predict(windows[part == REPORT]))["balanced_accuracy"]
-
-    known = windows[np.isin(part, [FIT, CHOOSE])]
-    if (fewer := with_sensors(known, needed)).activity.nunique() < 2:
+    if (fewer := with_sensors(known := windows[part == FIT], needed)).activity.nunique() < 2:
         return named or list(costs), np.nan
-    return needed, accuracy(known) - accuracy(fewer)
+    models = [fit_pooled(rows, rows[:0], plan.applied_to(study.params.activity)) for rows in (known, fewer)]
+
+    def loss(held: np.ndarray) -> float:
+        full, reduced = (scores(activity[held], model.predict(windows[held]))["balanced_accuracy"] for model in models)
+        return full - reduced
+
+    if not named and loss(part == CHOOSE) > study.params.context.max_loss:
+        return list(costs), 0.0
+    return needed, loss(part == REPORT)
