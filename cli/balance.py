@@ -28,7 +28,8 @@ def compare_balance(
 
     groups = {person: group for person in opened.people() if (group := opened.params.person(person).group)}
     comparison = compare_groups(opened.table("balance"), groups)
-    summary = comparison.summary() | {"simulated": opened.params.simulated}
+    summary = comparison.summary()
+    summary["simulated"] = opened.params.simulated
     if plot:
         comparison.plot(plot)
     if as_json:

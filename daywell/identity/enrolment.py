@@ -1,6 +1,7 @@
 """From the recordings of a person and of other people to the person's verifier."""
 
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 from sklearn.cluster import AgglomerativeClustering
@@ -35,7 +36,7 @@ def sort_by_speaker(recordings: Sequence[Examples], kind: str) -> list[list[Exam
     means = np.array([recording.rows[recording.variant == ORIGINAL].mean(axis=0).ravel() for recording in recordings])
     directions = normalize(StandardScaler().fit_transform(np.nan_to_num(means)))
     groups = AgglomerativeClustering(count).fit_predict(directions)
-    return [[recordings[place] for place in np.flatnonzero(groups == group)] for group in np.unique(groups)]
+    return [list(compress(recordings, groups == group)) for group in np.unique(groups)]
 
 
 def enrol(

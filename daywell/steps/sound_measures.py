@@ -59,7 +59,7 @@ def measure_sounds(study: Study, person: str) -> int:
         return {"drift": score, "drift_confidence": confidence}
 
     def build(day: str) -> pd.DataFrame:
-        measures = {}
+        measures: dict[str, float] = {}
         for kind, rows in theirs(day).groupby("kind"):
             drifts = pd.DataFrame(drift_of(sensor, day) for sensor in rows.sensor.unique())
             found = _measure(rows, _MANNER[str(kind)]) | drifts.mean().to_dict()
