@@ -99,10 +99,12 @@ def _fit(
     effective number of days. The trend stays at zero until the history clearly shows one.
     """
     n = len(past)
-    level = np.median(past)
-    distance = np.abs(past - level)
+    level, distance, mean_distance = _median(past.copy()), np.empty(n), 0.0
+    for i in range(n):
+        distance[i] = abs(past[i] - level)
+        mean_distance += distance[i] / n
     floor = max(floor, 1e-3 * abs(level), 1e-9)
-    spread = max(1.4826 * np.median(distance) or 1.2533 * distance.mean(), floor)
+    spread = max(1.4826 * _median(distance) or 1.2533 * mean_distance, floor)
     total = total_squared = mean_age = age_squared = 0.0
     for i in range(n):
         weight = decay[age[i]]
@@ -156,11 +158,25 @@ def _weekday_effects(
         if weights[day] > 0:
             sums[day] = sums[day] / weights[day] - effects[day]
             between += weights[day] * sums[day] ** 2
-    trust_days = _trust(between / spread**2, 10)
+    trust_days, offset = _trust(between / spread**2, 10), 0.0
     for day in range(7):
         effects[day] += shared[day] * spread + trust_days * sums[day]
-    effects -= (effects * weights).sum() / weights.sum()
+        offset += effects[day] * weights[day] / (weekend + working)
+    for day in range(7):
+        effects[day] -= offset
     return trust_weekend + 5 * trust_days
+
+
+@njit(cache=True)
+def _median(values: np.ndarray) -> float:
+    """Sorts in place. Numba's own takes seconds to compile, and so do expressions on whole arrays."""
+    for i in range(1, len(values)):
+        value, place = values[i], i
+        while place and values[place - 1] > value:
+            values[place] = values[place - 1]
+            place -= 1
+        values[place] = value
+    return (values[len(values) // 2] + values[(len(values) - 1) // 2]) / 2
 
 
 @njit(cache=True)

@@ -32,7 +32,7 @@ def _by_span(today: float, days: float, weeks: float) -> np.ndarray:
 
 _MEMORY = _by_span(0, 0.55, 0.9)
 _SPAN_SHARE = _by_span(0.005, 0.915, 0.08)
-_DAY_LIMIT = _by_span(np.inf, 2.7, 1.8)
+_DAY_LIMIT = np.stack([_by_span(np.inf, 4.5, 1.8), _by_span(np.inf, 3.0, 1.8)])  # Standing, and fresh.
 _VOTE_LIMIT = _by_span(3.5, 2, 2)
 """The most that one day gives to a sum, and one measure to a pattern: persistence and breadth count."""
 _CARRY_LIMIT = _by_span(1, 1.7, 2.8)

@@ -8,14 +8,15 @@ from scipy.special import ndtri
 from daywell.wellness.baseline import fit_baselines
 from daywell.wellness.catalogue import Measure
 
-LASTING_DAYS = 14
+LASTING_DAYS = 18
 """A measure that has been odd on this many of its latest days has changed for good."""
 
-_LASTING_WITHIN_DAYS = 17
+_LASTING_WITHIN_DAYS = 22
 _BAND = 1.2816
 """Eight in ten ordinary days lie within this many spreads of the centre."""
 _TAIL_FREEDOM = 15.0
 _ODD_ALONE = 2.8
+_MOST = {"%": 100, "min": 1440}
 _WEEKDAY_PRIOR_DAYS = 200
 
 
@@ -98,7 +99,10 @@ class History:
         changed = latest[odd[latest]]
         if len(changed) < LASTING_DAYS:
             return None
-        shift = np.median(values[changed] - self._centre[column, changed])
+        distances = values[changed] - self._centre[column, changed]
+        shift = np.median(distances)
+        if (distances[-2:] * shift < shift**2 / 2).any():  # It is on its way back.
+            return None
         values[first : changed[0]] += shift
         odd[changed] = False
         if abs(shift) < _BAND * self._spread[column, row]:
@@ -120,4 +124,4 @@ def _from_scale(values: np.ndarray, measure: Measure) -> np.ndarray:
         return np.exp(values)
     if measure.scale == "root":
         return np.maximum(values, 0) ** 2
-    return values.clip(0, 100 if measure.unit == "%" else None) if measure.unit in ("%", "min") else values
+    return values.clip(0, _MOST[measure.unit]) if measure.unit in _MOST else values
