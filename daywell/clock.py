@@ -9,6 +9,8 @@ import pandas as pd
 SECOND = 10**9
 MINUTE = 60 * SECOND
 HOUR = 60 * MINUTE
+UNDATED_BEFORE = 10**17
+"""A recording with no date, such as an enrolment, starts at instant 0. Any real one is later than this."""
 
 
 def day_start(day: date, timezone: str) -> int:

@@ -2,13 +2,10 @@
 
 from datetime import date
 
-from daywell.clock import local_day
+from daywell.clock import UNDATED_BEFORE, local_day
 from daywell.kinds import LABELS
 from daywell.storage.recordings import Recordings
 from daywell.study import Study
-
-_UNDATED_BEFORE = 10**17
-"""A recording with no date, such as an enrolment, starts at instant 0."""
 
 
 def recorded_span(study: Study, person: str) -> tuple[date, date] | None:
@@ -17,7 +14,7 @@ def recorded_span(study: Study, person: str) -> tuple[date, date] | None:
         stream
         for source in Recordings(study, person).sources
         for stream in source.streams.values()
-        if stream.start >= _UNDATED_BEFORE and not _only_teaches(stream.kind, source.file)
+        if stream.start >= UNDATED_BEFORE and not _only_teaches(stream.kind, source.file)
     ]
     if not streams:
         return None

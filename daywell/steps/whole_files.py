@@ -4,14 +4,12 @@ from collections import defaultdict
 from collections.abc import Iterable
 from datetime import date
 
-from daywell.clock import local_day
+from daywell.clock import UNDATED_BEFORE, local_day
 from daywell.context.privacy import PublicRecordings
 from daywell.storage.clean import Source
 
 UNDATED = "undated"
 """The partition of the files that belong to no day. They get their rows, and no daily measure."""
-
-_UNDATED_BEFORE = 10**17
 
 
 def by_day(
@@ -22,7 +20,7 @@ def by_day(
     for source in recordings.sources:
         if source.sensor in wanted and not recordings.is_private(source):
             start = source.streams[source.sensor].start
-            if start < _UNDATED_BEFORE:
+            if start < UNDATED_BEFORE:
                 days[UNDATED].append(source)
             elif (day := local_day(start, timezone)) <= through:
                 days[str(day)].append(source)

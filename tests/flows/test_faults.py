@@ -6,6 +6,7 @@ import shutil
 import signal
 import socket
 import threading
+from datetime import date, timedelta
 from pathlib import Path
 
 import numpy as np
@@ -145,3 +146,16 @@ def test_random_edits_end_where_a_rebuild_from_nothing_does(ran, daywell, tmp_pa
     shutil.copytree(ran.raw, rebuilt.raw, dirs_exist_ok=True)
     assert daywell("run", "--study", rebuilt.root).status == 0
     assert_same_tables(ran, rebuilt)
+
+
+def test_a_failed_delivery_fails_the_run_and_is_made_good_once(tmp_path, daywell, receiver, monkeypatch):
+    study, today = make_study(tmp_path, RING), date.today()
+    write_nights(study, "ann", today - timedelta(days=30), 28)
+    write_nights(study, "ann", today - timedelta(days=2), 2, resting_hr=80, name="fever.csv")
+    monkeypatch.setenv("DAYWELL_NOTIFY", receiver.url)
+    receiver.status = 500
+    assert daywell("run", "--study", tmp_path).status == 1
+    receiver.status = 200
+    assert [daywell("run", "--study", tmp_path).status for _ in range(2)] == [0, 0]
+    assert len(receiver.messages) == 1
+    assert "ann" in receiver.wait_for("ann")

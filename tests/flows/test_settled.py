@@ -1,0 +1,23 @@
+"""A run with nothing to do is told from file stamps."""
+
+from daywell.audit.runs import run_ids
+from daywell.storage.files import remove
+from tests.studies import assert_same_tables
+
+
+def test_it_loads_none_of_the_tools_and_repeats_the_summary(ran, daywell, spawn):
+    daywell("run", "--study", ran.root)
+    before = run_ids(ran)
+    idle = spawn("run", "--study", ran.root, PREFECT_API_URL="", PYTHONPROFILEIMPORTTIME="1")
+    output = idle.stdout.read()
+    assert (idle.wait(), "Processed 2 people" in output, run_ids(ran)) == (0, True, before)
+    modules = {line.split("|")[-1].strip() for line in output.splitlines()}
+    assert "pydantic" in modules
+    assert not modules & {"prefect", "mlflow", "dvc", "great_expectations", "pandas"}
+
+
+def test_a_deleted_result_is_noticed(ran, calm_run, daywell):
+    daywell("run", "--study", ran.root)
+    remove(ran.result("activities", "annika").path("2026-03-01"))
+    daywell("run", "--study", ran.root)
+    assert_same_tables(ran, calm_run)
