@@ -18,7 +18,7 @@ from daywell.steps.emergencies import find_emergencies
 from daywell.steps.guiding import learn_habits
 from daywell.steps.heart import measure_heart
 from daywell.steps.home import recognise_from_events
-from daywell.steps.housekeeping import write_metrics
+from daywell.steps.metrics import summarise_scores
 from daywell.steps.minutes import measure_minutes, tabulate_minutes
 from daywell.steps.notifying import send_notifications
 from daywell.steps.places import check_goals, measure_places
@@ -44,7 +44,7 @@ def nightly(run: Run) -> None:
     run.problems += whole_study(run, send_notifications).problems
     each_person(run, write_page)
     whole_study(run, write_overview, run.failures)
-    whole_study(run, write_metrics, "nightly")
+    whole_study(run, summarise_scores)
 
 
 def compute_results(run: Run) -> None:

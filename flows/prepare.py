@@ -4,7 +4,8 @@ from prefect import flow
 
 from daywell.steps.frames import extract_frames
 from daywell.steps.home import split_events
-from daywell.steps.housekeeping import drop_absent_people, write_metrics
+from daywell.steps.housekeeping import drop_absent_people
+from daywell.steps.metrics import count_verdicts
 from daywell.steps.reading import read_files
 from daywell.steps.windows import extract_features, label_windows
 from daywell.tasks.gate import validate_files, validate_results
@@ -22,4 +23,4 @@ def prepare(run: Run) -> None:
     each_person(run, extract_frames)
     each_person(run, split_events)
     validate_results(run, "prepare")
-    whole_study(run, write_metrics, "prepare")
+    whole_study(run, count_verdicts)

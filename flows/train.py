@@ -8,7 +8,7 @@ from daywell.steps.committee import train_committee
 from daywell.steps.enrolling import describe_enrolment, fit_verifiers
 from daywell.steps.guiding import train_specialists
 from daywell.steps.home import train_home_model
-from daywell.steps.housekeeping import write_metrics
+from daywell.steps.metrics import summarise_models
 from daywell.steps.personalising import personalise, tabulate_evaluation
 from daywell.steps.population import describe_wearer, fit_populations
 from daywell.tasks.gate import validate_results
@@ -31,4 +31,4 @@ def train(run: Run) -> None:
     register(run, [*populations.values(), *candidates])
     each_person(run, tabulate_evaluation)
     validate_results(run, "train")
-    whole_study(run, write_metrics, "train")
+    whole_study(run, summarise_models)
