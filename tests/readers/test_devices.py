@@ -8,6 +8,7 @@ import pytest
 
 from daywell.clock import HOUR, SECOND
 from daywell.errors import UnreadableFileError
+from daywell.readers.devices.blocks import steady_times
 from tests.readers import samples
 from tests.readers.samples import Read, instant, seconds_since, wobble
 
@@ -86,6 +87,11 @@ def test_a_true_rate_under_the_nominal_one_does_not_drift(save):
     rows = Read(save("a.cwa", samples.cwa(COUNTS, true_hz=98.4))).rows
     np.testing.assert_allclose(seconds_since(rows.time), np.arange(3600) / 98.4, atol=0.001)
     np.testing.assert_array_equal(rows.matrix().T * 256, COUNTS)
+
+
+def test_a_sample_a_week_after_the_start_has_not_drifted():
+    week_s = 7 * 86_400
+    assert steady_times(0, week_s * 857 // 10, 1, 85.7)[0] == pytest.approx(week_s * SECOND, abs=1000, rel=0)
 
 
 def test_85_7_hz_follows_the_pages_and_the_stated_zone(save):

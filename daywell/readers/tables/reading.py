@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from daywell.clock import SECOND
 from daywell.errors import UnreadableFileError
 from daywell.kinds import KINDS, LABELS, SYNC
 from daywell.readers import limits
+from daywell.readers.devices.blocks import steady_times
 from daywell.readers.minutes import Minutes
 from daywell.readers.request import Notes, ReadOptions
 from daywell.readers.tables import values
@@ -95,8 +95,7 @@ class _Reading:
         if self._time:
             time = self._time.instants(batch)
         else:
-            elapsed = np.arange(self._rows, self._rows + count) * (SECOND / (self._options.rate_hz or 1))
-            time = self._start + np.rint(np.minimum(elapsed, 1e18)).astype(np.int64)
+            time = steady_times(self._start, self._rows, count, self._options.rate_hz or 1)
         self._rows += count
         if time.min() == MISSING:
             batch, time = self._with_times(batch, time)
