@@ -21,12 +21,12 @@ class HomeModel(ClassifierMixin, BaseEstimator):
         self.random_state = random_state
 
     def fit(self, X: pd.DataFrame, y: Sequence[str] | np.ndarray) -> Self:
-        """Sleep would drown the short activities, so the long ones are thinned out."""
+        """Sleep would drown the short activities, so the long ones are thinned out and the rare weighted up."""
         kept = evenly_spread(np.asarray(y, str), _MINUTES_PER_ACTIVITY)
-        self.classes_, codes = np.unique(np.asarray(y, str)[kept], return_inverse=True)
+        self.classes_, codes, counts = np.unique(np.asarray(y, str)[kept], return_inverse=True, return_counts=True)
         self.columns_ = sorted(X.columns)
         forest = ExtraTreesClassifier(60, min_samples_leaf=2, max_features=0.2, random_state=self.random_state)
-        self.forest_ = forest.fit(self._values(X.iloc[kept]), codes)
+        self.forest_ = forest.fit(self._values(X.iloc[kept]), codes, np.sqrt(counts.max() / counts)[codes])
         return self
 
     def predict_proba(self, X: pd.DataFrame) -> np.ndarray:

@@ -21,7 +21,7 @@ from daywell.storage.models import MODEL_FILE, Card, StoredModel
 from daywell.storage.recordings import Recordings
 from daywell.study import Study
 
-VERSION = 1
+VERSION = 2
 FAMILY = "home"
 _LONGEST_EVENT = 24 * HOUR
 _NEAR_A_LABEL = 15 * MINUTE
