@@ -55,6 +55,8 @@ def add(
     with _opened(study) as (accounts, _):
         accounts.add(name, role, read_password(twice=True), person or ())
         typer.echo(f"Added the {role} {name}, who reaches: {', '.join(accounts.get(name).people) or 'nobody yet'}.")
+    if role == "wearer":
+        typer.echo(f"Say whom to tell if they need help: daywell user contacts {name} URL...")
 
 
 @app.command("list")

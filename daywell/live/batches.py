@@ -56,7 +56,9 @@ class Sound(Message):
 class Batch(Message):
     streams: dict[Text, Stream] = Field({}, max_length=MOST_STREAMS, description="By the sensor's name.")
     sounds: dict[Text, Sound] = Field({}, max_length=MOST_STREAMS, description="By the sensor's name.")
-    place: Text = Field("", description="Where the device is, in words or degrees. Only contacts are told it.")
+    place: Text = Field(
+        "", description="Where these rows were recorded, in words or degrees. It is shown only in a check-in."
+    )
 
 
 def to_instants(seconds: object, where: str) -> np.ndarray:

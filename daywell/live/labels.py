@@ -4,7 +4,7 @@ import logging
 from collections.abc import Sequence
 
 from daywell.clock import iso
-from daywell.errors import DaywellError
+from daywell.errors import DaywellError, describe
 from daywell.live.database import Database
 from daywell.storage.labels import Label, add_labels, stored_labels
 from daywell.study import Study
@@ -41,8 +41,8 @@ def seal_labels(study: Study, database: Database) -> None:
         newest, labels = _waiting(database, person)
         try:
             add_labels(study, person, labels)
-        except DaywellError as error:
-            _log.warning("%s Until then, %d live labels wait.", error, len(labels))
+        except (DaywellError, OSError) as error:
+            _log.warning("%s Until then, %d live labels wait.", describe(error), len(labels))
         else:
             database.write("DELETE FROM labels WHERE person = ? AND id <= ?", person, newest)
 

@@ -5,6 +5,7 @@ a repeated batch is stored once, and sealing can be cut short anywhere and begun
 """
 
 import hashlib
+import logging
 import math
 import time
 from collections import defaultdict
@@ -19,6 +20,7 @@ import pyarrow.parquet as pq
 from filelock import BaseFileLock, FileLock, Timeout
 
 from daywell.clock import HOUR, SECOND
+from daywell.errors import describe
 from daywell.kinds import KINDS
 from daywell.live.database import Database, has_served
 from daywell.live.journal import SOUND, Entry
@@ -30,6 +32,8 @@ from daywell.study import Study
 _BYTES_AT_ONCE = 128 << 20
 _DELETES_AT_ONCE = 200
 """Few enough that an arriving batch hardly waits for the database."""
+
+_log = logging.getLogger(__name__)
 
 
 @contextmanager
@@ -63,14 +67,21 @@ def _seal(study: Study, received_by: float, leaving_s: float = 0) -> None:
             "FROM journal GROUP BY person, sensor) WHERE (SELECT received FROM journal WHERE id = oldest) <= ?",
             received_by,
         ):
-            for ids in _portions(database, person, sensor, newest):
-                query = "SELECT sensor, kind, last, content FROM journal WHERE id = ?"
-                _write_files(study, person, [Entry(*row) for each in ids for row in database.read(query, each)])
-                for first in range(0, len(ids), _DELETES_AT_ONCE):
-                    some = ids[first : first + _DELETES_AT_ONCE]
-                    deletion = f"DELETE FROM journal WHERE received <= ? AND id IN ({','.join('?' * len(some))})"
-                    database.write(deletion, time.time() - leaving_s, *some)
+            try:
+                for ids in _portions(database, person, sensor, newest):
+                    _seal_entries(study, database, person, ids, leaving_s)
+            except OSError as error:  # One person's folder must not stop the night for everyone.
+                _log.warning("%s The live data of %s waits until then.", describe(error), person)
         seal_labels(study, database)
+
+
+def _seal_entries(study: Study, database: Database, person: str, ids: list[int], leaving_s: float) -> None:
+    query = "SELECT sensor, kind, last, content FROM journal WHERE id = ?"
+    _write_files(study, person, [Entry(*row) for each in ids for row in database.read(query, each)])
+    for first in range(0, len(ids), _DELETES_AT_ONCE):
+        some = ids[first : first + _DELETES_AT_ONCE]
+        deletion = f"DELETE FROM journal WHERE received <= ? AND id IN ({','.join('?' * len(some))})"
+        database.write(deletion, time.time() - leaving_s, *some)
 
 
 def _portions(database: Database, person: str, sensor: str, newest: int) -> list[list[int]]:
@@ -110,13 +121,21 @@ def _as_file(rows: pa.Table, kind: str, theirs: dict[str, str]) -> pa.Table:
 
 def _write_day(folder: Path, kind: str, rows: pa.Table) -> None:
     """``rows`` lie in one UTC day. A file's name begins with that day, so only those can repeat them."""
-    earlier = sorted(folder.glob(f"{_start(rows):%Y-%m-%d}T*.parquet"))
+    earlier = list(filter(_is_whole, sorted(folder.glob(f"{_start(rows):%Y-%m-%d}T*Z-*.parquet"))))
     new = rows.take(_new_samples(rows, earlier) if KINDS[kind].sampled else _new_rows(rows, earlier))
     if len(new):
         sink, (clock, *channels) = pa.BufferOutputStream(), new.column_names
         encoding = {clock: "DELTA_BINARY_PACKED"}
         pq.write_table(new, sink, compression="zstd", use_dictionary=channels, column_encoding=encoding)
         _put(folder, _start(new), sink.getvalue().to_pybytes(), ".parquet")
+
+
+def _is_whole(path: Path) -> bool:
+    """A damaged file is set aside by the run, so its rows are worth having again."""
+    try:
+        return pq.read_metadata(path).num_rows > 0
+    except pa.ArrowInvalid:
+        return False
 
 
 def _new_samples(rows: pa.Table, earlier: list[Path]) -> np.ndarray:
@@ -141,5 +160,5 @@ def _start(rows: pa.Table) -> datetime:
 
 def _put(folder: Path, start: datetime, content: bytes, suffix: str) -> None:
     path = folder / f"{start:%Y-%m-%dT%H-%M-%S}Z-{hashlib.sha256(content).hexdigest()[:10]}{suffix}"
-    if not path.exists():
+    if not path.exists() or path.read_bytes() != content:
         write_durably(path, content)

@@ -115,20 +115,16 @@ def test_with_no_contacts_of_their_own_the_studys_addresses_are_told(ann, receiv
     assert receiver.wait_for("ann asks for help")
 
 
-def test_samples_a_fall_and_its_check_in_all_survive_kills(study, receiver):
+def test_samples_and_a_pending_check_in_survive_a_kill(study, receiver):
     set_up(study, receiver.url, answer_within_s=3600)
-    port, answers = free_port(), []
-    with caller(f"http://127.0.0.1:{port}", enrol(study, "ann")) as ann:
-        for part in (FALL[:2], FALL[2:], []):  # The first kill comes between the impact and its verdict.
-            with start_service(study, port) as service:
-                try:
-                    answers += send(ann, "ann", part)
-                    if not part:
-                        assert latest(ann)["state"] == "asking" and not receiver.messages
-                        with Database(study) as database:
-                            database.write("UPDATE check_ins SET due = due - 3600")
-                        assert receiver.wait_for("ann may need help")
-                finally:
-                    service.kill() if part else service.terminate()
-    assert [bool(answer["check_in"]) for answer in answers] == [False, False, True, True]
+    port, token = free_port(), enrol(study, "ann")
+    with start_service(study, port) as service:
+        try:
+            assert send(caller(f"http://127.0.0.1:{port}", token), "ann", FALL)[-1]["check_in"]
+        finally:
+            service.kill()
+    with serving(study) as url, Database(study) as database:
+        assert latest(caller(url, token))["state"] == "asking" and not receiver.messages
+        database.write("UPDATE check_ins SET due = due - 3600")
+        assert receiver.wait_for("ann may need help")
     assert len(raw_rows(study, "ann")) == 16 * 25

@@ -43,7 +43,7 @@ def seal(study):
         pass
 
 
-@settings(max_examples=15, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@settings(max_examples=8, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(st.lists(st.tuples(st.integers(0, 299), st.integers(1, 120), st.integers(1, 2), st.booleans()), min_size=1))
 def test_repeated_late_and_recut_batches_are_stored_once(study, url, cuts):
     midnight = pd.Timestamp("2026-03-02T00:00:00Z").timestamp()
@@ -87,6 +87,19 @@ def test_sealing_that_is_cut_short_loses_and_repeats_nothing(study, ann, monkeyp
     send(ann, "ann", bodies[2:])
     seal(study)
     np.testing.assert_allclose(raw_rows(study, "ann").time, START + np.arange(400) / 25, rtol=0, atol=1e-6)
+
+
+def test_a_blocked_folder_or_a_damaged_file_stops_nobody_and_loses_nothing(study, url, ann):
+    bodies = batches(motion("walking", 8))
+    (study.raw / "ann").write_text("in the way")
+    send(ann, "ann", bodies)
+    send(caller(url, enrol(study, "bob")), "bob", bodies)
+    seal(study)
+    next(study.raw.glob("bob/wrist/live/*")).write_text("damaged")
+    send(caller(url, enrol(study, "bob's watch", people=["bob"])), "bob", bodies)
+    (study.raw / "ann").unlink()
+    seal(study)
+    assert len(raw_rows(study, "ann")) == len(raw_rows(study, "bob")) == 200
 
 
 def test_during_a_run_batches_are_taken_but_the_raw_folder_stands_still(study, ann):

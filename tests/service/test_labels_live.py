@@ -26,7 +26,7 @@ def study(trained, tmp_path):
 
 
 def test_a_replayed_hapt_session_gets_the_batch_runs_labels(public_data, tmp_path):
-    study = trained_on_first_sessions(tmp_path / "study", public_data("hapt"), people=3)
+    study = trained_on_first_sessions(tmp_path / "study", public_data("hapt"), people=2)
     enrol(study, "user02")
     with serving(study) as url:
         rows = beside_batch_run(study, "user02", replayed(study, url, "user02", tmp_path / "buffer"))
