@@ -13,7 +13,7 @@ from daywell.params.wellness import WellnessParams
 from daywell.wellness.monitor import score_cohort
 from tests.public_data import unpack
 
-RATES = (0.005, 0.01, 0.02, 0.028, 0.04, 0.06)
+RATES = (0.005, 0.01, 0.02, 0.03, 0.04, 0.06)
 
 
 @dataclass(frozen=True)

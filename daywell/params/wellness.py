@@ -18,7 +18,7 @@ class DriftParams(Section):
 
 
 class WellnessParams(Section):
-    alert_rate: float = Field(0.028, gt=0, lt=0.4, description="How often an ordinary day may alert.")
+    alert_rate: float = Field(0.03, gt=0, lt=0.4, description="How often an ordinary day may alert.")
     learning_days: int = Field(10, ge=5, le=MOST_LEARNING_DAYS, description="Days with data before the first score.")
     min_wear_hours: float = Field(
         10, ge=0, le=18, description="Wear between 06:00 and midnight that a day needs for its daytime measures."

@@ -6,9 +6,10 @@ from datetime import date
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from daywell.storage.files import digest
-from daywell.storage.partitions import Partitions, read_together
+from daywell.storage.partitions import read_together
 from daywell.study import Study
 from daywell.tables import TABLES
 
@@ -26,14 +27,15 @@ def score_wellness(study: Study, first_days: Mapping[str, date | None], through:
     their failure changes nobody else's scores. Only partitions whose content changed are written.
     """
     measures = _cohort(study)
-    scores = None
+    judged, low, high = pd.DataFrame(), measures, measures
     if len(measures):
         from daywell.wellness.monitor import score_cohort  # Numba loads only when there is something to score.
 
         scores = score_cohort(measures, study.params.wellness)
+        judged, low, high = scores.days, scores.low, scores.high
     places = measures.groupby("person").indices
     days = measures.index.get_level_values("day").to_numpy("datetime64[D]")
-    judged = (scores.days if scores else pd.DataFrame()).assign(**_drift(measures)).reset_index(drop=True)
+    judged = judged.assign(**_drift(measures)).reset_index(drop=True)
 
     built = 0
     for person, first in first_days.items():
@@ -42,9 +44,8 @@ def score_wellness(study: Study, first_days: Mapping[str, date | None], through:
         own = places.get(person, np.empty(0, int))
         rows = judged.iloc[own].set_axis(pd.DatetimeIndex(days[own])).reindex(calendar, columns=_COLUMNS)
         rows = rows.astype({"status": str, "reasons": str}).fillna({"status": "no_data", "reasons": ""})
-        built += _store_days(study, person, rows.assign(day=calendar.date, person=person), data_version)
-        bands = _bands(days[own], scores.low.iloc[own], scores.high.iloc[own]) if scores else pd.DataFrame()
-        _store(study.interim(person, "bands"), bands)
+        built += _store_days(study, person, rows, data_version)
+        _store_bands(study, person, days[own], low.iloc[own], high.iloc[own])
     return built
 
 
@@ -65,19 +66,21 @@ def _drift(measures: pd.DataFrame) -> dict[str, np.ndarray]:
     return {"drift": drift[first], "drift_confidence": confidence[first]}
 
 
-def _bands(days: np.ndarray, low: pd.DataFrame, high: pd.DataFrame) -> pd.DataFrame:
+def _key(*arrays: np.ndarray, **more: object) -> dict[str, str]:
+    """For a partition with this content, or for none if there is none."""
+    content = hashlib.sha256(b"".join(array.tobytes() for array in arrays)).hexdigest()
+    return {_PARTITION: digest(VERSION, content, more)} if len(arrays[0]) else {}
+
+
+def _store_bands(study: Study, person: str, days: np.ndarray, low: pd.DataFrame, high: pd.DataFrame) -> None:
     row, column = known = np.nonzero(np.isfinite(low.to_numpy()))
-    ends = {"low": low.to_numpy()[known], "high": high.to_numpy()[known]}
-    return pd.DataFrame({"day": days.astype(object)[row], "measure": low.columns[column], **ends})
+    day, lows, highs = days[row], low.to_numpy()[known], high.to_numpy()[known]
 
+    def build(_: str) -> pd.DataFrame:
+        dates = pd.arrays.ArrowExtensionArray(pa.array(day))
+        return pd.DataFrame({"day": dates, "measure": low.columns[column], "low": lows, "high": highs})
 
-def _content_key(rows: pd.DataFrame) -> dict[str, str]:
-    content = hashlib.sha256(pd.util.hash_pandas_object(rows, index=False).to_numpy()).hexdigest() if len(rows) else ""
-    return {_PARTITION: digest(VERSION, content)} if content else {}
-
-
-def _store(stored: Partitions, rows: pd.DataFrame) -> None:
-    stored.sync(_content_key(rows), lambda _: rows)
+    study.interim(person, "bands").sync(_key(day, lows, highs, measures=list(low.columns[np.unique(column)])), build)
 
 
 def _store_days(study: Study, person: str, rows: pd.DataFrame, data_version: str) -> int:
@@ -85,13 +88,16 @@ def _store_days(study: Study, person: str, rows: pd.DataFrame, data_version: str
     stored = study.result("wellness", person)
 
     def build(_: str) -> pd.DataFrame:
+        days = rows.index.date
         if stored.key(_PARTITION) is None:
-            return rows.assign(data_version=data_version)
-        before = stored.read(_PARTITION).set_index("day").reindex(rows.day)
+            return rows.assign(person=person, day=days, data_version=data_version)
+        before = stored.read(_PARTITION).set_index("day").reindex(days)
         same = np.ones(len(rows), bool)
         for name in _COLUMNS:
             old, new = before[name].to_numpy(), rows[name].to_numpy()
             same &= (old == new) | (pd.isna(old) & pd.isna(new))
-        return rows.assign(data_version=np.where(same, before.data_version.to_numpy(), data_version))
+        return rows.assign(person=person, day=days, data_version=np.where(same, before.data_version, data_version))
 
-    return stored.sync(_content_key(rows), build)
+    numbers = np.nan_to_num(rows.drop(columns=["status", "reasons"]).to_numpy(float), nan=np.inf)
+    key = _key(rows.index.to_numpy("datetime64[D]"), numbers, text=[rows.status.tolist(), rows.reasons.tolist()])
+    return stored.sync(key, build)

@@ -169,14 +169,20 @@ def _weekday_effects(
 
 @njit(cache=True)
 def _median(values: np.ndarray) -> float:
-    """Sorts in place. Numba's own takes seconds to compile, and so do expressions on whole arrays."""
-    for i in range(1, len(values)):
-        value, place = values[i], i
-        while place and values[place - 1] > value:
-            values[place] = values[place - 1]
-            place -= 1
-        values[place] = value
-    return (values[len(values) // 2] + values[(len(values) - 1) // 2]) / 2
+    """The lower median by Hoare's selection, in place. Numba's own takes seconds to compile."""
+    middle, left, right = (len(values) - 1) // 2, 0, len(values) - 1
+    while left < right:
+        pivot, i, j = values[middle], left, right
+        while i <= j:
+            while values[i] < pivot:
+                i += 1
+            while values[j] > pivot:
+                j -= 1
+            if i <= j:
+                values[i], values[j] = values[j], values[i]
+                i, j = i + 1, j - 1
+        left, right = (i if j < middle else left), (j if middle < i else right)
+    return values[middle]
 
 
 @njit(cache=True)

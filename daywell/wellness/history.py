@@ -37,12 +37,13 @@ class History:
     """One row for each person and day, in that order. Give ``compare`` and then ``learn`` each day in turn."""
 
     def __init__(self, values: np.ndarray, person: np.ndarray, day: np.ndarray, measures: list[Measure]) -> None:
-        self._measures, self._day = measures, day
+        self._measures, self._person, self._day = measures, person, day
         self._first_row = np.searchsorted(person, person)
         self._values = np.empty(values.shape[::-1])
         for column, measure in enumerate(measures):
             self._values[column] = _to_scale(values[:, column], measure)
         self._odd = np.zeros(self._values.shape, bool)
+        self._recent = np.zeros((person.max() + 1, len(measures)), np.int64)  # A bit for each of the latest values.
         self._centre = np.full(self._values.shape, np.nan, np.float32)
         self._spread = self._centre.copy()
         self._floor = np.array([measure.floor for measure in measures], float)
@@ -75,7 +76,9 @@ class History:
             seen.off_trend.clip(-2, 2).sum(axis=0, where=ordinary),
             ordinary.sum(axis=0),
         )
-        places, columns = np.nonzero(odd)
+        who = self._person[rows]
+        self._recent[who] = np.where(judged, self._recent[who] << 1 | odd, self._recent[who]) % 2**_LASTING_WITHIN_DAYS
+        places, columns = np.nonzero(odd & (np.bitwise_count(self._recent[who]) >= LASTING_DAYS))
         changes = (
             (row, column, self._adopt_change(row, column))
             for row, column in zip(rows[places].tolist(), columns.tolist(), strict=True)
@@ -93,8 +96,6 @@ class History:
         """Move the earlier history to the new level, which keeps its spread and its weekdays."""
         first = self._first_row[row]
         values, odd = self._values[column], self._odd[column]
-        if np.count_nonzero(odd[first : row + 1]) < LASTING_DAYS:
-            return None
         latest = first + np.flatnonzero(np.isfinite(values[first : row + 1]))[-_LASTING_WITHIN_DAYS:]
         changed = latest[odd[latest]]
         if len(changed) < LASTING_DAYS:
