@@ -1,11 +1,14 @@
 """Labelled frames to each person's context committee."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
 from daywell.activity.evaluation import confusion, scores
 from daywell.context.labels import labelled_days, labelled_spans
 from daywell.context.spans import middles, value_at
+from daywell.steps.population import TRIAL_FILE
 from daywell.storage.files import digest
 from daywell.storage.models import MODEL_FILE, Card, StoredModel
 from daywell.storage.recordings import Recordings
@@ -14,11 +17,11 @@ from daywell.study import Study
 VERSION = 1
 FAMILY = "context"
 _SOURCES = ("time", "wifi", "sound", "epochs")
-_FITTED_SHARE = 0.8
+_FITTED_SHARE, _CHOICE_SHARE = 0.7, 0.85
 
 
 def train_committee(study: Study, person: str) -> StoredModel | None:
-    """Its scores come from a trial committee that has not seen the last fifth of each context."""
+    """A trial committee learns the first 70% of each context, meets the champion on 15% and is scored on the rest."""
     shelf, stored, params = study.shelf(person, FAMILY), study.derived(person, "frames"), study.params.context
     days: list[str] = []
     if stored.names():
@@ -42,18 +45,43 @@ def train_committee(study: Study, person: str) -> StoredModel | None:
 
     names = frames.pop("context").to_numpy(str)
     groups = pd.Series(names).groupby(names)
-    fitted = (groups.cumcount() < np.ceil(_FITTED_SHARE * groups.transform("size"))).to_numpy()
+    share = (groups.cumcount() / groups.transform("size")).to_numpy()
+    fitted, unseen = share < _FITTED_SHARE, share >= _CHOICE_SHARE
     committee = Committee(members, vote=params.vote, random_state=seed).fit(frames, names)
     card = Card(family=FAMILY, person=person, key=key, name="committee", params={**members, "vote": params.vote})
     card.details = {"contexts": sorted(set(names.tolist())), "weights": committee.weights_}
     card.metrics = {f"{source}_balanced_accuracy": value for source, value in committee.accuracies_.items()}
     files: dict[str, object] = {MODEL_FILE: committee}
-    if not fitted.all():
+    if unseen.any():
         trial = Committee(members, vote=params.vote, random_state=seed).fit(frames[fitted], names[fitted])
-        said = trial.predict(frames[~fitted])
-        card.metrics |= scores(names[~fitted], said)
-        files["confusion_matrix.csv"] = confusion(names[~fitted], said).to_csv()
+        said = trial.predict(frames[unseen])
+        card.metrics |= scores(names[unseen], said)
+        files |= {TRIAL_FILE: trial, "confusion_matrix.csv": confusion(names[unseen], said).to_csv()}
+        card.details["fitted_until"] = frames.start[fitted].groupby(names[fitted]).max().to_dict()
+        card.details["learnt_from"] = [*map(digest, labels.to_numpy().tolist()), *map(stored.key, days)]
+        _judge(card, trial, shelf.champion, frames[~fitted & ~unseen], names[~fitted & ~unseen])
     return shelf.propose(card, files)
+
+
+def _judge(card: Card, trial: Any, champion: StoredModel | None, frames: pd.DataFrame, names: np.ndarray) -> None:
+    """Set the card's ``promote``, on frames that neither has fitted.
+
+    There is no contest if what the champion learnt from has changed, or the contexts or the sources in use have.
+    """
+    if champion is None or "learnt_from" not in (past := champion.card).details:
+        return
+    same_sources = past.params.keys() == card.params.keys()
+    same_contexts = past.details["contexts"] == card.details["contexts"]
+    if not (same_sources and same_contexts and set(past.details["learnt_from"]) <= set(card.details["learnt_from"])):
+        return
+    fresh = frames.start.to_numpy() > np.array([past.details["fitted_until"][name] for name in names], np.int64)
+    if fresh.any():
+        new, old = (
+            scores(names[fresh], model.predict(frames[fresh]))["balanced_accuracy"]
+            for model in (trial, champion.load(TRIAL_FILE))
+        )
+        card.metrics |= {"choice_balanced_accuracy": new, "champion_choice_balanced_accuracy": old}
+        card.promote = new >= old
 
 
 def _labelled(frames: pd.DataFrame, labels: pd.DataFrame) -> pd.DataFrame:
