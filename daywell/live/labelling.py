@@ -26,7 +26,9 @@ def label_windows(
     activity, confidence, proba = champion.model.label(windows)
     if guidance is not None:
         names = [f"p:{name}" for name in champion.model.classes_]
-        predictions = pd.DataFrame(proba, columns=names).assign(activity=activity, confidence=confidence)
+        predictions = pd.DataFrame(
+            {"activity": activity, "confidence": confidence, **dict(zip(names, proba.T, strict=True))}
+        )
         chances, rooms = (
             pd.DataFrame(situation.chances, predictions.index),
             np.full(len(windows), situation.room, object),
