@@ -10,7 +10,7 @@ from daywell.activity.sampling import even_sample, in_blocks, mean_square_distan
 _LEAST_VARIANCE = 0.1
 _EXCESS = 4.0
 """The weight of going beyond every known activity: on a logarithmic scale, a run is not far from a walk."""
-_ALONE = 2.5
+_ALONE = 3.0
 """With one activity, the scale of every feature is that activity's own spread, which a few minutes understate."""
 
 
@@ -38,11 +38,12 @@ class Novelty(BaseEstimator):
         nearest = np.nan_to_num(distances.min(axis=1), posinf=0)
         usual = np.array([np.quantile(nearest[rows], 0.95) for rows in members])
         usual = np.maximum(usual, np.sqrt(usual * np.quantile(nearest, 0.95)))
-        self.usual_ = (usual * _ALONE if len(members) == 1 else usual).clip(self.floor)[y[chosen]].astype(X.dtype)
+        self.usual_ = usual.clip(self.floor)[y[chosen]].astype(X.dtype)
+        self.leeway_ = _ALONE if len(members) == 1 else 1.0
         return self
 
     def score_samples(self, X: np.ndarray) -> np.ndarray:
-        return np.concatenate([self._score(block * self.weights_) for block in in_blocks(X)])
+        return np.concatenate([self._score(block * self.weights_) for block in in_blocks(X)]) / self.leeway_
 
     def _score(self, weighted: np.ndarray) -> np.ndarray:
         nearest = (mean_square_distances(weighted, self.landmarks_) / self.usual_).min(axis=1)
