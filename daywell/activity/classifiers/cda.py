@@ -44,7 +44,7 @@ class CurvilinearCascade(ScoringClassifier):
         self.scale_ = float(self.places_.std()) + _TINY
         places, lines = self.embed(X) / self.scale_, []
         for code in range(len(clusters) - 1):
-            perceptron = LogisticRegression(C=1e3, class_weight="balanced", solver="newton-cholesky")
+            perceptron = LogisticRegression(C=1e3, solver="newton-cholesky")
             perceptron.fit(places[codes >= code], codes[codes >= code] == code)
             lines.append([*perceptron.coef_[0], *perceptron.intercept_])
         self.perceptrons_ = np.array(lines).reshape(-1, 3)
