@@ -1,11 +1,12 @@
-from benchmarks.hapt import macro_f1, withhold_later_sessions
-from tests.studies import imported_study
+from benchmarks.activity_models import later_sessions
+from benchmarks.hapt import withhold_later_sessions
+from tests.studies import imported_study, prepare
 
 
-def test_first_sessions_teach_the_later_ones(tmp_path, public_data, daywell):
+def test_first_sessions_teach_the_later_ones(tmp_path, public_data):
     study = imported_study(tmp_path, "hapt", public_data("hapt"))
     withheld = withhold_later_sessions(study)
-    assert daywell("run", "--study", tmp_path).status == 0
-    scores = macro_f1(daywell("export", "activities", "--study", tmp_path).out, withheld)
+    scores = later_sessions(prepare(study), withheld)
     assert len(scores) == 20
-    assert scores.mean() >= 0.92
+    assert scores.mean() >= 0.96
+    assert scores.min() >= 0.75
