@@ -3,6 +3,7 @@
 from daywell.audit.erasure import erase_files
 from daywell.audit.runs import last_day_scored
 from daywell.flows.launch import FLOWS, execute
+from daywell.kinds import KINDS
 from daywell.live.erasing import erase_person
 from daywell.storage.raw import walk
 from daywell.study import Study
@@ -34,6 +35,8 @@ def forget(study: Study, person: str) -> tuple[list[str], list[str]]:
         else:
             version_data(study.root)
     out_of_reach += [f"The DVC remote {name}, if their files were pushed there." for name in remotes(study)]
+    if any(KINDS[sensor.kind].storage == "none" for sensor in study.params.sensors.values()):
+        out_of_reach.append("Sound of them in other people's folders, such as others/. Delete it and run again.")
     return [
         *out_of_reach,
         "Git history, where params.yaml may name them. It holds no recordings.",
