@@ -92,11 +92,12 @@ class Verifier(BaseEstimator):
         return np.array([self.judge(rows).score >= self.threshold_ for rows in recordings])
 
     def _exceeded_by(self, share: float, scores: np.ndarray, people: int) -> float:
-        """A few people tell little of the tail, so their quantile is drawn towards theory's where there is one."""
-        observed = float(np.quantile(scores, 1 - share))
+        """Among a few people the tail is one pair who sound alike. So scores that should be standard normal are
+        judged by their mean and spread, drawn towards 0 and 1."""
         if not self.scorer.knows_everyone:
-            return observed
-        return float(np.average([observed, -ndtri(share)], weights=[people, _THEORY_IN_PEOPLE]))
+            return float(np.quantile(scores, 1 - share))
+        theory = -ndtri(share)
+        return float(np.average([scores.mean() + theory * scores.std(), theory], weights=[people, _THEORY_IN_PEOPLE]))
 
     def _trials(self, examples: Examples, distinct: int) -> tuple[np.ndarray, list[np.ndarray]]:
         """The person's scores at the longest length and strangers' at each, from scorers that never heard them."""

@@ -17,7 +17,7 @@ from daywell.study import Study
 if TYPE_CHECKING:
     from daywell.identity.examples import Examples
 
-VERSION = 1
+VERSION = 2
 CURVE_FILE = "error_curve.csv"
 NEEDS = "enrolment_needs"
 """The interim partitions, one for each sensor that has no verifier, whose ``reason`` says what is missing."""
