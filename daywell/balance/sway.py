@@ -18,8 +18,8 @@ def measure_trial(time: np.ndarray, sway: np.ndarray) -> dict[str, float | str]:
     if duration_s < _SHORTEST_S:
         return {"duration_s": duration_s, "reason": f"too short: a trial needs {_SHORTEST_S} s"}
     sway, rate_hz = sway.astype(float), len(time) / duration_s
-    if not np.ptp(sway, axis=1).any():
-        return {"duration_s": duration_s, "reason": "the centre of pressure never moves. Check the plate."}
+    if stuck := " or ".join(axis for axis, values in zip("xy", sway, strict=True) if not np.ptp(values)):
+        return {"duration_s": duration_s, "reason": f"the centre of pressure never moves in {stuck}. Check the plate."}
     row: dict[str, float | str] = {
         "duration_s": duration_s,
         "sway_area_cm2": prediction_ellipse(sway)[0],

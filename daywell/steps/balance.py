@@ -16,7 +16,7 @@ from daywell.storage.clean import Source
 from daywell.storage.files import digest
 from daywell.study import Study
 
-VERSION = 1
+VERSION = 2
 PATHS = "sway_paths"
 """The interim partitions with each trial's path and ellipse, thinned for the report."""
 

@@ -66,6 +66,12 @@ def test_a_plate_that_never_moves_gives_a_reason_and_no_measure():
     assert set(row) == {"duration_s", "reason"}
 
 
+def test_a_dead_axis_does_not_pass_for_a_person_who_stands_perfectly_still():
+    row = measure_trial(np.arange(1000) * SECOND // 50, circle(1)[1] * [[1], [0]])
+    assert "never moves in y." in row["reason"]
+    assert "sway_area_cm2" not in row
+
+
 def test_trials_fill_the_table_the_day_and_the_report(tmp_path):
     study = make_study(tmp_path, {"plate": {"kind": "force_plate", "unit": "mm"}})
     trials = {f"2026-03-01T0{radius}-00-00": circle(10 * radius) for radius in (1, 2, 6)}
