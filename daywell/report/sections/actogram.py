@@ -51,4 +51,4 @@ def _figure(days: list[date], movement: np.ndarray) -> dict[str, Any]:
         shading | colours | {"hoverinfo": "skip"},
         gaps | {"mode": "lines", "line": {"color": MUTED, "width": 1, "dash": "dot"}, "hoverinfo": "skip"},
     ]
-    return figure(traces, height=50 + 14 * len(days), xaxis=CLOCK_AXIS, yaxis=day_rows(days, every=2))
+    return figure(traces, height=max(50 + 14 * len(days), 110), xaxis=CLOCK_AXIS, yaxis=day_rows(days, every=2))
