@@ -20,6 +20,7 @@ FEWEST_STEPS = 12
 
 _COMPONENTS = 30
 _PARTS = 3
+_LEAST_USUAL = 0.5
 _CHANNELS = {"both": [0, 1], "first": [0], "second": [1]}
 
 
@@ -28,7 +29,13 @@ class FusedBayes(Scorer):
 
     The unit learns from discriminants of steps that naive Bayes did not fit, and by L-BFGS with a penalty in place
     of the thesis's online descent: on its own training steps a channel looks perfect, and the weights would diverge.
+
+    Its log odds are given as a share of the person's usual ones. They shrink when someone similar is enrolled, so a
+    threshold in log odds, found with that one left out, would refuse the person too.
     """
+
+    stranger_spread = 0.425
+    """Set on simulated walkers."""
 
     def fit(self, examples: Examples) -> Self:
         genuine = examples.genuine
@@ -42,6 +49,7 @@ class FusedBayes(Scorer):
             inputs[held] = _discriminants(_bayes(reduced[~held], genuine[~held]), reduced[held])
         self.bayes_ = _bayes(reduced, genuine)
         self.fusion_ = make_pipeline(StandardScaler(), LogisticRegression(class_weight="balanced")).fit(inputs, genuine)
+        self.usual_ = max(float(self.fusion_.decision_function(inputs[genuine]).mean()), _LEAST_USUAL)
         return self
 
     def reduce(self, rows: np.ndarray) -> np.ndarray:
@@ -49,7 +57,7 @@ class FusedBayes(Scorer):
         return np.stack([pca.transform(rows[:, channel]) for channel, pca in enumerate(self.components_)], axis=1)
 
     def evidence(self, rows: np.ndarray) -> np.ndarray:
-        return self.fusion_.decision_function(_discriminants(self.bayes_, self.reduce(rows)))[:, None]
+        return self.fusion_.decision_function(_discriminants(self.bayes_, self.reduce(rows)))[:, None] / self.usual_
 
 
 def _bayes(reduced: np.ndarray, genuine: np.ndarray) -> list[GaussianNB]:

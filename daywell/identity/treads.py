@@ -27,7 +27,7 @@ def hear_footsteps(sound: np.ndarray, method: str) -> Heard:
     if len(sound) == 2 and np.allclose(sound[0], sound[1], atol=1e-3):
         sound = sound[:1]
     power = _power(sound)
-    alive = power.max(axis=1) > 4 * np.percentile(power, 20, axis=1)
+    alive = _stands_out(power, 4) & _has_impacts(sound)
     peaks = find_steps(power[alive]) if alive.any() else np.empty(0, int)
     if not len(peaks):
         raise UnusableSoundError("silent: no step stands out from the background")
@@ -45,6 +45,17 @@ def find_steps(power: np.ndarray) -> np.ndarray:
     if len(peaks):
         peaks = peaks[found["peak_heights"] > np.percentile(found["peak_heights"], 80) - 20]
     return (peaks - 1) * _BLOCK + _BLOCK // 2
+
+
+def _has_impacts(sound: np.ndarray) -> np.ndarray:
+    """For each channel. A floor's rumble swells as much as steps do, but its slope, fast or slow, stays level."""
+    slow = uniform_filter1d(sound, _BLOCK // 2, axis=1)
+    slopes = np.diff(sound), slow[:, _BLOCK // 2 :] - slow[:, : -_BLOCK // 2]
+    return _stands_out(_power(slopes[0]), 4) | _stands_out(_power(slopes[1]), 6)
+
+
+def _stands_out(power: np.ndarray, factor: float) -> np.ndarray:
+    return power.max(axis=1) > factor * np.percentile(power, 20, axis=1)
 
 
 def _power(sound: np.ndarray) -> np.ndarray:

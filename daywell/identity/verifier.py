@@ -22,7 +22,10 @@ class Scorer(BaseEstimator):
 
     knows_everyone = False
     """Whether it learns each speaker alike and ranks them. Any of them can then stand in for the person in a trial,
-    and a stranger's score is near to standard normal."""
+    and strangers' scores are near to normal."""
+
+    stranger_spread: float | None = None
+    """The standard deviation about 0 to expect of strangers' scores, if the scale is the same for every fit."""
 
     def fit(self, examples: Examples) -> Self:
         raise NotImplementedError
@@ -64,7 +67,7 @@ class Verifier(BaseEstimator):
         self.genuine_scores_, self.impostor_scores_ = genuine, impostor[-1]
         self.threshold_, self.penalties_ = float(thresholds[-1]), np.maximum(thresholds - thresholds[-1], 0)
         self.near_threshold_ = self._exceeded_by(self.false_accept_rate + _NEAR_MISS_RATE, impostor[-1], people)
-        if not self.scorer.knows_everyone and self.threshold_ < 0:
+        if self.threshold_ < 0:
             # A log ratio under 0 favours the others, however far below it the few that were enrolled lie.
             self.threshold_, self.near_threshold_ = 0.0, self.near_threshold_ - self.threshold_ / 2
         self.spread_ = float(impostor[-1].std()) + 1e-6
@@ -92,12 +95,18 @@ class Verifier(BaseEstimator):
         return np.array([self.judge(rows).score >= self.threshold_ for rows in recordings])
 
     def _exceeded_by(self, share: float, scores: np.ndarray, people: int) -> float:
-        """Among a few people the tail is one pair who sound alike. So scores that should be standard normal are
-        judged by their mean and spread, drawn towards 0 and 1."""
-        if not self.scorer.knows_everyone:
-            return float(np.quantile(scores, 1 - share))
-        theory = -ndtri(share)
-        return float(np.average([scores.mean() + theory * scores.std(), theory], weights=[people, _THEORY_IN_PEOPLE]))
+        """A few people tell little of the tail, so what they show is drawn towards what the scorer expects.
+
+        Their quantile is one pair who are alike, so normal scores are judged by their mean and spread instead.
+        """
+        deviate = -ndtri(share)
+        observed = (
+            scores.mean() + deviate * scores.std() if self.scorer.knows_everyone else np.quantile(scores, 1 - share)
+        )
+        if self.scorer.stranger_spread is None:
+            return float(observed)
+        expected = deviate * self.scorer.stranger_spread
+        return float(np.average([max(observed, 0), expected], weights=[people, _THEORY_IN_PEOPLE]))
 
     def _trials(self, examples: Examples, distinct: int) -> tuple[np.ndarray, list[np.ndarray]]:
         """The person's scores at the longest length and strangers' at each, from scorers that never heard them."""

@@ -59,6 +59,7 @@ class PerceptronVoice(Scorer):
     """
 
     knows_everyone = True
+    stranger_spread = 1.0
 
     def fit(self, examples: Examples) -> Self:
         self.centre_, self.scale_ = examples.rows.mean(axis=0), examples.rows.std(axis=0) + 1e-6

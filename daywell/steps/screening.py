@@ -19,7 +19,7 @@ from daywell.storage.files import digest
 from daywell.storage.models import StoredModel
 from daywell.study import Study
 
-VERSION = 1
+VERSION = 2
 SCREENINGS = "screenings"
 """The interim partitions with each recording's score before fusion, its measures and a sample of its features."""
 

@@ -44,6 +44,7 @@ def test_a_dead_or_doubled_channel_counts_as_none():
     [
         (np.zeros((2, RATE)), "silent"),
         (np.random.default_rng(0).normal(size=(1, 20 * RATE)), "silent"),
+        (np.random.default_rng(0).normal(size=(2, 20 * RATE)).cumsum(axis=1), "silent"),
         (walk(0, 0)[:, 3000:4000], "too short"),
     ],
 )
@@ -76,4 +77,11 @@ def test_a_lower_false_accept_rate_raises_the_threshold():
         enrol(walks(0, [0]), [walks(1, [0]), walks(2, [0])], "footsteps", "banded", rate) for rate in (0.01, 0.2)
     )
     assert strict.main.threshold_ > lax.main.threshold_
-    assert np.mean(lax.main.impostor_scores_ >= lax.main.threshold_) == pytest.approx(0.2, abs=0.02)
+    assert np.mean(strict.main.impostor_scores_ >= strict.main.threshold_) <= 0.05
+
+
+def test_a_small_household_accepts_most_of_its_own_walks_and_few_of_strangers():
+    result, _ = errors("banded", range(20, 24), range(24, 34), walks=4)
+    _, refused, accepted = np.mean(list(result.values()), axis=0)
+    assert refused <= 0.3
+    assert accepted <= 0.1

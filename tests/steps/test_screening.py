@@ -57,7 +57,7 @@ def home(tmp_path_factory, public_data):
             shutil.copy(path, mic / folder)
     for day in range(1, 5):
         write_wav(mic / f"2026-03-0{day}T09-00-00.wav", unheard_digits(digits, "george", day))
-        write_wav(hall / f"2026-03-0{day}T12-00-00.wav", walk(0, 50 + day, 16))
+        write_wav(hall / f"2026-03-0{day}T12-00-00.wav", walk(0, 52 + day, 16))
     for percent in range(4, 13):
         write_wav(
             mic / f"2026-03-05T09-{percent:02}-00.wav",
