@@ -16,7 +16,6 @@ _BAND = 1.2816
 """Eight in ten ordinary days lie within this many spreads of the centre."""
 _TAIL_FREEDOM = 15.0
 _ODD_ALONE = 2.8
-_MOST = {"%": 100, "min": 1440}
 _WEEKDAY_PRIOR_DAYS = 200
 
 
@@ -125,4 +124,4 @@ def _from_scale(values: np.ndarray, measure: Measure) -> np.ndarray:
         return np.exp(values)
     if measure.scale == "root":
         return np.maximum(values, 0) ** 2
-    return values.clip(0, _MOST[measure.unit]) if measure.unit in _MOST else values
+    return values.clip(*measure.limits)
