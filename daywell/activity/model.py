@@ -22,6 +22,8 @@ _STRANGE = 1.3
 _STRANGE_WINDOWS = 5
 """Most of this many must be strange, so that a stumble does not cut a bout in two."""
 _MOST_REPEATS = 5
+_MARGIN_NATS = 2.0
+"""The evidence in a margin of 1, for a classifier that gives no probabilities."""
 
 
 class Labels(NamedTuple):
@@ -82,7 +84,8 @@ class ActivityModel(ClassifierMixin, BaseEstimator):
             unknown |= sums_around(strange - 0.5, joined, _STRANGE_WINDOWS) > 0
         single[unknown] = 1 / count
         proba = single if self.decoder_ is None else self.decoder_.decode(single, joined)
-        choice = self.decoder_.choose(single, proba, joined) if hasattr(self.decoder_, "choose") else proba.argmax(1)
+        choose = getattr(self.decoder_, "choose", None)
+        choice = choose(single, proba, joined) if choose else proba.argmax(axis=1)
         choice[unknown] = NONE
         # Smoothing adds up evidence until it is sure, however few sensors gave it.
         proba = proba + (1 / count - proba) * (1 - coverage[:, None]) / 2
@@ -137,7 +140,7 @@ class ActivityModel(ClassifierMixin, BaseEstimator):
         if hasattr(self.classifier_, "predict_proba"):
             return np.array(_call(self.classifier_.predict_proba, values, follows=joined), float)
         if hasattr(self.classifier_, "decision_function"):
-            scores = self.classifier_.decision_function(values)
+            scores = _MARGIN_NATS * self.classifier_.decision_function(values)
             return softmax(np.column_stack([-scores, scores]) if scores.ndim == 1 else scores, axis=1).astype(float)
         return np.eye(len(self.classes_))[self.classifier_.predict(values)]
 

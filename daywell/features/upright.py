@@ -37,7 +37,7 @@ def tilt_degrees(gravity: np.ndarray, upright: np.ndarray) -> np.ndarray:
 
 def tilt_features(windows: pd.DataFrame) -> pd.DataFrame:
     """``<stream>:upright:*``: how far each accelerometer leans from upright, and which way."""
-    columns = {}
+    columns: dict[str, np.ndarray] = {}
     for stream in accelerometers(windows):
         gravity, upright = gravity_and_upright(windows, stream)
         for axis, lean in zip("xyz", (gravity - upright).T, strict=True):

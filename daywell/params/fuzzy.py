@@ -1,5 +1,6 @@
 """``activity.fuzzy``: the knowledge behind the model that needs no labels (Winkley and Jiang, sections 4 and 6)."""
 
+from itertools import chain
 from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, model_validator
@@ -71,9 +72,8 @@ class FuzzyParams(Section):
                 terms = self.memberships[one_of(channel, self.memberships, "a channel with memberships")]
                 for term in parse_condition(condition)[1]:
                     one_of(term, terms, f"a term of {channel}")
-        for chances in (self.transitions, self.priors, *self.transitions.values()):
-            for activity in chances:
-                one_of(activity, self.rules, "an activity with a rule")
+        for activity in chain(self.transitions, self.priors, *self.transitions.values()):
+            one_of(activity, self.rules, "an activity with a rule")
         if any(not any(chances.values()) for chances in (self.priors, *self.transitions.values()) if chances):
             raise ValueError("the chances in priors, and in each row of transitions, must not all be 0.")
         return self

@@ -20,7 +20,7 @@ from daywell.storage.plugins import admit_plugins, plugin_key
 from daywell.storage.recordings import Recordings
 from daywell.study import Study
 
-VERSION = 2
+VERSION = 3
 FAMILY = "activity"
 TRIAL_FILE = "trial.skops"
 """The same model fitted without the held-out windows. Every score and comparison uses this one."""

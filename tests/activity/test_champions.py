@@ -60,6 +60,14 @@ def test_someone_who_moves_differently_gets_their_own_model(study):
     assert study.table("evaluation", "ann").groupby("champion").macro_f1.max().diff().iloc[-1] > 0.4
 
 
+def test_each_person_keeps_their_own_name_for_a_movement(study):
+    path = study.raw / "bo" / "labels.csv"
+    pd.read_csv(path).replace({"running": "jogging"}).to_csv(path, index=False)
+    train(prepare(study))
+    said = [set(study.interim(person, "predictions").read("2026-03-01").activity[100:]) for person in ("ann", "bo")]
+    assert said == [{"running"}, {"jogging"}]
+
+
 def test_unlabelled_data_and_contexts_cause_no_training(study):
     write_session(study, "ann", "2026-03-01 15:00", labelled=False, seed=7)
     path = study.raw / "bo" / "labels.csv"
@@ -169,7 +177,7 @@ def test_compare_ranks_logs_and_changes_no_champion(study, daywell):
     dummy = "sklearn.dummy.DummyClassifier"
     outcome = daywell("compare", dummy, "ince", "thatte+hmm", "--detect", "walking", "--study", study.root)
     assert outcome.status == 0, outcome.err
-    assert [line.split()[1] for line in outcome.out.splitlines() if " to " in line][2] == dummy
+    assert [line.split()[1] for line in outcome.out.splitlines() if " to " in line][0] == "thatte+hmm"
     with connected(study) as client:
         runs = client.search_runs([client.get_experiment_by_name("daywell-compare").experiment_id])
         found = {run.info.run_name: run.data.metrics for run in runs}

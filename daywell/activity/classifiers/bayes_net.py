@@ -1,6 +1,7 @@
 """A tree-shaped Bayesian network on discretised features (Xu 2011, section 3.4)."""
 
 from collections.abc import Mapping, Sequence
+from itertools import combinations
 from typing import Any, Self
 
 import numpy as np
@@ -94,7 +95,7 @@ class BayesNet(ScoringClassifier):
         parents = np.full(len(names), -1)
         if self.structure == "learnt":
             cost = np.zeros((len(names), len(names)))
-            for a, b in zip(*np.triu_indices(len(names), 1), strict=True):
+            for a, b in combinations(range(len(names)), 2):
                 joint = self._counts(binned, codes, weight, a, b) / weight.sum()
                 shared = entr(joint.sum(axis=1)).sum() + entr(joint.sum(axis=2)).sum() - entr(joint).sum()
                 cost[a, b] = -1 - shared
