@@ -18,7 +18,7 @@ _UNWELL |= {"gait": 0.4, "balance": 0.4, "voice": 0.4, "sleep": 0}  # The ill ma
 _PATTERNS: tuple[tuple[float, dict[str, float]], ...] = (
     # The share of the alerts that a pattern may spend, and the vote of each family in it.
     (0.8, _UNWELL),
-    *((0.02, {family: 1}) for family in ("heart", "activity", "sleep", "gait", "balance", "voice")),
+    *((0.02, {family: 1.0}) for family in ("heart", "activity", "sleep", "gait", "balance", "voice")),
 )
 _SHARE_OF_KNOWN, _SHARE_OF_OTHERS = 0.1, 0.03
 """What all the single measures with a known direction share, and all those without."""

@@ -31,7 +31,7 @@ def explain(findings: Findings, person: np.ndarray, day: np.ndarray, *, flagged:
     """The reasons of each flagged row, and a note on any row where a lasting change was learnt."""
     reasons = np.full(len(day), "", object)
     first_row = np.searchsorted(person, person)
-    for row in np.flatnonzero(flagged):
+    for row in np.flatnonzero(flagged).tolist():
         earlier = slice(max(first_row[row], row - 3 * LASTING_DAYS), row + 1)
         reasons[row] = "; ".join(_reasons(findings, earlier, day[earlier]))
     for row, column, level in findings.changes:
