@@ -26,18 +26,20 @@ class Notice:
 
 
 def wellness_notices(days: pd.DataFrame, *, silent_days: int) -> Iterator[Notice]:
-    """One for each run of alert days, and one for a silence that has lasted long enough and is not over."""
-    for status, group in groupby(days.fillna({"reasons": ""}).itertuples(), key=lambda row: row.status):
+    """One for each spell of alerts, and one for a silence that has lasted long enough and is not over.
+
+    A day on watch does not end a spell: a mild illness goes back and forth between the two.
+    """
+    rows = days.fillna({"reasons": ""}).itertuples()
+    for status, group in groupby(rows, key=lambda row: "alert" if row.status == "watch" else row.status):
         run = list(group)
         first, last = run[0].day, run[-1].day
-        if status == "alert":
-            headline, text = "alert", f"Alert on {long_day(last)}: {run[-1].reasons}"
+        if alerts := [row for row in run if row.status == "alert"]:
+            text = f"Alert on {long_day(alerts[-1].day)}: {alerts[-1].reasons}"
+            yield Notice(status, alerts[0].day.toordinal(), last.toordinal(), alerts[-1].day, "alert", text)
         elif status == "no_data" and len(run) >= silent_days and last == days.day.iloc[-1]:
-            headline = "device silent"
             text = f"No data for {count(len(run), 'day')}, from {long_day(first)}. Check that the device is worn."
-        else:
-            continue
-        yield Notice(status, first.toordinal(), last.toordinal(), last, headline, text)
+            yield Notice(status, first.toordinal(), last.toordinal(), last, "device silent", text)
 
 
 def event_notices(events: pd.DataFrame, timezone: str) -> Iterator[Notice]:

@@ -34,6 +34,11 @@ def test_a_run_of_alert_days_is_sent_once_even_after_a_rebuild_and_a_new_one_is_
     assert len(receiver.messages) == 2
 
 
+def test_an_illness_that_goes_back_and_forth_between_alert_and_watch_is_one_piece_of_news(study, receiver):
+    days = ["watch", "alert", "watch", "alert", "watch", "usual", "watch", "alert"]
+    assert [night(study, day, *days[: day + 1]).sent for day in range(len(days))] == [0, 1, 0, 0, 0, 0, 0, 1]
+
+
 def test_a_backfill_sends_nothing_old(study, receiver):
     write_events(study, "ann", ("2026-03-20 10:00", "fall", ""))
     night(study, 0, "alert", "no_data", "no_data", "alert", *["usual"] * 4)
