@@ -57,12 +57,15 @@ def members(times: np.ndarray, starts: np.ndarray, ends: np.ndarray, values: np.
     return np.ma.array(np.append(values, 0)[places.clip(max=len(values))], mask=places >= last[:, None])
 
 
-def beat_rate(times: np.ndarray, starts: np.ndarray, length: int) -> np.ndarray:
-    """Beats a minute in each window, from the mean interval between its beats. NaN with fewer than three."""
+def beat_rate(times: np.ndarray, starts: np.ndarray, length: int, *, counted: np.ndarray) -> np.ndarray:
+    """Beats a minute in each window, from the mean of its ``counted`` intervals. NaN with fewer than two."""
     first, last = np.searchsorted(times, starts), np.searchsorted(times, starts + length) - 1
-    bpm, enough = np.full(len(starts), np.nan), last - first >= 2
-    bpm[enough] = (last - first)[enough] * MINUTE / (times[last[enough]] - times[first[enough]])
-    return bpm
+    intervals, last = np.diff(times) * counted, last.clip(0)
+    counts, spans = (
+        sums[last] - sums[np.minimum(first, last)]
+        for sums in (np.append(0, values.cumsum()) for values in (intervals > 0, intervals))
+    )
+    return np.divide(counts * MINUTE, spans, out=np.full(len(starts), np.nan), where=counts >= 2)
 
 
 def is_regular(intervals: np.ndarray) -> np.ndarray:

@@ -54,7 +54,7 @@ def analyse_day(
 
 def _ecg_windows(ecg: Recording, beats: Beats, origin: int) -> pd.DataFrame:
     starts = window_starts(ecg, Grid(origin, WINDOW, HOP))
-    bpm, quality = ecg_rate(beats, starts, WINDOW)
+    bpm, quality = ecg_rate(ecg, beats, starts, WINDOW)
     return _windows(starts, np.where(quality > 0, bpm, np.nan), quality)
 
 

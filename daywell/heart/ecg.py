@@ -23,6 +23,7 @@ _REFRACTORY_S = 0.24
 _MOST_PENALTY = 0.4
 """For one change of interval. A beat takes part in three."""
 _ALIKE = 0.93
+_HIDES_A_BEAT = 30 * SECOND // 1000
 
 
 def find_r_peaks(ecg: Recording, *, threshold: float = 0.35, steadiness: float = 1.0) -> Beats:
@@ -132,15 +133,17 @@ def _best_sequence(time: np.ndarray, reward: np.ndarray, steadiness: float) -> n
     return chosen
 
 
-def ecg_rate(beats: Beats, starts: np.ndarray, length: int) -> tuple[np.ndarray, np.ndarray]:
+def ecg_rate(ecg: Recording, beats: Beats, starts: np.ndarray, length: int) -> tuple[np.ndarray, np.ndarray]:
     """Beats a minute in each window, and a quality from 0 to 1: how alike and how regular its beats are.
 
     Peaks picked from noise are alike too, at the peak itself, so likeness counts only above what noise reaches.
+    An irregular interval in which samples were lost may hide a beat, and does not count towards the rate.
     """
-    bpm, intervals = beat_rate(beats.time, starts, length), np.diff(beats.time)
-    if not len(intervals):
-        return bpm, np.zeros(len(starts))
+    if len(beats.time) < 2:
+        return np.full(len(starts), np.nan), np.zeros(len(starts))
+    steady, dropouts = is_regular(np.diff(beats.time)), ecg.time[:-1][np.diff(ecg.time) > _HIDES_A_BEAT]
+    bpm = beat_rate(beats.time, starts, length, counted=steady | (np.diff(np.searchsorted(dropouts, beats.time)) == 0))
     likeness = members(beats.time, starts, starts + length, beats.likeness).mean(axis=1).filled(0)
-    regular = members(beats.time[1:], starts, starts + length, is_regular(intervals)).mean(axis=1).filled(0)
+    regular = members(beats.time[1:], starts, starts + length, steady).mean(axis=1).filled(0)
     quality = np.clip((likeness - 0.7) / 0.25, 0, 1) * (0.5 + regular / 2) * np.isfinite(bpm)
     return bpm, quality

@@ -2,26 +2,30 @@
 
 from collections.abc import Iterator
 from functools import lru_cache
+from itertools import pairwise
 
 import numpy as np
 from scipy.signal import butter, sosfiltfilt
 
 from daywell.clock import SECOND
 from daywell.recording import Recording
-from daywell.signals.runs import rate_hz, runs
+from daywell.signals.runs import rate_hz
 from daywell.signals.windows import Grid
 
 _SHORTEST_S = 2
 _SLOWEST_HZ = 8
+_LONGEST_DROPOUT = SECOND
+"""A radio link loses a few packets now and then. Were each loss a gap, no window might be left whole."""
 
 
 def stretches(recording: Recording) -> Iterator[Recording]:
-    """The parts with no gap and no missing value that are long and fast enough to filter."""
+    """The parts between gaps that are long and fast enough to filter, without their missing values."""
     known = np.logical_and.reduce([np.isfinite(values) for values in recording.channels.values()])
     whole = recording if known.all() else recording[known]
-    for rows in runs(whole.time):
-        run = whole[rows]
-        if run.time[-1] - run.time[0] >= _SHORTEST_S * SECOND and rate_hz(run.time) >= _SLOWEST_HZ:
+    cuts = np.flatnonzero(np.diff(whole.time) > _LONGEST_DROPOUT) + 1
+    for first, last in pairwise([0, *cuts, len(whole)]):
+        run = whole[first:last]
+        if len(run) and run.time[-1] - run.time[0] >= _SHORTEST_S * SECOND and rate_hz(run.time) >= _SLOWEST_HZ:
             yield run
 
 

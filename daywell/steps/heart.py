@@ -12,7 +12,7 @@ from daywell.steps.daily import measure_rows
 from daywell.storage.files import digest
 from daywell.study import Study
 
-VERSION = 1
+VERSION = 2
 
 
 def measure_heart(study: Study, person: str) -> int:

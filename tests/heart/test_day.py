@@ -62,6 +62,18 @@ def test_a_lead_that_goes_flat_or_breaks_off_has_no_rate_there(kind):
     assert errors(rows, beats)[(centre < 34) | (centre > 88)].max() < 2
 
 
+@pytest.mark.parametrize("kind", SIGNALS)
+@pytest.mark.parametrize(("lost_s", "every_s"), [(0.15, 3), (0.4, 7), (0.9, 11)])
+def test_lost_packets_neither_empty_the_table_nor_slow_the_heart(kind, lost_s, every_s):
+    beats = beat_times(240, 62, jitter_s=0.03)
+    whole = recording(kind, SIGNALS[kind](beats, 240, 128), 128)
+    rows, measures = analyse(whole[(whole.time / SECOND + 1) % every_s > lost_s])
+    assert rows.bpm.count() >= 115
+    assert np.nanmean(errors(rows, beats)) < 1
+    assert measures["resting_hr"] == pytest.approx(62, abs=1)
+    assert measures.get("hrv_rmssd", true_rmssd_ms(beats)) == pytest.approx(true_rmssd_ms(beats), rel=0.15)
+
+
 @pytest.mark.parametrize(("bpm", "acceleration"), [(70, shaken(180, 0.1)), (140, None)])
 def test_a_clean_signal_from_someone_who_is_not_at_rest_gives_no_resting_measures(bpm, acceleration):
     rows, measures = analyse(recording("ecg", ecg_signal(beat_times(180, bpm), 180, 128), 128), acceleration)
