@@ -54,6 +54,14 @@ def test_strangers_are_accepted_at_about_the_stated_rate_over_all_pairs(folder, 
     assert np.mean(scores >= lucas.threshold_) <= 0.15
 
 
+def test_two_other_people_who_sound_alike_do_not_get_the_person_refused(folder, enrolments):
+    others = [enrolments[speaker] for speaker in ("george", "jackson", "lucas")]
+    model = enrol(enrolments["yweweler"], others, "voice", "perceptron", 0.05)
+    heard = [hear_voice(unheard_digits(folder, "yweweler", take)[None], "perceptron").rows for take in range(10)]
+    assert np.quantile(model.impostor_scores_, 0.95) > 3
+    assert model.predict(heard).mean() >= 0.6
+
+
 @pytest.mark.parametrize(
     ("rate", "subtype", "gain"), [(44100, "PCM_24", 1), (16000, "FLOAT", 0.001), (11025, "ULAW", 1)]
 )
