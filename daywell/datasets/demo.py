@@ -13,7 +13,7 @@ TIMEZONE = "Europe/London"
 _DAYS = pd.date_range("2026-02-02", periods=28, tz=TIMEZONE)
 _RATE_HZ = 25
 _ILLNESS = {"sim02": {24: 0.5, 25: 1.0, 26: 1.0, 27: 1.0}}
-_DEVICE_OFF = {"sim01": 17, "sim03": 27}
+_DEVICE_OFF = {"sim03": 27}
 _PEOPLE = {
     "sim01": ("wrist", "hip", "band", "labels"),
     "sim02": ("wrist", "band", "ring", "labels"),
@@ -37,7 +37,7 @@ _MOVEMENTS = {
 
 
 def simulate_cohort(root: Path) -> None:
-    """Four people and four weeks, with one spell of illness, two days without devices and a damaged file."""
+    """Four people and four weeks, with one spell of illness, a day without devices and a damaged file."""
     with tempfile.TemporaryDirectory(prefix=".demo", dir=root) as scratch:
         raw = Path(scratch)
         for seed, (person, sensors) in enumerate(_PEOPLE.items()):
@@ -52,7 +52,8 @@ def _simulate_person(folder: Path, sensors: tuple[str, ...], rng: np.random.Gene
         if _DEVICE_OFF.get(folder.name) == number:
             continue
         illness = _ILLNESS.get(folder.name, {}).get(number, 0.0)
-        pulse = resting_hr + rng.normal(0, 1) + 9 * illness
+        # Ordinary nights vary within bounds, so that chance seldom competes with the illness.
+        pulse = resting_hr + rng.uniform(-1.2, 1.2) + 9 * illness
         session = _session(day, rng)
         labels += session if number < 3 else []
         for sensor in [name for name in sensors if name in ("wrist", "hip")]:
@@ -61,7 +62,8 @@ def _simulate_person(folder: Path, sensors: tuple[str, ...], rng: np.random.Gene
             write_table(folder / sensor / f"{day.date()}.parquet", table)
         if "band" in sensors:
             write_table(folder / "band" / f"{day.date()}.csv", _minutes(day, pulse, illness, rng))
-        nights.append((day.date(), pulse, rng.normal(45, 3) * (1 - 0.25 * illness), rng.normal(14 + 2 * illness, 0.3)))
+        variability, breathing = rng.uniform(42, 48) * (1 - 0.25 * illness), rng.uniform(13.7, 14.3) + 2 * illness
+        nights.append((day.date(), pulse, variability, breathing))
     if "ring" in sensors:
         table = pd.DataFrame(nights, columns=["date", "resting_hr", "hrv_rmssd", "breathing_rate"])
         write_table(folder / "ring" / "nights.csv", table.round(1))
@@ -94,7 +96,7 @@ def _minutes(day: pd.Timestamp, pulse: float, illness: float, rng: np.random.Gen
     cadence = rng.choice([0, 14, 105], 288, p=[0.72 - walking, 0.28, walking]).repeat(5)
     cadence[np.abs(hour - waking) < 0.2] = cadence[np.flatnonzero(awake)[-15:]] = 14
     steps = awake * rng.poisson(cadence)
-    temperature = 34.5 - 1.5 * awake + 0.7 * illness + rng.normal(0, 0.08) + rng.normal(0, 0.3, 1440)
+    temperature = 34.5 - 1.5 * awake + 0.7 * illness + rng.uniform(-0.1, 0.1) + rng.normal(0, 0.3, 1440)
     minutes = pd.DataFrame(
         {
             "time": day + pd.to_timedelta(np.arange(1440), unit="min"),
