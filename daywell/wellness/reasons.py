@@ -51,9 +51,11 @@ def _reasons(findings: Findings, rows: slice, days: np.ndarray) -> list[str]:
     ranked = [column for column in np.argsort(-strength, kind="stable") if np.isfinite(strength[column])]
     telling = [column for column in ranked if strength[column] > _TELLING] or ranked[:1]
     outside = [column for column in telling if _worrying(findings.measures[column], side[-1, column])]
+    # What a carer can picture, such as a pulse, comes before the likes of drift.
+    outside = sorted(outside[:_MOST_REASONS], key=lambda column: not findings.measures[column].family)
 
     parts = []
-    for column in outside[:_MOST_REASONS] or telling[: _MOST_REASONS - 1]:
+    for column in outside or telling[: _MOST_REASONS - 1]:
         measure = findings.measures[column]
         band = f"usually {measure.number(low[-1, column])} to {measure.number(high[-1, column])}"
         part = f"{measure.label} {measure.text(values[-1, column])}, {band}"
