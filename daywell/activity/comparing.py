@@ -44,7 +44,7 @@ def try_model(own: pd.DataFrame, others: pd.DataFrame, params: ActivityParams, d
         times = {"fit_s": fitted - began, "predict_s": time.process_time() - fitted}
         if detect is not None:
             said = np.where(said == detect, said, _REST)
-            chance = proba[:, model.classes_ == detect].sum(axis=1)
+            chance = proba[:, model.classes_ == detect].sum(axis=1).round(9)
             detections = pd.DataFrame({"truth": unseen.activity.to_numpy() == detect, "chance": chance})
         found = scores(_as_seen_by(detect, unseen).activity.to_numpy(), said)
         rows.append({"data": data, "own_minutes": minutes, **found, **times})

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from daywell.activity.evaluation import CHOOSE, FIT, REPORT, confusion, score_model
-from daywell.params.activity import ActivityParams
 from daywell.steps.cold_start import cold_start
 from daywell.steps.population import FAMILY, TRIAL_FILE, available_sources, pool, split_windows
 from daywell.steps.promotion import judge, provenance
@@ -77,23 +76,33 @@ def _contenders(study: Study, population: StoredModel, own: pd.DataFrame, others
     if others.empty:
         return [common._replace(name=params.name)]
 
-    def pooled(name: str, others: pd.DataFrame, params: ActivityParams) -> _Contender:
+    def pooled(name: str, others: pd.DataFrame) -> _Contender:
         trial = fit_pooled(own[own.part == FIT], others, params)
         return _Contender(name, trial, lambda: fit_pooled(own, others, params))
 
     def merit(contender: _Contender) -> float:
         return score_model(contender.trial, choice)["macro_f1"]
 
-    tried = [pooled(params.name, others, params), common]
+    tried = [pooled(params.name, others), common]
     if choice.empty:
         return tried
     if set(own.activity) <= set(common.trial.classes_) and merit(common) >= merit(tried[0]):
         tried.reverse()
     if (bar := merit(tried[0]) + _CLEARLY) < 1:
+        others = others[~others.activity.isin(_rivals(own[own.part == FIT], tried))]
         few = sample_windows(others, min(len(own), params.population_windows) // 4, params.random_state)
-        apart = pooled(f"{params.name}-own", few, params.model_copy(update={"own_share": 0.9}))
+        apart = pooled(f"{params.name}-own", few)
         return [apart, *tried] if merit(apart) > bar else [*tried, apart]
     return tried
+
+
+def _rivals(own: pd.DataFrame, tried: list[_Contender]) -> set[str]:
+    """Other people's names for the person's activities: those that a model gives to a quarter of one of them."""
+    rivals: set[str] = set()
+    for contender in tried:
+        shares = pd.crosstab(own.activity.to_numpy(), contender.trial.predict(own), normalize="index").max()
+        rivals |= set(shares.index[shares > 0.25])
+    return rivals - set(own.activity)
 
 
 def tabulate_evaluation(study: Study, person: str) -> int:

@@ -177,7 +177,7 @@ def test_compare_ranks_logs_and_changes_no_champion(study, daywell):
     dummy = "sklearn.dummy.DummyClassifier"
     outcome = daywell("compare", dummy, "ince", "thatte+hmm", "--detect", "walking", "--study", study.root)
     assert outcome.status == 0, outcome.err
-    assert [line.split()[1] for line in outcome.out.splitlines() if " to " in line][0] == "thatte+hmm"
+    assert next(line.split()[1] for line in outcome.out.splitlines() if " to " in line) == "thatte+hmm"
     with connected(study) as client:
         runs = client.search_runs([client.get_experiment_by_name("daywell-compare").experiment_id])
         found = {run.info.run_name: run.data.metrics for run in runs}

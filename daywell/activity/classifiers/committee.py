@@ -42,7 +42,8 @@ class KernelCommittee(ScoringClassifier):
     ) -> Self:
         X, codes, weight = self._examples(X, y, sample_weight)
         folds = folds_of(codes) if folds is None else folds
-        weight = _balanced(codes, weight)
+        totals = np.bincount(codes, weight)
+        weight = weight / np.maximum(totals, totals.mean() / _MOST_BALANCING)[codes]
         targets = np.eye(len(self.classes_))[codes] * (weight / weight.sum())[:, None]
         chosen = even_sample(codes, self.landmarks, self.random_state, weight)
         self.landmarks_ = X[chosen]
@@ -99,16 +100,6 @@ class KernelCommittee(ScoringClassifier):
             tried.append((targets.sum(axis=1) @ np.square(unseen - (targets > 0)).sum(axis=1), alpha, unseen))
         _, alpha, unseen = min(tried, key=lambda each: each[0])
         return (_SCORE_SCALE * _solve(gram + alpha * ridge, moment)).astype(basis.dtype), _SCORE_SCALE * unseen
-
-
-def _balanced(codes: np.ndarray, weight: np.ndarray) -> np.ndarray:
-    """Classes weigh the same, but one that has only light rows weighs as little as half.
-
-    So where a person and somebody else have two names for one movement, the person's own wins.
-    """
-    totals = np.bincount(codes, weight)
-    standing = np.array([weight[codes == code].max() for code in range(len(totals))]) / weight.max()
-    return weight * (standing.clip(0.5) / np.maximum(totals, totals.mean() / _MOST_BALANCING))[codes]
 
 
 def _solve(gram: np.ndarray, moment: np.ndarray) -> np.ndarray:
