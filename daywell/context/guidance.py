@@ -42,7 +42,7 @@ def with_doubt(proba: pd.DataFrame, confusion: pd.DataFrame, strength: float = 1
     rates = counts / counts.sum(axis=1, keepdims=True).clip(1)
     mixing = (rates + rates.T) * (1 - np.eye(len(rates)))
     mixing *= strength * _MOST_DOUBT / max(1, mixing.sum(axis=1).max())
-    return proba * (1 - mixing.sum(axis=1)) + proba.to_numpy() @ mixing
+    return _like(proba, proba.to_numpy() @ (mixing + np.diag(1 - mixing.sum(axis=1))))
 
 
 def guide(proba: pd.DataFrame, chances: pd.DataFrame, scenario: Scenario, habits: pd.DataFrame | None) -> pd.DataFrame:
@@ -54,8 +54,8 @@ def guide(proba: pd.DataFrame, chances: pd.DataFrame, scenario: Scenario, habits
     fit = np.ones((chances.shape[1], proba.shape[1]))
     if habits is not None:
         fit = habits.reindex(index=chances.columns, columns=proba.columns).fillna(1).to_numpy(float)
-    fit = fit * np.where(_allowed(chances.columns, proba.columns, scenario), 1, _UNLISTED)
-    return _normalised(proba * (chances.to_numpy() @ fit))
+    fit = fit * np.where(_allowed(chances.columns.tolist(), proba.columns, scenario), 1, _UNLISTED)
+    return _like(proba, _normalised(proba.to_numpy() * (chances.to_numpy() @ fit)))
 
 
 def consult(
@@ -71,14 +71,14 @@ def consult(
             ours = proba.loc[rows, names].to_numpy()
             theirs *= ours.sum(axis=1, keepdims=True) / theirs.sum(axis=1, keepdims=True)
             result.loc[rows, names] += chance[rows, None] * (theirs - ours)
-    return _normalised(result.clip(lower=0))
+    return _like(proba, _normalised(result.to_numpy().clip(0)))
 
 
 def limit_to_rooms(proba: pd.DataFrame, rooms: np.ndarray, scenario: Scenario) -> pd.DataFrame:
     """Rule out what the scenario does not list for the room. A row with next to nothing left becomes all zero."""
     names, codes = np.unique(rooms.astype(str), return_inverse=True)
-    left = proba * _allowed(pd.Index(names), proba.columns, scenario)[codes]
-    return _normalised(left).mul(left.sum(axis=1) > 0.01, axis=0)
+    left = proba.to_numpy() * _allowed(names.tolist(), proba.columns, scenario)[codes]
+    return _like(proba, _normalised(left) * (left.sum(axis=1, keepdims=True) > 0.01))
 
 
 def likely_private(chances: pd.DataFrame, scenario: Scenario) -> np.ndarray:
@@ -88,11 +88,16 @@ def likely_private(chances: pd.DataFrame, scenario: Scenario) -> np.ndarray:
     return wins | (chances.to_numpy() @ private >= _PRIVATE_FROM)
 
 
-def _allowed(places: pd.Index, activities: pd.Index, scenario: Scenario) -> np.ndarray:
+def _allowed(places: list[str], activities: pd.Index, scenario: Scenario) -> np.ndarray:
     listed = (scenario.plan(place).activities for place in places)
-    allowed = [activities.isin(names) if names else np.ones(len(activities), bool) for names in listed]
+    allowed = [[not names or activity in names for activity in activities.tolist()] for names in listed]
     return np.array(allowed, bool).reshape(len(places), len(activities))
 
 
-def _normalised(weights: pd.DataFrame) -> pd.DataFrame:
-    return weights.div(weights.sum(axis=1).clip(lower=1e-30), axis=0)
+def _normalised(weights: np.ndarray) -> np.ndarray:
+    return weights / weights.sum(axis=1, keepdims=True).clip(1e-30)
+
+
+def _like(table: pd.DataFrame, values: np.ndarray) -> pd.DataFrame:
+    """The sums are done on arrays: on the few rows of a live batch, pandas' own would cost more than the model."""
+    return pd.DataFrame(values, table.index, table.columns)

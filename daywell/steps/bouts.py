@@ -107,18 +107,20 @@ class Guidance:
             return predictions
         doubted = unguided if self._confusion is None else with_doubt(unguided, self._confusion, self._strength)
         proba = guide(doubted, chances, scenario, self._habits["context"])
-        in_room = pd.get_dummies(pd.Series(rooms), dtype=float)
+        names = np.unique(rooms)
+        in_room = pd.DataFrame(rooms[:, None] == names, columns=names, dtype=float)
         proba = guide(proba, in_room, scenario, self._habits["room"])
         if self._specialists:
             table = windows()
             for places in (chances, in_room):
                 proba = consult(proba, places, self._specialists, table)
         proba = limit_to_rooms(proba, rooms, scenario)
-        changed = predictions.activity.isin(proba.columns) & ((proba - doubted).abs().max(axis=1) > 1e-3)
-        activity = proba.idxmax(axis=1).where(proba.sum(axis=1) > 0, UNKNOWN)
+        values, known, said = proba.to_numpy(), proba.columns.to_numpy(object), predictions["activity"].to_numpy(object)
+        changed = np.isin(said, known) & (np.abs(values - doubted.to_numpy()).max(axis=1) > 1e-3)
+        activity = np.where(values.sum(axis=1) > 0, known[values.argmax(axis=1)], UNKNOWN)
         return predictions.assign(
-            activity=predictions.activity.mask(changed, activity),
-            confidence=np.where(changed, proba.max(axis=1), predictions.confidence),
+            activity=np.where(changed, activity, said),
+            confidence=np.where(changed, values.max(axis=1), predictions["confidence"].to_numpy()),
         )
 
     @cached_property
