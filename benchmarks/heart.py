@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from benchmarks.measuring import PEERS
 from daywell.clock import SECOND
 from daywell.heart.blind_period import count_pulse
 from daywell.heart.ecg import find_r_peaks
@@ -20,7 +21,6 @@ from tests.public_data import unpack
 from tests.studies import imported_study
 
 RATE = 256
-PEERS = Path(__file__).parents[1] / ".venv-peers" / "bin" / "python"
 NEUROKIT = """
 import sys, time, neurokit2 as nk, numpy as np
 found = {}

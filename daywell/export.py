@@ -6,6 +6,7 @@ from typing import TextIO
 import pandas as pd
 
 from daywell.study import Study
+from daywell.tables import COUNT, TABLES
 
 _FORMULA = r"^(?=\s*[-=+@＝＋－＠]|[\t\n])|(?<=[;\t\n])(?=\s*[=@]|[-+][^\d\s])"
 """Where a formula could begin: at the start, or where a spreadsheet that splits at semicolons begins a cell."""
@@ -14,6 +15,7 @@ _FORMULA = r"^(?=\s*[-=+@＝＋－＠]|[\t\n])|(?<=[;\t\n])(?=\s*[=@]|[-+][^\d\s
 def export_table(study: Study, name: str, person: str | None, out: TextIO) -> None:
     """Times are in each person's zone, with the offset. Text that a spreadsheet would run gets a leading '."""
     rows = study.table(name, person)
+    rows = rows.astype({column: "Int64" for column, kind in TABLES[name].columns.items() if kind == COUNT})
     rows[:0].to_csv(out, index=False, lineterminator="\n")
     for who, part in rows.groupby("person"):
         text = {column: _as_text(part[column], study.timezone(str(who))) for column in part}

@@ -8,6 +8,8 @@ from mlflow.entities import ViewType
 from mlflow.store.artifact.artifact_repository_registry import get_artifact_repository
 from mlflow.tracking._tracking_service.utils import _get_store
 
+from daywell.audit.erasure import erasures_since
+from daywell.audit.runs import run_id_at
 from daywell.errors import UsageError
 from daywell.study import Study
 from daywell.tasks.registry import CHAMPION, connected, follow_registry, model_name, pages, registered_models
@@ -30,6 +32,11 @@ def roll_back(study: Study, person: str, family: str, version: int | None) -> tu
             version = max(earlier)
         if version not in known:
             raise UsageError(f"{name} has no version {version}. Choose from: {', '.join(map(str, sorted(known)))}.")
+        if version != present and erasures_since(study, run_id_at(known[version].creation_timestamp / 1000)):
+            raise UsageError(
+                f"{name} version {version} may have learnt from somebody who has since been forgotten, so it cannot "
+                "be champion again. Choose a later version."
+            )
     promote(study, [{"name": name, "version": str(version)}])
     return present, version
 

@@ -25,7 +25,7 @@ from daywell.steps.places import check_goals, measure_places
 from daywell.steps.population import describe_wearer, fit_populations
 from daywell.steps.routines import check_routines
 from daywell.storage.files import remove
-from tests.studies import prepare
+from tests.studies import crown, prepare
 
 _NIGHTLY = (
     recognise_from_events,
@@ -45,10 +45,10 @@ def run(study):
         split_events(study, person)
     populations = fit_populations(study, {person: describe_wearer(study, person) for person in study.people()})
     for person in study.people():
-        _crown(personalise(study, person, populations))
-        _crown(train_committee(study, person))
-        _crown(train_specialists(study, person, populations))
-        _crown(train_home_model(study, person))
+        crown(personalise(study, person, populations))
+        crown(train_committee(study, person))
+        crown(train_specialists(study, person, populations))
+        crown(train_home_model(study, person))
     for marker in list(study.models.glob("people/*/*/withdrawn")):
         remove(marker.parent)
     infer(study)
@@ -82,10 +82,3 @@ def section_text(study, person, name):
     """One part of the person's page, without its markup."""
     html = render(f"sections/{name}.html", **sections()[name].content(Page(study, person)))
     return Markup(html).striptags()
-
-
-def _crown(candidate):
-    if candidate is not None:
-        candidate.registered_as({"version": "1"})
-        remove(champion := candidate.folder.with_name("champion"))
-        candidate.folder.rename(champion)

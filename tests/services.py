@@ -19,8 +19,7 @@ from daywell.live.database import Database
 from daywell.service.app import create_app
 from daywell.steps.personalising import personalise
 from daywell.steps.population import describe_wearer, fit_populations
-from daywell.storage.files import remove
-from tests.studies import prepare
+from tests.studies import crown, prepare
 
 PASSWORD = "correct horse"
 START = pd.Timestamp("2026-03-02T09:00:00Z").timestamp()
@@ -93,12 +92,6 @@ def train(study, version=1):
         if candidate := personalise(study, person, populations):
             crown(candidate, version)
     return study
-
-
-def crown(candidate, version=1):
-    candidate.registered_as({"version": str(version)})
-    remove(candidate.folder.with_name("champion"))
-    candidate.folder.rename(candidate.folder.with_name("champion"))
 
 
 def motion(activity, seconds, *, rate_hz=25, seed=0):

@@ -12,6 +12,7 @@ from daywell.params.file import update_params
 from daywell.scaffold import write_scaffold
 from daywell.steps.reading import read_files
 from daywell.steps.windows import extract_features, label_windows
+from daywell.storage.files import remove
 from daywell.tables import TABLES
 
 WRIST = {"wrist": {"kind": "accelerometer"}}
@@ -84,3 +85,11 @@ def assert_same_tables(study, other):
             one.table(name).drop(columns=["data_version", "model_version"], errors="ignore") for one in (study, other)
         )
         pd.testing.assert_frame_equal(left, right, obj=name)
+
+
+def crown(candidate, version=1):
+    """Make a candidate its person's champion, without MLflow."""
+    if candidate is not None:
+        candidate.registered_as({"version": str(version)})
+        remove(champion := candidate.folder.with_name("champion"))
+        candidate.folder.rename(champion)

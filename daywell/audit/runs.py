@@ -1,6 +1,7 @@
 """``history/runs/<id>.json``: one record for each run."""
 
 import hashlib
+import time
 from datetime import UTC, date, datetime
 from functools import cache
 from importlib.metadata import version
@@ -35,9 +36,13 @@ class RunRecord(BaseModel):
         write_text(study.history / "runs" / f"{self.id}.json", self.model_dump_json(indent=1))
 
 
+def run_id_at(epoch_s: float) -> str:
+    return f"{datetime.fromtimestamp(epoch_s, UTC):%Y%m%dT%H%M%S%f}"[:-3]
+
+
 def new_run_id(study: Study) -> str:
     """Later than every earlier id, even if the clock has been set back."""
-    now, earlier = f"{datetime.now(UTC):%Y%m%dT%H%M%S%f}"[:-3], run_ids(study)
+    now, earlier = run_id_at(time.time()), run_ids(study)
     return now if not earlier or now > earlier[-1] else f"{earlier[-1]}x"
 
 

@@ -32,6 +32,7 @@ def test_no_trace_is_left_and_the_others_are_refitted(ran, daywell, monkeypatch)
             assert hashlib.md5(content).hexdigest() not in their_bytes
     assert set(ran.table("activities").model_version) == {"2"}
     assert set(ran.table("wellness").person) == {"annika"}
+    assert "has since been forgotten" in daywell("rollback", "annika", "--study", ran.root).err
 
     earlier = daywell("reproduce", run_ids(ran)[0], "--study", ran.root)
     assert "are equal" in earlier.out or "forgotten since this run: 1" in earlier.out

@@ -8,8 +8,8 @@ from daywell.datasets.writing import write_table
 from daywell.params.file import update_params
 from daywell.steps.committee import train_committee
 from daywell.steps.frames import extract_frames
-from tests.services import START, batches, crown, motion, send, train
-from tests.studies import copy_study, make_study, write_session
+from tests.services import START, batches, motion, send, train
+from tests.studies import copy_study, crown, make_study, write_session
 
 SENSORS = {"wrist": {"kind": "accelerometer"}, "scans": {"kind": "wifi"}, "home": {"kind": "events"}}
 PLACES = ("flat", "gym", "clinic")
