@@ -56,6 +56,7 @@ def execute(run: Run, names: Sequence[str]) -> None:
     with prefect_api(study) as connect:
         with progress("Version the data and start Prefect"):
             run.data_version = version_data(study.root) if "prepare" in names else read_json(prepared)
+            # The flows import the big tools, which takes seconds: the server starts meanwhile.
             flows = {name: _load_flow(name, run.cluster) for name in names}
             connect()
         run.id = new_run_id(study)

@@ -1,9 +1,11 @@
 """Great Expectations as the gate: for raw files on the way in, and for results on the way out."""
 
-import warnings
 from collections.abc import Sequence
 
+import great_expectations as gx
 import pandas as pd
+from great_expectations import expectations as expect
+from great_expectations.data_context.types.base import ProgressBarsConfig
 
 from daywell.quality import files, results
 from daywell.quality.check import Check
@@ -69,12 +71,6 @@ def failures(rows: pd.DataFrame, checks: Sequence[Check], unique: Sequence[str] 
 
 
 def _evaluate(rows: pd.DataFrame, checks: Sequence[Check], unique: Sequence[str]) -> dict[int, list[int]]:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        import great_expectations as gx
-        from great_expectations import expectations as expect
-        from great_expectations.data_context.types.base import ProgressBarsConfig
-
     # A context shared between threads gives wrong verdicts silently, so each call has its own.
     context = gx.get_context(mode="ephemeral")
     context.variables.progress_bars = ProgressBarsConfig(globally=False)
