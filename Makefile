@@ -14,8 +14,9 @@ install: .venv/installed
 demo: install
 	$(BIN)/daywell demo demo-study
 
+# Two processes with several BLAS threads each would spend their time waiting for each other.
 test: install
-	$(BIN)/pytest --numprocesses 2 --dist loadfile
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
 
 # mypy and the import linter cannot follow the package mapping of the checkout, so they read the wheel.
 check: install

@@ -26,7 +26,7 @@ def status(study: StudyOption = None) -> None:
     if latest.empty:
         print("Nobody has been scored yet. Run: daywell run")
         return
-    table = Table("person", "day", "status", "score", "reasons", box=None)
+    table = Table("person", "day", "status", "score", "reasons", box=None, title_justify="left")
     table.title = "Simulated cohort" if opened.params.simulated else None
     for row in sorted(
         latest.fillna({"score": -1, "reasons": ""}).itertuples(),
