@@ -3,7 +3,6 @@
 import io
 import os
 import shutil
-import sys
 import tempfile
 from contextlib import ExitStack, redirect_stderr, redirect_stdout
 from pathlib import Path
@@ -35,14 +34,13 @@ def pytest_configure(config):
     for name in ("PREFECT_API_URL", "MLFLOW_TRACKING_URI", "DAYWELL_NOTIFY"):
         os.environ.pop(name, None)
     os.environ["PREFECT_HOME"] = _cleanup.enter_context(tempfile.TemporaryDirectory())
+    os.environ["PREFECT_LOGGING_TO_API_ENABLED"] = "false"
     os.environ["DAYWELL_WORKERS"] = "1"
     if config.getoption("numprocesses", None) and not hasattr(config, "workerinput"):
         _start_prefect()
 
 
 def pytest_unconfigure():
-    if handlers := sys.modules.get("prefect.logging.handlers"):
-        handlers.APILogWorker.drain_all(timeout=10)
     _cleanup.close()
 
 

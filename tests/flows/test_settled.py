@@ -5,7 +5,7 @@ from daywell.storage.files import remove
 from tests.studies import assert_same_tables
 
 
-def test_it_loads_none_of_the_tools_and_repeats_the_summary(ran, daywell, spawn):
+def test_it_loads_none_of_the_tools_until_a_result_is_deleted(ran, calm_run, daywell, spawn):
     daywell("run", "--study", ran.root)
     before = run_ids(ran)
     idle = spawn("run", "--study", ran.root, PREFECT_API_URL="", PYTHONPROFILEIMPORTTIME="1")
@@ -15,9 +15,6 @@ def test_it_loads_none_of_the_tools_and_repeats_the_summary(ran, daywell, spawn)
     assert "pydantic" in modules
     assert not modules & {"prefect", "mlflow", "dvc", "great_expectations", "pandas"}
 
-
-def test_a_deleted_result_is_noticed(ran, calm_run, daywell):
-    daywell("run", "--study", ran.root)
     remove(ran.result("activities", "annika").path("2026-03-01"))
     daywell("run", "--study", ran.root)
     assert_same_tables(ran, calm_run)
