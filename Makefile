@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := $(CURDIR)/.venv/bin
 UV := $(BIN)/uv pip install --quiet --python $(BIN)/python
 
-.PHONY: install demo test check fuzz peers bench docs constraints
+.PHONY: install demo test quick check fuzz peers bench docs snapshots constraints
 
 install: .venv/installed
 
@@ -18,6 +18,10 @@ demo: install
 test: install
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
 
+# Leaves out the tests that need a server, a browser or real recordings, or that are marked slow.
+quick: install
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadfile -m "not slow"
+
 # mypy and the import linter cannot follow the package mapping of the checkout, so they read the wheel.
 check: install
 	$(BIN)/ruff check .
@@ -28,7 +32,7 @@ check: install
 	cd build/wheel && $(BIN)/lint-imports --config ../../pyproject.toml --no-cache --no-logo
 
 fuzz: install
-	$(BIN)/python -m tests.readers.fuzz $(SECONDS)
+	$(BIN)/python -m tests.ingest.readers.fuzz $(SECONDS)
 
 # The tools that the benchmarks compare with. Without them, the benchmarks give daywell's own figures.
 peers: install
@@ -40,7 +44,11 @@ bench: install
 	$(BIN)/python -m benchmarks $(ONLY)
 
 docs: install
-	$(BIN)/python -m daywell.params.reference > docs/parameters.md
+	$(BIN)/python -m daywell.reference docs
+
+# After a step's version was raised. It refuses a table that changed without one.
+snapshots: install
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tests.formats.snapshots
 
 constraints:
 	$(BIN)/uv pip compile --quiet --no-header --no-annotate --extra dev pyproject.toml --output-file constraints.txt

@@ -9,10 +9,10 @@ stages:
     - data/clean:
         cache: false
         persist: true
-    - data/features:
+    - data/results/validation:
         cache: false
         persist: true
-    - data/results/validation:
+    - data/features:
         cache: false
         persist: true
     metrics:
@@ -21,12 +21,15 @@ stages:
   train:
     cmd: daywell train
     deps:
-    - data/clean
     - data/features
+    - data/clean
     - data/results/validation
     params:
     - params.yaml:
     outs:
+    - models/people:
+        cache: false
+        persist: true
     - data/results/evaluation:
         cache: false
         persist: true
@@ -41,14 +44,33 @@ stages:
   nightly:
     cmd: daywell nightly
     deps:
-    - data/clean
     - data/features
+    - data/clean
     - data/results/validation
+    - models/people
     - data/results/evaluation
     params:
     - params.yaml:
     outs:
     - data/results/activities:
+        cache: false
+        persist: true
+    - data/results/goals:
+        cache: false
+        persist: true
+    - data/results/routines:
+        cache: false
+        persist: true
+    - data/results/events:
+        cache: false
+        persist: true
+    - data/results/identity:
+        cache: false
+        persist: true
+    - data/results/heart:
+        cache: false
+        persist: true
+    - data/results/balance:
         cache: false
         persist: true
     - data/results/daily:
@@ -60,25 +82,7 @@ stages:
     - data/results/allocation:
         cache: false
         persist: true
-    - data/results/events:
-        cache: false
-        persist: true
-    - data/results/goals:
-        cache: false
-        persist: true
-    - data/results/routines:
-        cache: false
-        persist: true
     - data/results/sensor_policy:
-        cache: false
-        persist: true
-    - data/results/heart:
-        cache: false
-        persist: true
-    - data/results/identity:
-        cache: false
-        persist: true
-    - data/results/balance:
         cache: false
         persist: true
     metrics:

@@ -7,17 +7,22 @@ import pandas as pd
 
 from benchmarks.hapt import macro_f1, withhold_later_sessions
 from benchmarks.wisdm import brushing, interleaved, unseen_people
-from daywell.activity.evaluation import scores
+from daywell.core.files import remove
 from daywell.params.activity import SYSTEMS
-from daywell.steps.personalising import personalise
+from daywell.recognition.activity.evaluation import scores
+from daywell.recognition.activity.steps.personalising import personalise
+from tests import running
 from tests.public_data import unpack
-from tests.studies import imported_study, prepare
-from tests.training import bouts_of, populations_of, with_activity
+from tests.running import prepare
+from tests.studies import imported_study
+from tests.training import bouts_of, with_activity
 
 
 def candidates(study):
-    populations = populations_of(study)
-    return {person: personalise(study, person, populations) for person in study.people()}
+    """With no champion to lose to."""
+    remove(study.models / "people")
+    running.run(study, personalise)
+    return {person: study.model_store(person, "activity").champion for person in study.people()}
 
 
 def later_sessions(study, withheld):

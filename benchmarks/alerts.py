@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from daywell.datasets.public.lifesnaps import read_measures
+from daywell.ingest.datasets.public.lifesnaps import read_measures
 from daywell.params.wellness import WellnessParams
 from daywell.wellness.monitor import score_cohort
 from tests.public_data import unpack

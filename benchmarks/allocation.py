@@ -8,10 +8,11 @@ from pathlib import Path
 import numpy as np
 
 from daywell.allocation.search import allocate, equal_share, shares
-from daywell.steps.allocation import allocate_samples
+from daywell.allocation.steps import allocate_samples
 from tests.allocation.models import dense_log_bound, problem_of, random_models
 from tests.public_data import unpack
-from tests.studies import imported_study, prepare
+from tests.running import prepare
+from tests.studies import imported_study
 
 
 def replayed(source, scratch):

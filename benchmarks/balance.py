@@ -6,9 +6,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from daywell.steps.balance import measure_balance
+from daywell.measures.balance.steps import measure_balance
 from tests.public_data import unpack
-from tests.studies import imported_study, prepare
+from tests.running import prepare
+from tests.studies import imported_study
 
 _PUBLISHED = {"sway_area_cm2": "COParea", "velocity_cm_s": "COPvelo", "mean_frequency_hz": "COPmfreq"}
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from daywell.measures.drift.sessions import follow, make_session
 from daywell.params.wellness import DriftParams
-from daywell.wellness.sessions import follow, make_session
 from tests.wellness.simulated import ARMBAND, MILD_FEVER, SWEATING, armband
 
 ODD_NIGHTS = {11: SWEATING, 43: MILD_FEVER}

@@ -6,16 +6,20 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from daywell.activity.personalising import fit_pooled
-from daywell.clock import instants
-from daywell.context.guidance import guide
-from daywell.context.sensors import with_sensors
-from daywell.context.spans import as_spans, covering, middles
+from daywell.core.clock import instants
+from daywell.core.spans import as_spans, covering, middles
 from daywell.params.scenarios import Scenario
-from daywell.steps.contexts import probabilities
-from daywell.steps.guiding import habits
-from daywell.steps.sensor_policy import plan_sensors
-from daywell.steps.windows import labelled_windows
+from daywell.recognition.activity.personalising import fit_pooled
+from daywell.recognition.activity.steps.windows import labelled_windows
+from daywell.recognition.context.guidance import guide
+from daywell.recognition.context.sensors import with_sensors
+from daywell.recognition.context.steps.contexts import probabilities
+from daywell.recognition.context.steps.guiding import habits
+from daywell.recognition.context.steps.sensor_policy import plan_sensors
+from daywell.steps.job import Job
+from daywell.steps.reads import whole
+from daywell.storage.data_sets import HABITS
+from tests import running
 from tests.places import infer, run, said_at, with_params
 from tests.public_data import unpack
 from tests.studies import imported_study
@@ -52,9 +56,9 @@ def gain_on_motion_alone(study, withheld):
         own = with_sensors(labelled_windows(study, person), MOTION)
         model, windows = fit_pooled(own, own[:0], study.params.activity), as_spans(study.windows(person))
         proba = pd.DataFrame(model.predict_proba(study.windows(person)), columns=model.classes_)
-        contexts = study.interim(person, "contexts").read_all()
+        contexts = study.stored("contexts", person).read_all()
         chances = probabilities(contexts).fillna(0).iloc[covering(contexts, middles(windows))]
-        guided = guide(proba, chances, Scenario(), habits(study, person, "context"))
+        guided = guide(proba, chances, Scenario(), habits(whole(HABITS).everything(Job(study, person)), "context"))
         labels = labels[labels.activity != ""]
         rows = covering(windows, instants(pd.to_datetime(labels.start)))
         right = [table.idxmax(axis=1).to_numpy()[rows] == labels.activity for table in (proba, guided)]
@@ -74,8 +78,7 @@ def main():
         guided = balanced_accuracy(study, withheld, "activity")
         for title, scores in gain_on_motion_alone(study, withheld).items():
             show(f"activity from motion, {title}", scores)
-        for person in study.people():
-            plan_sensors(study, person)
+        running.run(study, plan_sensors)
         policy = study.table("sensor_policy")
         show("battery gain, at equal costs", policy.groupby("person").battery_gain.first())
         show("accuracy lost", policy.groupby(["person", "context"]).accuracy_loss.first().groupby("person").mean())

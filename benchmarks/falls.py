@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.fit_falls import as_recording, fit, load_examples
-from daywell.clock import HOUR
-from daywell.emergencies.falls import detect_falls, spike_falls
-from daywell.kinds import SENSOR_KINDS
+from daywell.core.clock import HOUR
+from daywell.core.kinds import SENSOR_KINDS
+from daywell.recognition.emergencies.falls import detect_falls, spike_falls
 from tests.public_data import unpack
 from tests.studies import imported_study
 

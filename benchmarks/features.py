@@ -10,10 +10,10 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.measuring import NO_PEERS, ONE_THREAD, PEERS, measure
-from daywell.clock import SECOND
-from daywell.features.statistics import STATISTICS, channel_statistics
-from daywell.recording import Recording
-from daywell.signals.windows import Grid, window_blocks
+from daywell.core.clock import SECOND
+from daywell.core.recording import Recording
+from daywell.core.signals.windows import Grid, window_blocks
+from daywell.recognition.features.statistics import STATISTICS, channel_statistics
 
 RATE_HZ, SAMPLES = 75, 75 * 86400
 

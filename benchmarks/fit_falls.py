@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 from sklearn.linear_model import LogisticRegression
 
-from daywell.clock import instants
-from daywell.datasets.public import umafall
-from daywell.emergencies.falls import EVIDENCE, WEIGHTS_FILE, candidates, evidence
-from daywell.recording import Recording
-from daywell.storage.files import write_json
+from daywell.core.clock import instants
+from daywell.core.files import write_json
+from daywell.core.recording import Recording
+from daywell.ingest.datasets.public import umafall
+from daywell.recognition.emergencies.falls import EVIDENCE, WEIGHTS_FILE, candidates, evidence
 from tests.public_data import unpack
 
 

@@ -6,12 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
-from daywell.identity.curves import equal_error_rate
-from daywell.identity.enrolment import enrol, examples_in
-from daywell.identity.sound import load_sound
-from daywell.identity.treads import hear_footsteps
 from daywell.params.identity import IdentityParams
-from tests.identity.sounds import walk, write_wav
+from daywell.recognition.identity.curves import equal_error_rate
+from daywell.recognition.identity.enrolment import enrol, examples_in
+from daywell.recognition.identity.sound import load_sound
+from daywell.recognition.identity.treads import hear_footsteps
+from tests.recognition.identity.sounds import walk, write_wav
 
 CHANNELS = {"sound": [0], "vibration": [1], "fused": [0, 1]}
 

@@ -10,14 +10,15 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from daywell.activity.evaluation import FIT, REPORT, split_by_time
-from daywell.activity.personalising import fit_pooled
-from daywell.context.guidance import guide
-from daywell.context.specialists import fit_specialist
 from daywell.params.scenarios import ContextPlan, Scenario
-from daywell.steps.windows import labelled_windows
+from daywell.recognition.activity.evaluation import FIT, REPORT, split_by_time
+from daywell.recognition.activity.personalising import fit_pooled
+from daywell.recognition.activity.steps.windows import labelled_windows
+from daywell.recognition.context.guidance import guide
+from daywell.recognition.context.specialists import fit_specialist
 from tests.public_data import unpack
-from tests.studies import imported_study, prepare
+from tests.running import prepare
+from tests.studies import imported_study
 
 _REPEATS = 10
 

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from sklearn.metrics import f1_score
 
-from daywell.clock import SECOND, instants
+from daywell.core.clock import SECOND, instants
 from tests.public_data import unpack
 from tests.studies import imported_study
 

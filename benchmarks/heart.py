@@ -10,14 +10,14 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.measuring import PEERS
-from daywell.clock import SECOND
-from daywell.heart.blind_period import count_pulse
-from daywell.heart.ecg import find_r_peaks
-from daywell.heart.pulse import track_pulse
-from daywell.heart.wrist import RATE_HZ, windowed, wrist_stretches
-from daywell.kinds import STANDARD_GRAVITY
-from tests.heart.signals import recording, treadmill, true_bpm
+from daywell.core.clock import SECOND
+from daywell.core.kinds import STANDARD_GRAVITY
+from daywell.recognition.heart.blind_period import count_pulse
+from daywell.recognition.heart.ecg import find_r_peaks
+from daywell.recognition.heart.pulse import track_pulse
+from daywell.recognition.heart.wrist import RATE_HZ, windowed, wrist_stretches
 from tests.public_data import unpack
+from tests.recognition.heart.signals import recording, treadmill, true_bpm
 from tests.studies import imported_study
 
 RATE = 256

@@ -8,16 +8,17 @@ import pandas as pd
 
 from benchmarks.hapt import withhold_later_sessions
 from daywell import Study
+from daywell.allocation.steps import allocate_samples
 from daywell.client import Client
 from daywell.client.replaying import replay
-from daywell.clock import instants
+from daywell.core.clock import instants
+from daywell.core.files import remove
 from daywell.live.sealing import seal_unless_running
-from daywell.steps.activities import predict_activities
-from daywell.steps.allocation import allocate_samples
-from daywell.storage.files import remove
+from daywell.recognition.activity.steps.activities import predict_activities
 from tests.public_data import unpack
+from tests.running import prepare
 from tests.services import PASSWORD, enrol, serving, train
-from tests.studies import copy_study, imported_study, prepare
+from tests.studies import copy_study, imported_study
 
 
 def trained_on_first_sessions(root, source, people=None):
@@ -49,7 +50,7 @@ def replayed(study, url, person, buffer, *, follow=False):
 
 def beside_batch_run(study, person, live):
     """Every window that the batch run has for that session. One that got no live label counts as different."""
-    stored = study.interim(person, "predictions")
+    stored = study.stored("predictions", person)
     batch = stored.read(stored.names()[1])
     return live.reindex(instants(batch.start) // 10**6).assign(batch=batch.activity.to_numpy(), person=person)
 

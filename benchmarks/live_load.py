@@ -38,9 +38,9 @@ def _cohort(root, trained, people, count):
     }
     for number in range(people):
         person, original = f"p{number:03}", originals[number % len(originals)]
-        champion = study.shelf(person, "activity").folder / "champion"
-        shutil.copytree(trained.shelf(original, "activity").champion.folder, champion)
-        shutil.copytree(trained.interim(original, "policy").folder, study.interim(person, "policy").folder)
+        champion = study.model_store(person, "activity").folder / "champion"
+        shutil.copytree(trained.model_store(original, "activity").champion.folder, champion)
+        shutil.copytree(trained.stored("policy", original).folder, study.stored("policy", person).folder)
         with zipfile.ZipFile(champion / MODEL_FILE, "a") as model:
             model.comment = person.encode()  # The service would load identical files only once.
         values = {name: np.roll(signals[original, name], -70 * number, 0) for name in sensors}

@@ -9,14 +9,14 @@ import numpy as np
 import pandas as pd
 from scipy.signal import welch
 
-from daywell.clock import SECOND, day_start
-from daywell.datasets.public.fitabase import read_sleep
+from daywell.core.clock import SECOND, day_start
+from daywell.core.recording import Recording
+from daywell.ingest.datasets.public.fitabase import read_sleep
 from daywell.measures.minutes import minute_table
-from daywell.recording import Recording
-from daywell.steps.daily import MINUTES
-from daywell.steps.minutes import measure_minutes, tabulate_minutes
+from daywell.measures.steps.minutes import measure_minutes, tabulate_minutes
 from tests.public_data import unpack
-from tests.studies import imported_study, prepare
+from tests.running import prepare
+from tests.studies import imported_study
 from tests.wellness.simulated import wrist
 
 DAY = date(2026, 3, 2)
@@ -28,7 +28,7 @@ def beside_the_export(study, folder):
     for person in study.people():
         tabulate_minutes(study, person)
         measure_minutes(study, person)
-        rows = study.measures(person, MINUTES).read_all()
+        rows = study.stored("measures/minutes", person).read_all()
         ours[int(person)] = rows.pivot(index="day", columns="measure", values="value")
     daily = pd.read_csv(folder / "dailyActivity_merged.csv")
     daily["date"] = pd.to_datetime(daily.ActivityDate, format="%m/%d/%Y").dt.date
@@ -70,7 +70,7 @@ def wrist_steps(folder):
         rows = pd.read_csv(path, names=["person", "code", "time", *"xyz"], comment=";")
         for code, trial in rows.groupby("code"):
             rate_hz, values = SECOND / trial.time.diff().median(), trial[list("xyz")].to_numpy() / 9.80665
-            steps = minute_table(DAY, "UTC", [(as_minutes(values, rate_hz), "wrist")]).steps[1]
+            steps = minute_table(DAY, "UTC", [("wrist", as_minutes(values, rate_hz), "wrist")]).steps[1]
             frequency, power = welch(np.linalg.norm(values, axis=1), rate_hz, nperseg=round(20 * rate_hz))
             stepping = (frequency > 1.3) & (frequency < 3.3)
             trials.append((names[code], steps, 60 * frequency[stepping][power[stepping].argmax()]))
@@ -90,5 +90,5 @@ def main():
 
     day = as_minutes(wrist([("sleep", 420), ("awake", 480), ("walk", 120), ("awake", 420)], 100), 100)
     started = time.process_time()
-    minute_table(DAY, "UTC", [(day, "wrist")])
+    minute_table(DAY, "UTC", [("wrist", day, "wrist")])
     print(f"a simulated day at 100 Hz, from memory to minutes: {time.process_time() - started:.3f} CPU s")

@@ -10,16 +10,18 @@ from hmmlearn.base import BaseHMM
 from sklearn.metrics import f1_score
 from sklearn.naive_bayes import BernoulliNB
 
-from daywell.clock import MINUTE, day_bounds
-from daywell.context.labels import labelled_spans
-from daywell.context.spans import middles, spans, value_at
-from daywell.home.minutes import minute_features, minute_grid
-from daywell.home.model import HomeModel
-from daywell.steps.home import labelled_minutes, rooms_on, split_events
+from daywell.core.clock import MINUTE, day_bounds
+from daywell.core.spans import middles, spans, value_at
+from daywell.params.scenarios import Scenario
+from daywell.recognition.context.labels import labelled_spans
+from daywell.recognition.home.minutes import minute_features, minute_grid
+from daywell.recognition.home.model import HomeModel
+from daywell.recognition.home.steps.events import labelled_minutes
 from daywell.storage.recordings import Recordings
 from tests.places import infer
 from tests.public_data import unpack
-from tests.studies import imported_study, prepare
+from tests.running import prepare
+from tests.studies import imported_study
 
 
 class BernoulliHmm(BaseHMM):
@@ -43,8 +45,8 @@ def baselines(features, truth, day, left_out):
 
 def leave_days_out(study, person, every=1):
     """Macro-F1 of each method, over the labelled minutes of all left-out days. A minute with no answer is wrong."""
-    split_events(study, person)
-    timezone, events = study.timezone(person), study.derived(person, "events")
+    rooms = study.stored("rooms", person)
+    timezone, events = study.timezone(person), study.stored("firings", person)
     labels, days = labelled_spans(Recordings(study, person).labels(), "activity"), events.names()
     bounds = {day: day_bounds(date.fromisoformat(day), timezone) for day in days}
     minutes = pd.concat(
@@ -54,11 +56,14 @@ def leave_days_out(study, person, every=1):
     plain = pd.concat([minute_features(rows, events.read(day), timezone) for day, rows in minutes.groupby("day")])
     codings = {"raw": "^touched:.*/", "last fired": "^last:", "both": "^(touched:.*/|last:)"}
     codings = {name: plain.filter(regex=pattern).fillna(0).to_numpy() for name, pattern in codings.items()}
-    training, said = {day: labelled_minutes(study, person, day, labels) for day in days}, []
+    training, said = (
+        {day: labelled_minutes(day, timezone, events.read(day), rooms.read(day), labels, Scenario()) for day in days},
+        [],
+    )
     for left_out in days[::every]:
         tables, names = zip(*(training[day] for day in days if day != left_out), strict=True)
         model = HomeModel().fit(pd.concat(tables), np.concatenate(names))
-        grid = minute_grid(rooms_on(study, person, left_out), *bounds[left_out])
+        grid = minute_grid(rooms.read(left_out), *bounds[left_out])
         grid["activity"] = model.predict(minute_features(grid, events.read(left_out), timezone))
         answers = {"daywell": value_at(grid, "activity", middles(minutes[day_of == left_out]))}
         for coding, features in codings.items():
@@ -78,7 +83,7 @@ def main():
         print(f"learnt routines: a missed step on {judged.sum()} of {len(judged)} judged mornings")
         for person in study.people():
             labels = labelled_spans(Recordings(study, person).labels(), "activity")
-            rooms = study.interim(person, "contexts").read_all()
+            rooms = study.stored("contexts", person).read_all()
             times = np.arange(labels.start.min(), labels.end.max(), MINUTE)
             f1 = f1_score(value_at(labels, "activity", times) == "leaving", value_at(rooms, "room", times) == "out")
             print(f"{person}: out of the house by the rule, against the labels: F1 {f1:.3f}")

@@ -14,10 +14,11 @@ import pyarrow as pa
 import pyarrow.csv as pa_csv
 import pyarrow.parquet as pq
 
-from daywell import Study, readers
-from daywell.readers.request import Notes, ReadOptions
-from daywell.steps.reading import read_files
-from tests.readers import samples
+from daywell import Study
+from daywell.ingest import readers
+from daywell.ingest.readers.request import Notes, ReadOptions
+from daywell.ingest.steps.reading import read_files
+from tests.ingest.readers import samples
 from tests.studies import make_study
 
 HOUR_ROWS = 360_000

@@ -6,9 +6,9 @@ import tempfile
 import time
 from pathlib import Path
 
-from daywell.steps.report import write_overview, write_page
-from daywell.wellness.catalogue import CATALOGUE
-from tests.report.cohort import write_days, write_everything, write_measures
+from daywell.core.catalogue import BUILT_IN
+from daywell.delivery.report.steps import write_overview, write_page
+from tests.delivery.report.cohort import write_days, write_everything, write_measures
 from tests.studies import make_study
 
 
@@ -16,7 +16,7 @@ def copies_of_one_person(root, people):
     study = make_study(root)
     write_everything(study, "p0", recorded_days=28)
     days = write_days(study, "p0", ["learning"] * 10 + ["usual"] * 353 + ["watch", "alert"])
-    write_measures(study, "p0", days, list(CATALOGUE)[:12])
+    write_measures(study, "p0", days, list(BUILT_IN.entries)[:12])
     for folder in list(root.rglob("p0")):
         for number in range(1, people):
             shutil.copytree(folder, folder.with_name(f"p{number}"), copy_function=os.link)

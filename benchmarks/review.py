@@ -11,16 +11,16 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.wisdm import interleaved
-from daywell.activity.comparing import interval
-from daywell.activity.evaluation import score_model
-from daywell.activity.personalising import fit_pooled
-from daywell.activity.reviewing import candidate_stretches, most_helpful
-from daywell.clock import instants
-from daywell.steps.population import pool
-from daywell.steps.windows import labelled_windows
+from daywell.core.clock import instants
+from daywell.recognition.activity.comparing import interval
+from daywell.recognition.activity.evaluation import score_model
+from daywell.recognition.activity.personalising import fit_pooled
+from daywell.recognition.activity.reviewing import candidate_stretches, most_helpful
+from daywell.recognition.activity.steps.windows import labelled_windows
 from tests.public_data import unpack
-from tests.studies import imported_study, prepare
-from tests.training import populations_of
+from tests.running import prepare
+from tests.studies import imported_study
+from tests.training import pool, populations_of
 
 COUNT, DRAWS = 10, 2
 

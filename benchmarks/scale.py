@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.measuring import DAYWELL, measure
-from daywell.datasets.writing import write_table
+from daywell.ingest.datasets.writing import write_table
 from tests.studies import RING, WRIST, make_study, write_nights, write_session
 
 _FIRST_DAY = pd.Timestamp("2025-01-06")

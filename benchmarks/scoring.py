@@ -4,9 +4,11 @@ import tempfile
 import time
 from pathlib import Path
 
+import pandas as pd
+
 from daywell.params.wellness import WellnessParams
-from daywell.steps.wellness import score_wellness
 from daywell.wellness.monitor import score_cohort
+from daywell.wellness.steps import score_wellness
 from tests.studies import RING, make_study
 from tests.wellness.simulated import cohort
 
@@ -21,9 +23,10 @@ def seconds_to_score(people, *nights):
             for person, own in measures.groupby("person"):
                 (study.raw / person).mkdir(parents=True, exist_ok=True)
                 rows = own.reset_index().assign(day=calendar)[:days].melt(["person", "day"], var_name="measure")
-                study.result("daily", person).write("measures", str(days), rows)
+                study.stored("daily", person).write("measures", str(days), rows.assign(source="ring"))
+                study.stored("recorded_span", person).write("span", "", pd.DataFrame({"first": calendar[:1]}))
             started = time.process_time()
-            score_wellness(study, dict.fromkeys(study.people(), calendar[0]), calendar[days - 1], str(days))
+            score_wellness(study, "", calendar[days - 1], people=study.people(), data_version=str(days))
             spent.append(time.process_time() - started)
     return spent
 

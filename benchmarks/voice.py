@@ -7,14 +7,14 @@ from pathlib import Path
 import numpy as np
 from scipy.signal import resample_poly
 
-from daywell.identity.curves import equal_error_rate
-from daywell.identity.enrolment import enrol, sort_by_speaker
-from daywell.identity.sound import RATE_HZ, load_sound
-from daywell.identity.speech import hear_voice
 from daywell.params.identity import IdentityParams
-from tests.identity.digits import SPEAKERS, TEST_TAKES, enrolment, unheard_digits
-from tests.identity.sounds import write_wav
+from daywell.recognition.identity.curves import equal_error_rate
+from daywell.recognition.identity.enrolment import enrol, sort_by_speaker
+from daywell.recognition.identity.sound import RATE_HZ, load_sound
+from daywell.recognition.identity.speech import hear_voice
 from tests.public_data import unpack
+from tests.recognition.identity.digits import SPEAKERS, TEST_TAKES, enrolment, unheard_digits
+from tests.recognition.identity.sounds import write_wav
 
 _RATE = IdentityParams().false_accept_rate
 

@@ -13,11 +13,12 @@ from pathlib import Path
 from benchmarks.measuring import DAYWELL, NO_PEERS, ONE_THREAD, PEERS, measure
 from benchmarks.wrist_file import write_geneactiv
 from daywell import Study
-from daywell.steps.daily import gather_measures
-from daywell.steps.minutes import measure_minutes, tabulate_minutes
-from daywell.steps.reading import read_files
-from daywell.steps.validation import awaiting_verdict, record_verdicts
-from daywell.storage.files import remove
+from daywell.core.files import remove
+from daywell.ingest.steps.corrections import find_corrections
+from daywell.ingest.steps.reading import read_files
+from daywell.ingest.steps.validation import validate_files
+from daywell.measures.steps.daily import gather_measures
+from daywell.measures.steps.minutes import measure_minutes, tabulate_minutes
 from tests.studies import make_study
 
 
@@ -25,7 +26,8 @@ def to_daily_measures(study):
     """The library's own steps. The gate is left out, since the peers have none."""
     started = time.process_time()
     read_files(study, "sim")
-    record_verdicts(study, "sim", awaiting_verdict(study, "sim"), {})
+    find_corrections(study, "sim")
+    validate_files(study, "sim", refusals={})
     tabulate_minutes(study, "sim")
     measure_minutes(study, "sim")
     gather_measures(study, "sim", date.max)

@@ -6,10 +6,9 @@ from pathlib import Path
 import pandas as pd
 from sklearn.neighbors import KNeighborsClassifier
 
-from daywell.steps.frames import extract_frames
 from tests.places import infer, run, said_at, with_params
 from tests.public_data import unpack
-from tests.studies import imported_study, prepare
+from tests.studies import imported_study
 
 
 def withhold_later_scans(study):
@@ -30,7 +29,6 @@ def accuracy_without(study, withheld, access_point):
     path = study.raw / "office" / "wifi" / "scans.csv"
     scans = pd.read_csv(path)
     scans[(scans.bssid != access_point) | ~scans.time.isin(withheld.start)].to_csv(path, index=False)
-    extract_frames(prepare(study), "office")
     infer(study)
     scans.to_csv(path, index=False)
     return accuracy(study, withheld)

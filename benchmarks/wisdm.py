@@ -6,11 +6,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from daywell.clock import SECOND, instants
-from daywell.steps.cold_start import cold_start
+from daywell.core.clock import SECOND, instants
+from daywell.recognition.activity.steps.cold_start import cold_start
 from daywell.storage.recordings import Recordings
 from tests.public_data import unpack
-from tests.studies import imported_study, prepare
+from tests.running import prepare
+from tests.studies import imported_study
 from tests.training import bouts_of, populations_of, with_activity
 
 BRUSHING = "brushing_teeth"
@@ -29,7 +30,8 @@ def unseen_people(study, folds):
     rows = []
     for fold in folds:
         populations = populations_of(study, unlabelled=fold)
-        model = populations[fold[0]].load() if populations else cold_start(study, fold[0]).load()
+        params = study.params
+        model = populations[fold[0]].load() if populations else cold_start(params.activity, params.features, [])[1]
         for person in fold:
             bouts, labels = bouts_of(model, study, person), Recordings(study, person).labels()
             starts, ends, names = instants(bouts.start), instants(bouts.end), bouts.activity.to_numpy(str)

@@ -19,7 +19,7 @@ from daywell.cli import (
     setting_up,
 )
 from daywell.cli.options import remember_study
-from daywell.errors import DaywellError, describe, is_disk_full
+from daywell.core.errors import DaywellError, describe, is_disk_full
 
 app = typer.Typer(
     help="Personal activity models, daily wellness scores and sampling policies from sensor recordings.",

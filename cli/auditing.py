@@ -11,7 +11,7 @@ from typing import Annotated, Any
 import typer
 
 from daywell.cli.options import AsJson, StudyOption, open_study
-from daywell.errors import UsageError
+from daywell.core.errors import UsageError
 
 app = typer.Typer()
 
@@ -27,8 +27,8 @@ def audit(
     study: StudyOption = None,
 ) -> None:
     """Show why a person got their score on a day, and every value it had before."""
-    from daywell.audit.ledger import people_on_record
-    from daywell.audit.lineage import lineage
+    from daywell.delivery.audit.ledger import people_on_record
+    from daywell.delivery.audit.lineage import lineage
 
     opened = open_study(study)
     found = lineage(opened, opened.check_person(person, also=people_on_record(opened)), day.date())
@@ -41,7 +41,7 @@ def reproduce(
     study: StudyOption = None,
 ) -> None:
     """Compute a run again from its data, parameters and models, and compare."""
-    from daywell.audit.runs import find_run
+    from daywell.delivery.audit.runs import find_run
     from daywell.tasks.orchestration import prefect_api
 
     opened = open_study(study)
@@ -91,7 +91,7 @@ def forget(
     study: StudyOption = None,
 ) -> None:
     """Erase a person from the study, and refit the models without them."""
-    from daywell.audit.ledger import people_on_record
+    from daywell.delivery.audit.ledger import people_on_record
     from daywell.live.erasing import people_known
 
     opened = open_study(study)

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from daywell.cli.options import AsJson, StudyOption, open_study
-from daywell.errors import UsageError
+from daywell.core.errors import UsageError
 
 app = typer.Typer()
 
@@ -24,7 +24,7 @@ def compare_balance(
     if plot and plot.suffix.lower() not in (".png", ".svg", ".pdf"):
         raise UsageError(f"{plot}: a plot is written as .png, .svg or .pdf. End its name with one of these.")
     opened = open_study(study)
-    from daywell.balance.groups import compare_groups
+    from daywell.measures.balance.groups import compare_groups
 
     groups = {person: group for person in opened.people() if (group := opened.params.person(person).group)}
     comparison = compare_groups(opened.table("balance"), groups)

@@ -8,7 +8,7 @@ import typer
 from daywell.cli.options import StudyOption, open_study
 
 if TYPE_CHECKING:
-    from daywell.steps.comparing import Standing
+    from daywell.recognition.activity.steps.comparing import Standing
 
 app = typer.Typer()
 

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from daywell.cli.options import AsJson
-from daywell.errors import DaywellError, UnreadableFileError, UsageError
+from daywell.core.errors import DaywellError, UnreadableFileError, UsageError
 
 app = typer.Typer()
 
@@ -24,10 +24,10 @@ def inspect(
     date_order: Annotated[str | None, typer.Option(metavar="ORDER", help="day_first or month_first.")] = None,
 ) -> None:
     """Show how one file is read. Needs no study."""
-    from daywell.kinds import LABELS
+    from daywell.core.kinds import LABELS
+    from daywell.ingest.inspection import inspect_file
+    from daywell.ingest.readers.request import ReadOptions
     from daywell.params.file import validate_params
-    from daywell.readers.inspection import inspect_file
-    from daywell.readers.request import ReadOptions
 
     if not file.exists():
         raise UsageError(f"{file}: no such file. Check the path.")

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from daywell.cli.options import StudyOption, open_study
-from daywell.errors import DaywellError
+from daywell.core.errors import DaywellError
 
 app = typer.Typer()
 
@@ -15,7 +15,7 @@ def policy(
     person: Annotated[str, typer.Argument(help="The name of the person's folder.")], study: StudyOption = None
 ) -> None:
     """Print a person's sampling policy as JSON that a phone can follow."""
-    from daywell.steps.allocation import load_policy
+    from daywell.allocation.steps import load_policy
 
     opened = open_study(study)
     found = load_policy(opened, opened.check_person(person))

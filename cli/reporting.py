@@ -12,9 +12,9 @@ app = typer.Typer()
 @app.command()
 def report(study: StudyOption = None) -> None:
     """Write the HTML report from the results as they stand, and say where it is. It sends no notification."""
-    from daywell.errors import UsageError
+    from daywell.core.errors import UsageError
+    from daywell.delivery.report.steps import write_overview, write_page
     from daywell.flows.launch import exclusive
-    from daywell.steps.report import write_overview, write_page
     from daywell.steps.shards import Failure, run_shard
 
     opened = open_study(study)

@@ -43,7 +43,7 @@ def export(
     study: StudyOption = None,
 ) -> None:
     """Print a result table as CSV."""
-    from daywell.export import export_table
+    from daywell.delivery.export import export_table
 
     opened = open_study(study)
     export_table(opened, table, person and opened.check_person(person), sys.stdout)

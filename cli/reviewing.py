@@ -20,10 +20,10 @@ def review(
     opened = open_study(study)
     opened.check_person(person)
 
-    from daywell.activity.reviewing import likeliest
-    from daywell.clock import SECOND, iso
-    from daywell.steps.reviewing import stretches_to_review
-    from daywell.storage.labels import Label, add_labels
+    from daywell.core.clock import SECOND, iso
+    from daywell.ingest.labels import Label, add_labels
+    from daywell.recognition.activity.reviewing import likeliest
+    from daywell.recognition.activity.steps.reviewing import stretches_to_review
     from daywell.tasks.locking import exclusive
 
     stretches = [stretch for _, stretch in stretches_to_review(opened, person, count).iterrows()]

@@ -10,7 +10,7 @@ import typer
 
 from daywell.cli import users
 from daywell.cli.options import AsJson, StudyOption, open_study
-from daywell.errors import DaywellError, UsageError
+from daywell.core.errors import DaywellError, UsageError
 
 app = typer.Typer()
 app.add_typer(users.app, name="user")
@@ -59,7 +59,7 @@ def stream(
 
     from daywell.client import Client
     from daywell.client.replaying import replay, sensors_of
-    from daywell.storage.files import digest
+    from daywell.core.files import digest
 
     if now and speed != 1:
         raise UsageError("--now at another speed would send times that are not the present. Leave one of them out.")

@@ -7,7 +7,7 @@ import typer
 
 from daywell.cli.options import StudyOption, open_study, study_folder
 from daywell.cli.running import run_flows
-from daywell.errors import UsageError
+from daywell.core.errors import UsageError
 
 app = typer.Typer()
 
@@ -36,7 +36,7 @@ def init(
 @app.command()
 def demo(folder: Folder = None, study: StudyOption = None) -> None:
     """Make a study of a simulated cohort, and run it."""
-    from daywell.datasets.demo import simulate_cohort
+    from daywell.ingest.datasets.demo import simulate_cohort
     from daywell.scaffold import write_scaffold
 
     root = study_folder(folder or study)
@@ -58,7 +58,7 @@ def import_(
     study: StudyOption = None,
 ) -> None:
     """Lay a public data set or a cohort's table out as a study, and set its parameters."""
-    from daywell.datasets import check_request, import_dataset
+    from daywell.ingest.datasets import check_request, import_dataset
     from daywell.scaffold import write_scaffold
     from daywell.tasks.versioning import version_data
 

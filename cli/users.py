@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from daywell.cli.options import StudyOption, open_study
-from daywell.errors import UsageError
+from daywell.core.errors import UsageError
 
 if TYPE_CHECKING:
     from daywell.live.accounts import Accounts

@@ -7,20 +7,24 @@ command line starts at once.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from daywell import _moved
+
 if TYPE_CHECKING:
     from daywell.allocation.following import follow_policy
     from daywell.client import Client
-    from daywell.errors import DaywellError
+    from daywell.core.errors import DaywellError
     from daywell.study import Study
 
 __all__ = ["Client", "DaywellError", "Study", "follow_policy"]
 
 _HOMES = {
     "Client": "daywell.client",
-    "DaywellError": "daywell.errors",
+    "DaywellError": "daywell.core.errors",
     "Study": "daywell.study",
     "follow_policy": "daywell.allocation.following",
 }
+
+_moved.install()
 
 
 def __getattr__(name: str) -> Any:

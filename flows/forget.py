@@ -1,18 +1,18 @@
 """Erases a person from everything that the study holds."""
 
-from daywell.audit.erasure import erase_files
-from daywell.audit.runs import last_day_scored
+from daywell.core.kinds import KINDS
+from daywell.delivery.audit.erasure import erase_files
+from daywell.delivery.audit.runs import last_day_scored
 from daywell.flows.launch import FLOWS, execute
-from daywell.kinds import KINDS
 from daywell.live.erasing import erase_person
 from daywell.storage.raw import walk
 from daywell.study import Study
 from daywell.tasks.alterations import erase_models, promote
 from daywell.tasks.data_cache import erase_from_cache, remotes
+from daywell.tasks.idle import forget_finished
 from daywell.tasks.locking import exclusive
 from daywell.tasks.orchestration import erase_logs
 from daywell.tasks.run import Run
-from daywell.tasks.settled import unsettle
 from daywell.tasks.versioning import version_data
 
 
@@ -20,7 +20,7 @@ def forget(study: Study, person: str) -> tuple[list[str], list[str]]:
     """Returns what is out of reach, and what failed while the others' models were refitted."""
     with exclusive(study):
         erase_person(study, person)
-        unsettle(study)
+        forget_finished(study)
         version_data(study.root)
         out_of_reach = [*erase_models(study, person), *erase_logs(study, person)]
         erase_from_cache(study, person)

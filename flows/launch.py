@@ -5,15 +5,15 @@ from datetime import date
 from importlib import import_module
 from typing import Any
 
-from daywell.audit.runs import RunRecord, code_version, new_run_id
-from daywell.errors import DaywellError, UsageError
-from daywell.storage.files import read_json, write_json
+from daywell.core.errors import DaywellError, UsageError
+from daywell.core.files import read_json, write_json
+from daywell.delivery.audit.runs import RunRecord, code_version, new_run_id
 from daywell.storage.raw import walk
 from daywell.study import Study
+from daywell.tasks.idle import idle_summary, inputs_stamp, note_finished
 from daywell.tasks.locking import exclusive
 from daywell.tasks.orchestration import prefect_api
 from daywell.tasks.run import Run
-from daywell.tasks.settled import inputs_stamp, settle, settled_summary
 from daywell.tasks.summary import Summary, summarise
 from daywell.tasks.versioning import git_commit, version_data
 
@@ -35,14 +35,14 @@ def launch(
                 "daywell import or dvc pull."
             )
         inputs, whole = inputs_stamp(study, through), flows == FLOWS
-        if whole and (summary := settled_summary(study, inputs)):
+        if whole and (summary := idle_summary(study, inputs)):
             return summary
         run = Run(study, through=through)
         run.cluster = cluster
         execute(run, flows)
         summary = summarise(run, scored="nightly" in flows)
         if whole and not summary.errors:
-            settle(study, inputs, summary)
+            note_finished(study, inputs, summary)
         return summary
 
 
@@ -50,9 +50,13 @@ def execute(run: Run, names: Sequence[str]) -> None:
     """Run flows, and keep their record. The caller holds the study's lock."""
     from daywell.tasks.progress import progress
 
-    study, prepared = run.study, run.study.clean / "version.json"
+    study = run.study
+    prepared, prepared_by = study.clean / "version.json", study.clean / "code.json"
     if "prepare" not in names and not prepared.exists():
         raise UsageError(f"{study.root} has not been prepared yet. Run daywell prepare first, or daywell run.")
+    # After an upgrade, the later flows need what only the present prepare writes.
+    if "prepare" not in names and read_json(prepared_by) != code_version():
+        names = ["prepare", *names]
     with prefect_api(study) as connect:
         with progress("Version the data and start Prefect"):
             run.data_version = version_data(study.root) if "prepare" in names else read_json(prepared)
@@ -71,10 +75,12 @@ def execute(run: Run, names: Sequence[str]) -> None:
         record.save(study)
         try:
             for name, flow in flows.items():
+                run.states = {}
                 state = flow(run, return_state=True)
                 record.prefect_runs[name] = str(state.state_details.flow_run_id)
                 state.result(_sync=True)  # In a notebook it would otherwise give a coroutine, and raise nothing.
                 write_json(prepared, run.data_version)
+                write_json(prepared_by, code_version())
             record.status = "failed" if run.errors() else "finished"
         finally:
             record.through = run.through if "nightly" in record.prefect_runs else None

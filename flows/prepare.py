@@ -2,25 +2,17 @@
 
 from prefect import flow
 
-from daywell.steps.frames import extract_frames
-from daywell.steps.home import split_events
-from daywell.steps.housekeeping import drop_absent_people
-from daywell.steps.metrics import count_verdicts
-from daywell.steps.reading import read_files
-from daywell.steps.windows import extract_features, label_windows
-from daywell.tasks.gate import validate_files, validate_results
-from daywell.tasks.people import each_person, whole_study
+from daywell.delivery.metrics import count_verdicts
+from daywell.pipeline import PREPARE, STEPS
+from daywell.steps.housekeeping import remove_undeclared
+from daywell.tasks.gate import validate_results
+from daywell.tasks.people import run_steps, uncached_task, whole_study
 from daywell.tasks.run import Run
 
 
 @flow(validate_parameters=False)
 def prepare(run: Run) -> None:
-    drop_absent_people(run.study)
-    each_person(run, read_files, run.started_ns)
-    validate_files(run)
-    each_person(run, extract_features)
-    each_person(run, label_windows)
-    each_person(run, extract_frames)
-    each_person(run, split_events)
-    validate_results(run, "prepare")
+    remove_undeclared(run.study, STEPS)
+    run_steps(run, PREPARE)
+    uncached_task(validate_results)(run, PREPARE)
     whole_study(run, count_verdicts)

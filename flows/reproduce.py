@@ -5,15 +5,15 @@ from pathlib import Path
 
 from prefect import flow
 
-from daywell.audit.comparison import compare_with_history
-from daywell.audit.erasure import erasures_since
-from daywell.audit.ledger import people_on_record, state_after
-from daywell.audit.runs import RunRecord, code_version
-from daywell.errors import DaywellError
+from daywell.core.errors import DaywellError
+from daywell.core.files import write_text
+from daywell.delivery.audit.comparison import compare_with_history
+from daywell.delivery.audit.erasure import erasures_since
+from daywell.delivery.audit.ledger import people_on_record, state_after
+from daywell.delivery.audit.runs import RunRecord, code_version
 from daywell.flows.nightly import compute_results
 from daywell.flows.prepare import prepare
 from daywell.params.file import to_yaml
-from daywell.storage.files import write_text
 from daywell.storage.plugins import plugin_packages
 from daywell.study import Study
 from daywell.tasks.data_cache import restore_files
@@ -66,5 +66,7 @@ def _restore(study: Study, record: RunRecord, scratch: Path) -> Study:
                     "If a remote holds it, run: dvc fetch --all-commits"
                 )
             for family, model in then["models"].items():
-                copy_version(client, model["name"], model["version"], copy.shelf(person, family).folder / "champion")
+                copy_version(
+                    client, model["name"], model["version"], copy.model_store(person, family).folder / "champion"
+                )
     return copy

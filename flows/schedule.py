@@ -9,10 +9,10 @@ from prefect import flow
 from prefect.schedules import Cron
 from prefect.types.entrypoint import EntrypointType
 
-from daywell.errors import DaywellError, UsageError, describe
+from daywell.core.errors import DaywellError, UsageError, describe
+from daywell.core.files import digest
+from daywell.delivery.notifications import DeliveryError, send
 from daywell.flows.launch import launch
-from daywell.notifications import DeliveryError, send
-from daywell.storage.files import digest
 from daywell.study import Study
 
 _WAIT_FOR_OTHER_RUN_S = 6 * 3600

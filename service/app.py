@@ -16,7 +16,7 @@ from fastapi.security import HTTPBearer
 from fastapi.staticfiles import StaticFiles
 from pydantic import BaseModel
 
-from daywell.errors import DaywellError, UsageError, describe
+from daywell.core.errors import DaywellError, UsageError, describe
 from daywell.live import batches
 from daywell.live.labels import ConflictError
 from daywell.service import limits

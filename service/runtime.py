@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 
-from daywell.errors import describe
+from daywell.core.errors import describe
 from daywell.live.accounts import Accounts
 from daywell.live.check_ins import CheckIns
 from daywell.live.current import CurrentStudy

@@ -10,7 +10,7 @@ from pathlib import Path
 import uvicorn
 from filelock import FileLock, Timeout
 
-from daywell.errors import DaywellError, UsageError
+from daywell.core.errors import DaywellError, UsageError
 from daywell.service.app import create_app
 from daywell.service.worker import LOG_FORMAT, settle
 from daywell.study import Study

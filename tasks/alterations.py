@@ -8,9 +8,9 @@ from mlflow.entities import ViewType
 from mlflow.store.artifact.artifact_repository_registry import get_artifact_repository
 from mlflow.tracking._tracking_service.utils import _get_store
 
-from daywell.audit.erasure import erasures_since
-from daywell.audit.runs import run_id_at
-from daywell.errors import UsageError
+from daywell.core.errors import UsageError
+from daywell.delivery.audit.erasure import erasures_since
+from daywell.delivery.audit.runs import run_id_at
 from daywell.study import Study
 from daywell.tasks.registry import CHAMPION, connected, follow_registry, model_name, pages, registered_models
 from daywell.tasks.tracking import database, tracking_uri, users_server

@@ -6,10 +6,17 @@ from typing import Any
 import mlflow
 import numpy as np
 
-from daywell.activity.catalogue import build_model
-from daywell.errors import DaywellError
-from daywell.steps.comparing import Models, Standing, compare_person, compared_people, gather_windows, rank
-from daywell.steps.population import settings
+from daywell.core.errors import DaywellError
+from daywell.recognition.activity.catalogue import build_model
+from daywell.recognition.activity.steps.comparing import (
+    Models,
+    Standing,
+    compare_person,
+    compared_people,
+    gather_windows,
+    rank,
+)
+from daywell.recognition.activity.steps.population import settings
 from daywell.steps.shards import Failure
 from daywell.storage.plugins import admit_plugins
 from daywell.study import Study
@@ -57,7 +64,7 @@ def _log(client: Any, study: Study, standings: list[Standing], detect: str | Non
     tags = {"comparison": time.strftime("%Y%m%dT%H%M%SZ", time.gmtime()), "data_version": data_version(study.root)}
     for standing in standings:
         with mlflow.start_run(experiment_id=experiment, run_name=standing.name, tags=tags):
-            params = settings(study, standing.params) | {"model": standing.name, "detect": detect}
+            params = settings(study.params.features, standing.params) | {"model": standing.name, "detect": detect}
             mlflow.log_params({name: str(value)[:6000] for name, value in params.items()})
             mlflow.log_metrics({name: value for name, value in standing.metrics.items() if np.isfinite(value)})
             for minutes, score in standing.by_minutes.items():

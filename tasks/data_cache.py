@@ -7,7 +7,7 @@ from pathlib import Path
 
 from dvc.repo import Repo
 
-from daywell.storage.files import file_md5, remove
+from daywell.core.files import file_md5, remove
 from daywell.study import Study
 
 

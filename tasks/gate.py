@@ -1,101 +1,138 @@
-"""Great Expectations as the gate: for raw files on the way in, and for results on the way out."""
+"""Great Expectations as the gate: for raw files on the way in, and for result tables before anything relies on them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from datetime import date
+from pathlib import Path
+from typing import Any
 
-import great_expectations as gx
 import pandas as pd
-from great_expectations import expectations as expect
-from great_expectations.data_context.types.base import ProgressBarsConfig
 
-from daywell.quality import files, results
-from daywell.quality.check import Check
+from daywell.core.errors import DaywellError
+from daywell.core.files import digest, read_json, write_json
+from daywell.ingest.quality import files, suites
+from daywell.ingest.quality.suites import Expectation
+from daywell.ingest.steps.validation import quality_table, record_strays, validate_files
+from daywell.steps.declaring import Step
+from daywell.steps.runner import Work
 from daywell.steps.shards import Failure
-from daywell.steps.validation import awaiting_verdict, quality_table, record_strays, record_verdicts
-from daywell.storage.partitions import read_parquet
-from daywell.tables import TABLES
-from daywell.tasks.people import uncached_task
+from daywell.storage.data_set import DataSet
+from daywell.storage.partitions import Partitions, read_together
+from daywell.storage.tables import TABLES
+from daywell.tasks.expecting import Verdict, evaluate
 from daywell.tasks.progress import progress
 from daywell.tasks.run import Run
 
 _BATCH_ROWS = 500_000
 
 
-@uncached_task
-def validate_files(run: Run) -> None:
-    """Give each file its row in ``validation``. Later steps read only the files that passed."""
-    with progress("Validate files"):
-        record_strays(run.study)
-        waiting = {person: awaiting_verdict(run.study, person) for person in run.people()}
-        changed = {person: sources for person, sources in waiting.items() if sources is not None}
-        quality = quality_table([source for sources in changed.values() for source in sources])
-        reasons: dict[str, str] = {}
-        for kind, rows in quality.groupby("kind"):
-            for row, reason in failures(rows, files.suite(str(kind))).items():
-                reasons.setdefault(rows.file.iloc[row], reason)
-        for person, sources in changed.items():
-            record_verdicts(run.study, person, sources, reasons)
-
-
-@uncached_task
-def validate_results(run: Run, flow: str) -> None:
-    """Check what this run wrote to a flow's tables. A part that fails is withdrawn, and its person has failed."""
-    for name in (name for name, table in TABLES.items() if table.flow == flow):
-        paths = (run.study.results / name).rglob("*.parquet")
-        fresh = [path for path in paths if path.stat().st_mtime_ns >= run.started_ns]
-        while fresh:
-            batch, size = {}, 0
-            while fresh and size < _BATCH_ROWS:
-                path = fresh.pop()
-                batch[path] = read_parquet(path).to_pandas()
-                size += len(batch[path])
-            rows = pd.concat(batch, names=["path", None]).reset_index("path")
-            for row, reason in failures(rows, results.SUITES[name], ("person", *TABLES[name].identity)).items():
-                rows.path.iloc[row].unlink(missing_ok=True)
-                message = f"the {name} table failed its check: {reason}. Please report this as a bug."
-                run.failures.setdefault(rows.person.iloc[row], Failure(message))
-
-
-def failures(rows: pd.DataFrame, checks: Sequence[Check], unique: Sequence[str] = ()) -> dict[int, str]:
-    """For each row that fails, by position, the reason of the first check that it fails."""
-    if rows.empty:
-        return {}
-    rows = rows.reset_index(drop=True)
-    repeated = Check("", "a row stands twice")
-    failed = _evaluate(rows, checks, unique)
-    reasons: dict[int, str] = {}
-    for place, check in enumerate([*checks, repeated]):
-        for row in failed.get(place, []):
-            if row not in reasons:
-                reasons[row] = check.explain(rows.iloc[row].to_dict())
+def judge_files(run: Run) -> dict[str, str]:
+    """The reason for each file that fails, among those of everyone whose files have changed."""
+    record_strays(run.study)
+    sources = []
+    for person in run.people():
+        work = Work(validate_files, run.study, person, date.max, {"refusals": {}})
+        sources += [source for part, _ in work.outdated() for source in work.arguments(part)["clean"].sources]
+    reasons: dict[str, str] = {}
+    for kind, rows in quality_table(sources).groupby("kind"):
+        checks = [(check, expectation) for check in files.suite(str(kind)) for expectation in suites.of_check(check)]
+        columns = list(dict.fromkeys(check.column for check, _ in checks))
+        verdicts = evaluate(rows.reindex(columns=columns), [expectation for _, expectation in checks])
+        for (check, _), verdict in zip(checks, verdicts, strict=True):
+            if verdict.error:
+                raise RuntimeError(f"an expectation could not be evaluated: {verdict.error}")
+            for row in verdict.rows:
+                reasons.setdefault(rows.file.iloc[row], check.explain(rows.iloc[row].to_dict()))
     return reasons
 
 
-def _evaluate(rows: pd.DataFrame, checks: Sequence[Check], unique: Sequence[str]) -> dict[int, list[int]]:
-    # A context shared between threads gives wrong verdicts silently, so each call has its own.
-    context = gx.get_context(mode="ephemeral")
-    context.variables.progress_bars = ProgressBarsConfig(globally=False)
-    wanted = []
-    for place, check in enumerate(checks):
-        about = {"column": check.column, "meta": {"check": place}}
-        if not check.nullable:  # A range or a set passes on missing values.
-            wanted.append(expect.ExpectColumnValuesToNotBeNull(**about))
-        if check.among is not None:
-            wanted.append(expect.ExpectColumnValuesToBeInSet(value_set=list(check.among), **about))
-        else:
-            wanted.append(expect.ExpectColumnValuesToBeBetween(min_value=check.low, max_value=check.high, **about))
-    if unique:
-        wanted.append(expect.ExpectCompoundColumnsToBeUnique(column_list=list(unique), meta={"check": len(checks)}))
-    columns = list(dict.fromkeys([*(check.column for check in checks), *unique]))
-    asset = context.data_sources.add_pandas("study").add_dataframe_asset("rows")
-    batch = asset.add_batch_definition_whole_dataframe("all").get_batch({"dataframe": rows.reindex(columns=columns)})
-    suite = gx.ExpectationSuite("suite", expectations=wanted)
-    failed: dict[int, list[int]] = {}
-    form = {"result_format": "COMPLETE", "return_unexpected_index_query": True}
-    for verdict in batch.validate(suite, result_format=form).results:
-        if not verdict.success:
-            if "unexpected_index_list" not in verdict.result:
-                raise RuntimeError(f"an expectation could not be evaluated: {verdict.exception_info}")
-            failed.setdefault(verdict.expectation_config.meta["check"], []).extend(
-                verdict.result["unexpected_index_list"]
+def validate_results(run: Run, steps: Sequence[Step]) -> None:
+    """Check each partition of these steps' tables that has not passed its present suite, whichever run wrote it."""
+    names = {data.name.partition("/")[0] for step in steps for data in step.outputs}
+    with progress("Validate results"):
+        for table in (table for name, table in TABLES.items() if name in names):
+            _Gate(run, table).check()
+
+
+class _Gate:
+    def __init__(self, run: Run, table: DataSet) -> None:
+        self._run, self._table, self._suite = run, table, suites.suite_path(run.study, table)
+        try:
+            self._expectations = suites.renew_suite(run.study, table)
+        except DaywellError as error:
+            run.problems.append(str(error))
+            self._expectations = suites.generated(table, run.study.params.catalogue)
+        self._suite_key = digest(self._expectations)
+        self._results: list[dict[str, Any]] = []
+        self._unsure: set[str] = set()
+        """The people whose rows are to be checked again."""
+
+    def check(self) -> None:
+        contents = {person: self._contents(person) for person in self._run.people()}
+        for batch in self._batches(contents):
+            self._check_batch(batch)
+        for person, parts in contents.items():
+            if parts and person not in self._unsure:
+                write_json(self._memo(person), {self._suite_key: sorted(content for content, _ in parts.values())})
+        if self._results:
+            success = all(result["success"] for result in self._results)
+            record = {"suite_name": self._table.name, "success": success, "results": self._results}
+            write_json(self._run.study.validations / self._run.id / f"{self._table.name}.json", record)
+
+    def _contents(self, person: str) -> dict[Path, tuple[str, int]]:
+        paths = self._table.folder(self._run.study.root, person).rglob("*.parquet")
+        headers = {path: Partitions(path.parent).header(path.stem) for path in paths}
+        return {path: (header.content, header.rows) for path, header in headers.items() if header and header.rows}
+
+    def _memo(self, person: str) -> Path:
+        return self._run.study.state / "hashes" / person / f"passed-{self._table.name}.json"
+
+    def _batches(self, contents: dict[str, dict[Path, tuple[str, int]]]) -> Iterator[dict[Path, int]]:
+        batch, size = {}, 0
+        for person, parts in contents.items():
+            passed = set(read_json(self._memo(person), {}).get(self._suite_key, ()))
+            for path, (content, rows) in parts.items():
+                if content not in passed:
+                    batch[path], size = rows, size + rows
+                if size >= _BATCH_ROWS:
+                    yield batch
+                    batch, size = {}, 0
+        if batch:
+            yield batch
+
+    def _check_batch(self, batch: dict[Path, int]) -> None:
+        rows = read_together(batch, self._table.schema)
+        paths = pd.Series(list(batch)).repeat(list(batch.values())).to_numpy()
+        measures = {None, *rows.get("measure", pd.Series()).unique()}
+        relevant = [one for one in self._expectations if suites.measure_of(one) in measures]
+        for expectation, verdict in zip(relevant, evaluate(rows, relevant), strict=True):
+            self._results.append(
+                {"expectation_config": expectation, "success": verdict.success, "result": verdict.counts}
             )
-    return failed
+            if not verdict.success and expectation.get("severity", "critical") == "critical":
+                self._fail(expectation, verdict, rows, paths)
+
+    def _fail(self, expectation: Expectation, verdict: Verdict, rows: pd.DataFrame, paths: Any) -> None:
+        """A part that fails one of our own rules is withdrawn. The user's rules remove nothing."""
+        rule, table = expectation.get("description") or expectation.get("type"), self._table.name
+        if not verdict.rows:
+            self._unsure.update(rows.person)
+            cause = f"cannot be evaluated ({verdict.error}). Correct it" if verdict.error else f"fails on {table}"
+            if (problem := f"{self._suite}: the rule {rule} {cause}.") not in self._run.problems:
+                self._run.problems.append(problem)
+        for path, place in {paths[place]: place for place in reversed(verdict.rows)}.items():
+            row, column = rows.iloc[place], expectation["kwargs"].get("column")
+            what = (
+                f"{column} is {row[column]}"
+                if column
+                else "a row stands twice"
+                if suites.is_ours(expectation)
+                else "a row"
+            )
+            what += f" ({', '.join(str(row[name]) for name in self._table.identity)})"
+            if suites.is_ours(expectation):
+                path.unlink(missing_ok=True)
+                message = f"the {table} table failed its check: {what}. Please report this as a bug."
+            else:
+                message = f"the {table} table failed the rule {rule}: {what}. Correct the data, or {self._suite}."
+            self._unsure.add(row["person"])
+            self._run.failures.setdefault(row["person"], Failure(message))

@@ -5,7 +5,7 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext
 
 from filelock import FileLock, Timeout
 
-from daywell.errors import DaywellError
+from daywell.core.errors import DaywellError
 from daywell.live.database import has_served
 from daywell.study import Study
 from daywell.tasks.versioning import inside_dvc_stage

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from typing import Any
 
-from daywell.errors import DaywellError
+from daywell.core.errors import DaywellError
 from daywell.study import Study
 from daywell.tasks.servers import LOOPBACK, Server, prefect_server
 

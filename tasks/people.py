@@ -1,16 +1,19 @@
-"""Runs a step of the library as a Prefect task, for each person or for the whole study."""
+"""Steps, and other work on a study, as Prefect tasks."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any, TypeVar
 
 from prefect import get_run_logger, task
 from prefect.cache_policies import NO_CACHE
 
-from daywell.steps.shards import Failure, Step
+from daywell.pipeline import STEPS
+from daywell.steps.declaring import Step
+from daywell.steps.graph import upstream
+from daywell.steps.shards import Failure, PersonWork
+from daywell.tasks.performing import applies_to_anyone, for_people, perform, title
 from daywell.tasks.progress import progress
 from daywell.tasks.run import Run
-from daywell.tasks.workers import on_cluster, on_this_machine
 
 uncached_task = partial(task, cache_policy=NO_CACHE, persist_result=False)
 """Prefect's cache cannot see into files, so work is keyed on our own hashes instead."""
@@ -18,37 +21,41 @@ uncached_task = partial(task, cache_policy=NO_CACHE, persist_result=False)
 Result = TypeVar("Result")
 
 
-def each_person(run: Run, step: Step, *arguments: Any, people: list[str] | None = None) -> dict[str, Any]:
-    """``step(study, person, *arguments)`` for everyone. Whoever it fails for drops out of the run."""
-    chosen, results = run.people() if people is None else people, {}
+def run_steps(run: Run, steps: Sequence[Step]) -> None:
+    """A task for each step that applies to anyone. It waits for those that write what it reads."""
 
-    def work() -> None:
-        with progress(_title(step), len(chosen)) as advance:
-            for outcomes in (on_cluster if run.cluster else on_this_machine)(step, run.study, chosen, arguments):
-                results.update(outcomes)
-                advance(len(outcomes))
-        for person, outcome in list(results.items()):
-            if isinstance(outcome, Failure):
-                run.failures.setdefault(person, results.pop(person))
-                get_run_logger().error("%s: %s\n%s", person, outcome.message, outcome.traceback)
-        run.built[step.__name__] += sum(result for result in results.values() if isinstance(result, int))
+    def work(step: Step) -> None:
+        _log(perform(run, step))
 
-    uncached_task(work, name=step.__name__)()
-    return dict(sorted(results.items()))
+    for step in steps:
+        if applies_to_anyone(run, step):
+            before = [run.states[other.name] for other in upstream(step, STEPS) if other.name in run.states]
+            state = uncached_task(lambda step=step: work(step), name=step.name)(wait_for=before, return_state=True)
+            state.result(_sync=True)
+            run.states[step.name] = state
 
 
-def whole_study(run: Run, step: Callable[..., Result], *arguments: Any) -> Result:
-    """``step(study, *arguments)``, once, for work that looks at everyone together."""
+def each_person(run: Run, work: PersonWork, *arguments: Any, people: list[str]) -> dict[str, Any]:
+    """``work(study, person, *arguments)``, for what has no key. Whoever it fails for drops out of the run."""
 
-    def work() -> Result:
-        with progress(_title(step)):
-            result = step(run.study, *arguments)
-        if isinstance(result, int):
-            run.built[step.__name__] += result
-        return result
+    def logged() -> dict[str, Any]:
+        results, failures = for_people(run, work.__name__, work, people, *arguments)
+        _log(failures)
+        return results
 
-    return uncached_task(work, name=step.__name__)()
+    return uncached_task(logged, name=work.__name__)()
 
 
-def _title(step: Step) -> str:
-    return step.__name__.replace("_", " ").capitalize()
+def whole_study(run: Run, work: Callable[..., Result], *arguments: Any) -> Result:
+    """``work(study, *arguments)``, once."""
+
+    def shown() -> Result:
+        with progress(title(work.__name__)):
+            return work(run.study, *arguments)
+
+    return uncached_task(shown, name=work.__name__)()
+
+
+def _log(failures: Mapping[str, Failure]) -> None:
+    for person, failure in failures.items():
+        get_run_logger().error("%s: %s\n%s", person, failure.message, failure.traceback)

@@ -7,7 +7,7 @@ MLflow's own pages is respected. Only the command's own process writes to the st
 import os
 import re
 import tempfile
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
 from importlib.metadata import version as installed_version
@@ -17,9 +17,10 @@ from typing import Any
 import mlflow
 from mlflow.exceptions import MlflowException
 
-from daywell.errors import DaywellError
-from daywell.storage.files import digest, remove, replacing
-from daywell.storage.models import MODEL_FILE, ModelShelf, StoredModel
+from daywell.core.errors import DaywellError
+from daywell.core.files import digest, remove, replacing
+from daywell.storage.data_sets import POPULATION_MODELS
+from daywell.storage.models import MODEL_FILE, ModelStore, StoredModel
 from daywell.storage.serialising import trusted_types
 from daywell.study import Study
 from daywell.tasks.people import uncached_task
@@ -76,16 +77,22 @@ def _create_database(path: Path) -> None:
 
 
 @uncached_task
-def register(run: Run, candidates: Iterable[StoredModel | None]) -> None:
+def register(run: Run) -> None:
     """Log each new model. A person's becomes a version, and their champion if it was no worse."""
-    new = [model for model in dict.fromkeys(candidates) if model is not None and not model.registration]
+    root = run.study.root
+    folders = sorted(POPULATION_MODELS.folder(root, "").glob("[!.]*"))
+    folders += [
+        path for person in run.people() for path in sorted((run.study.models / "people" / person).glob("*/candidate"))
+    ]
+    new = [model for model in map(StoredModel, folders) if model.exists() and not model.registration]
 
     def work(client: Any) -> None:
         known = {entry.name for entry in registered_models(client, run.study)}
-        with progress("Register models", len(new)) as advance:
-            for model in new:
-                _register(client, run, model, known)
-                advance(1)
+        if new:
+            with progress("Register models", len(new)) as advance:
+                for model in new:
+                    _register(client, run, model, known)
+                    advance(1)
         follow_registry(client, run.study)
 
     _if_reachable(run, work)
@@ -156,14 +163,14 @@ def follow_registry(client: Any, study: Study) -> None:
     people, followed = set(study.people()), set()
     for entry in registered_models(client, study):
         if entry.tags["person"] in people and entry.latest_versions:
-            shelf = study.shelf(entry.tags["person"], entry.tags["family"])
-            _follow_entry(client, entry, shelf)
-            followed.add(shelf.folder)
+            store = study.model_store(entry.tags["person"], entry.tags["family"])
+            _follow_entry(client, entry, store)
+            followed.add(store.folder)
     for folder in set((study.models / "people").glob("*/*")) - followed:
         remove(folder)
 
 
-def _follow_entry(client: Any, entry: Any, shelf: ModelShelf) -> None:
+def _follow_entry(client: Any, entry: Any, store: ModelStore) -> None:
     latest = max(entry.latest_versions, key=lambda version: int(version.version))
     newest, champion = str(latest.version), str(entry.aliases.get(CHAMPION, ""))
     # The alias moves here and not at registration, so that a run killed in between is made good.
@@ -172,17 +179,17 @@ def _follow_entry(client: Any, entry: Any, shelf: ModelShelf) -> None:
             client.set_registered_model_alias(entry.name, CHAMPION, newest)
             champion = newest
         client.set_registered_model_tag(entry.name, "judged", newest)
-    if champion and (shelf.folder / "withdrawn").exists():
+    if champion and (store.folder / "withdrawn").exists():
         client.delete_registered_model_alias(entry.name, CHAMPION)
         champion = ""
     if not champion:
-        remove(shelf.folder)
+        remove(store.folder)
         return
-    copy_version(client, entry.name, champion, shelf.folder / "champion")
+    copy_version(client, entry.name, champion, store.folder / "champion")
     if newest == champion:
-        remove(shelf.folder / "challenger")
+        remove(store.folder / "challenger")
     else:
-        copy_version(client, entry.name, newest, shelf.folder / "challenger")
+        copy_version(client, entry.name, newest, store.folder / "challenger")
 
 
 def copy_version(client: Any, name: str, version: str, folder: Path) -> None:

@@ -3,6 +3,7 @@
 import time
 from collections import Counter
 from datetime import date
+from typing import Any
 
 from daywell.steps.shards import Failure
 from daywell.study import Study
@@ -19,6 +20,7 @@ class Run:
         "problems",
         "registered",
         "started_ns",
+        "states",
         "study",
         "through",
     )
@@ -36,6 +38,8 @@ class Run:
         """What failed for nobody in particular, and did not stop the run."""
         self.built: Counter[str] = Counter()
         """How many partitions each step built."""
+        self.states: dict[str, Any] = {}
+        """Prefect's state of each step that has run, for later steps to wait for."""
         self.registered: list[dict[str, str]] = []
 
     def people(self) -> list[str]:

@@ -11,7 +11,7 @@ from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from daywell.errors import DaywellError
+from daywell.core.errors import DaywellError
 
 LOOPBACK = "127.0.0.1"
 _START_LIMIT_S = 300

@@ -7,9 +7,9 @@ from pathlib import Path
 
 from ruamel.yaml import YAML
 
-from daywell.errors import DaywellError
+from daywell.core.errors import DaywellError
+from daywell.core.files import write_text
 from daywell.scaffold import write_scaffold
-from daywell.storage.files import write_text
 
 _RECORDED = (
     ".dvc/config",
@@ -18,6 +18,7 @@ _RECORDED = (
     "data/.gitignore",
     "data/raw.dvc",
     "dvc.yaml",
+    "gx/expectations",
     "params.yaml",
     "study.json",
 )

@@ -14,8 +14,8 @@ from prefect import task
 from prefect.cache_policies import NO_CACHE
 from threadpoolctl import threadpool_limits
 
-from daywell.errors import describe
-from daywell.steps.shards import Failure, Step, end_with, run_shard
+from daywell.core.errors import describe
+from daywell.steps.shards import Failure, PersonWork, end_with, run_shard
 from daywell.study import Study
 
 # Workers that import scikit-learn after their first job look to the pool as if they leaked, and are replaced.
@@ -29,7 +29,9 @@ _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM
 Outcomes = dict[str, Any]
 
 
-def on_this_machine(step: Step, study: Study, people: list[str], arguments: tuple[Any, ...]) -> Iterator[Outcomes]:
+def on_this_machine(
+    step: PersonWork, study: Study, people: list[str], arguments: tuple[Any, ...]
+) -> Iterator[Outcomes]:
     """When a worker dies, whoever is left is tried alone, so that only the one who caused it fails."""
     workers = int(os.environ.get("DAYWELL_WORKERS") or cpu_count())
     if workers == 1 or len(people) < 2:
@@ -60,7 +62,7 @@ def on_this_machine(step: Step, study: Study, people: list[str], arguments: tupl
             yield {person: Failure(f"a worker died twice in {step.__name__}. {cure}")}
 
 
-def on_cluster(step: Step, study: Study, people: list[str], arguments: tuple[Any, ...]) -> Iterator[Outcomes]:
+def on_cluster(step: PersonWork, study: Study, people: list[str], arguments: tuple[Any, ...]) -> Iterator[Outcomes]:
     """Through the flow's task runner. Dask gives the shards of a worker that dies to another."""
     shards = _shards(people, max(_SHARDS_PER_WORKER, len(people) // _PEOPLE_PER_CLUSTER_SHARD))
     work = _shard_task.with_options(name=f"{step.__name__} shard")

@@ -116,3 +116,11 @@ def public_data(tmp_path_factory):
         return unpack(name, folder)
 
     return get
+
+
+def pytest_collection_modifyitems(items):
+    """``make quick`` leaves out what is marked slow: by hand, or here for what it needs."""
+    for item in items:
+        starts_flows = "daywell" in item.fixturenames and item.path.parent.name in ("flows", "cli", "formats")
+        if starts_flows or {"browser", "public_data", "prefect_url"} & set(item.fixturenames):
+            item.add_marker(pytest.mark.slow)

@@ -1,67 +1,28 @@
-"""The steps of context and home in the order of the flows, without Prefect and MLflow, and ways to read them."""
-
-from datetime import date
+"""Runs a study as far as its contexts, goals and routines, and reads them."""
 
 import numpy as np
 import pandas as pd
 from markupsafe import Markup
 
-from daywell import Study
-from daywell.clock import instants
+from daywell import Study, pipeline
+from daywell.core.clock import instants
+from daywell.delivery.report.page import Page
+from daywell.delivery.report.rendering import render
+from daywell.delivery.report.sections import sections
 from daywell.params.file import update_params
-from daywell.report.page import Page
-from daywell.report.rendering import render
-from daywell.report.sections import sections
-from daywell.steps.activities import predict_activities
-from daywell.steps.bouts import join_bouts
-from daywell.steps.committee import train_committee
-from daywell.steps.contexts import predict_contexts
-from daywell.steps.frames import extract_frames
-from daywell.steps.guiding import learn_habits, train_specialists
-from daywell.steps.home import recognise_from_events, split_events, train_home_model
-from daywell.steps.minutes import tabulate_minutes
-from daywell.steps.personalising import personalise
-from daywell.steps.places import check_goals, measure_places
-from daywell.steps.population import describe_wearer, fit_populations
-from daywell.steps.routines import check_routines
-from daywell.storage.files import remove
-from tests.studies import crown, prepare
+from tests import running
 
-_NIGHTLY = (
-    recognise_from_events,
-    learn_habits,
-    join_bouts,
-    tabulate_minutes,
-    check_goals,
-    check_routines,
-    measure_places,
-)
+_PLACES = (pipeline.check_goals, pipeline.check_routines, pipeline.measure_places)
 
 
 def run(study):
-    prepare(study)
-    for person in study.people():
-        extract_frames(study, person)
-        split_events(study, person)
-    populations = fit_populations(study, {person: describe_wearer(study, person) for person in study.people()})
-    for person in study.people():
-        crown(personalise(study, person, populations))
-        crown(train_committee(study, person))
-        crown(train_specialists(study, person, populations))
-        crown(train_home_model(study, person))
-    for marker in list(study.models.glob("people/*/*/withdrawn")):
-        remove(marker.parent)
-    infer(study)
+    running.run(study, *_PLACES)
     return study
 
 
 def infer(study):
-    """Returns how many partitions were built."""
-    built = 0
-    for person in study.people():
-        built += predict_contexts(study, person) + predict_activities(study, person, date.max)
-        built += sum(step(study, person) for step in _NIGHTLY)
-    return built
+    """With the models as they are. Returns how many partitions were built."""
+    return running.run(study, *_PLACES, skip=pipeline.TRAIN).total()
 
 
 def with_params(study, **changes):

@@ -14,12 +14,11 @@ import pandas as pd
 import uvicorn
 from argon2 import PasswordHasher
 
+from daywell import pipeline
 from daywell.live.accounts import new_token, token_hash
 from daywell.live.database import Database
 from daywell.service.app import create_app
-from daywell.steps.personalising import personalise
-from daywell.steps.population import describe_wearer, fit_populations
-from tests.studies import crown, prepare
+from tests import running
 
 PASSWORD = "correct horse"
 START = pd.Timestamp("2026-03-02T09:00:00Z").timestamp()
@@ -84,13 +83,9 @@ def caller(url, token=None):
     return httpx.Client(base_url=url, headers=headers, timeout=120, verify=False, trust_env=False)
 
 
-def train(study, version=1):
-    """Champions for everyone, put on the shelves without MLflow."""
-    prepare(study)
-    populations = fit_populations(study, {person: describe_wearer(study, person) for person in study.people()})
-    for person in study.people():
-        if candidate := personalise(study, person, populations):
-            crown(candidate, version)
+def train(study):
+    """Champions for everyone, without MLflow."""
+    running.run(study, pipeline.personalise, pipeline.train_committee)
     return study
 
 

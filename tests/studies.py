@@ -1,4 +1,4 @@
-"""Small studies for tests and benchmarks, and the flows' first steps without a Prefect server."""
+"""Small studies for tests and benchmarks."""
 
 import shutil
 
@@ -6,14 +6,11 @@ import numpy as np
 import pandas as pd
 
 from daywell import Study
-from daywell.datasets import import_dataset
-from daywell.datasets.writing import signal_table, write_table
+from daywell.ingest.datasets import import_dataset
+from daywell.ingest.datasets.writing import signal_table, write_table
 from daywell.params.file import update_params
 from daywell.scaffold import write_scaffold
-from daywell.steps.reading import read_files
-from daywell.steps.windows import extract_features, label_windows
-from daywell.storage.files import remove
-from daywell.tables import TABLES
+from daywell.storage.tables import TABLES
 
 WRIST = {"wrist": {"kind": "accelerometer"}}
 RING = {"ring": {"kind": "daily"}}
@@ -31,20 +28,6 @@ def imported_study(root, name, source, **params):
     import_dataset(name, source, root)
     update_params(root / "params.yaml", params)
     return Study.open(root)
-
-
-def prepare(study):
-    """Read, validate, window and label, with the real gate."""
-    from daywell.tasks.gate import validate_files
-    from daywell.tasks.run import Run
-
-    for person in study.people():
-        read_files(study, person)
-    validate_files.fn(Run(study, "unversioned"))
-    for person in study.people():
-        extract_features(study, person)
-        label_windows(study, person)
-    return study
 
 
 def write_session(study, person, start, *, labelled=True, sensor="wrist", seed=0, seconds=60):
@@ -85,11 +68,3 @@ def assert_same_tables(study, other):
             one.table(name).drop(columns=["data_version", "model_version"], errors="ignore") for one in (study, other)
         )
         pd.testing.assert_frame_equal(left, right, obj=name)
-
-
-def crown(candidate, version=1):
-    """Make a candidate its person's champion, without MLflow."""
-    if candidate is not None:
-        candidate.registered_as({"version": str(version)})
-        remove(champion := candidate.folder.with_name("champion"))
-        candidate.folder.rename(champion)

@@ -1,24 +1,20 @@
-"""The activity steps of the flows, without a Prefect server."""
-
-from dataclasses import replace
-from datetime import date
+"""Activity models for tests and benchmarks: trained in a study, or on simulated windows."""
 
 import numpy as np
 import pandas as pd
 
-from daywell import Study
-from daywell.activity.catalogue import build_model
-from daywell.activity.labelling import bouts
-from daywell.clock import SECOND
-from daywell.features.table import align, signal_features
+from daywell import Study, pipeline
+from daywell.core.clock import SECOND
+from daywell.core.recording import Recording
+from daywell.core.signals.windows import Grid
 from daywell.params.activity import FEATURE_SETS, ActivityParams
 from daywell.params.file import update_params
-from daywell.recording import Recording
-from daywell.signals.windows import Grid
-from daywell.steps.activities import predict_activities
-from daywell.steps.personalising import personalise, tabulate_evaluation
-from daywell.steps.population import describe_wearer, fit_populations
-from daywell.steps.windows import extract_features, label_windows
+from daywell.recognition.activity.catalogue import build_model
+from daywell.recognition.activity.labelling import bouts
+from daywell.recognition.activity.steps.population import population_name
+from daywell.recognition.features.table import align, signal_features
+from daywell.storage.models import StoredModel
+from tests import running
 
 _MOVES = {
     # The direction of gravity, the rhythm in Hz and its strength in g.
@@ -35,36 +31,45 @@ KNOWN = ("lying", "sitting", "standing", "walking", "running")
 def with_activity(study, **activity):
     """The study with other activity parameters, and the windows that they need."""
     update_params(study.root / "params.yaml", {"activity": activity})
-    study = Study.open(study.root)
-    for person in study.people():
-        extract_features(study, person)
-        label_windows(study, person)
-    return study
+    return running.prepare(Study.open(study.root))
 
 
 def populations_of(study, unlabelled=()):
-    wearers = {person: describe_wearer(study, person) for person in study.people()}
-    hidden = {person: replace(wearers[person], labelled_key="") for person in unlabelled}
-    return fit_populations(study, wearers | hidden)
+    """The population's model for each person who has one, fitted as if these people had no labels."""
+    labels = [study.raw / person / "labels.csv" for person in unlabelled]
+    hidden = [path.rename(path.with_name(".labels")) for path in labels]
+    running.run(study, pipeline.fit_populations)
+    for path, name in zip(hidden, labels, strict=True):
+        path.rename(name)
+    running.prepare(study)
+    streams = {person: study.stored("wearer", person).read_all().streams[0] for person in study.people()}
+    models = {
+        person: StoredModel(study.models / "population/activity" / population_name(own))
+        for person, own in streams.items()
+    }
+    return {person: model for person, model in models.items() if model.exists()}
+
+
+def pool(study, population):
+    """The sample of windows behind a population's model."""
+    return study.stored("population windows", "").read(population.folder.name)
 
 
 def train(study):
     """Train, register in MLflow and predict. Returns the people who got a new version."""
-    from daywell.tasks.registry import register
-    from daywell.tasks.run import Run
 
-    populations = populations_of(study)
-    candidates = {person: personalise(study, person, populations) for person in study.people()}
-    register.fn(Run(study, "unversioned"), candidates.values())
-    for person in study.people():
-        tabulate_evaluation(study, person)
-        predict_activities(study, person, date.max)
-    return [person for person, candidate in candidates.items() if candidate]
+    def versions():
+        stores = {person: study.model_store(person, "activity") for person in study.people()}
+        return {person: store.latest and store.latest.registration["version"] for person, store in stores.items()}
+
+    before = versions()
+    running.run(study, pipeline.tabulate_evaluation, pipeline.predict_activities, mlflow=True)
+    return [person for person, version in versions().items() if version != before[person]]
 
 
 def bouts_of(model, study, person):
     """What the ``activities`` table would hold with this champion."""
-    days = [study.windows(person, day) for day in study.derived(person, "windows").names()]
+    days = [study.windows(person, day) for day in study.stored("windows", person).names()]
     return pd.concat([bouts(day, *model.label(day)[:2]) for day in days]).assign(person=person)
 
 

@@ -9,8 +9,8 @@ from scipy.spatial.distance import squareform
 
 from daywell.allocation.bound import SensorModel, distance_table, fit_sensor_model
 from daywell.allocation.policy import PolicySensor
-from daywell.clock import HOUR, instants
-from daywell.selection.symmetrical_uncertainty import SymmetricalUncertaintySelector
+from daywell.core.clock import HOUR, instants
+from daywell.recognition.selection.symmetrical_uncertainty import SymmetricalUncertaintySelector
 
 _MOST_STAYING = 0.8
 _MOST_FEATURES = 20

@@ -8,7 +8,7 @@ import numpy as np
 
 from daywell.allocation.evidence import Evidence
 from daywell.allocation.policy import Policy
-from daywell.errors import UsageError, suggestion
+from daywell.core.errors import UsageError, suggestion
 
 
 @dataclass(frozen=True)

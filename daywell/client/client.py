@@ -17,8 +17,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from daywell.client.outbox import Outbox
-from daywell.errors import DaywellError, UsageError
-from daywell.storage.files import read_json, write_json
+from daywell.core.errors import DaywellError, UsageError
+from daywell.core.files import read_json, write_json
 
 Json = dict[str, Any]
 

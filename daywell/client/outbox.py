@@ -6,7 +6,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from daywell.errors import DaywellError
+from daywell.core.errors import DaywellError
 from daywell.storage.durable import write_durably
 
 

@@ -9,15 +9,15 @@ from typing import Any
 
 import numpy as np
 
-from daywell import readers
 from daywell.client.client import Client
-from daywell.clock import SECOND
-from daywell.errors import DaywellError, UnreadableFileError, UsageError, suggestion
-from daywell.kinds import KINDS
+from daywell.core.clock import SECOND
+from daywell.core.errors import DaywellError, UnreadableFileError, UsageError, suggestion
+from daywell.core.kinds import KINDS
+from daywell.core.recording import Recording, concatenate
+from daywell.ingest import readers
+from daywell.ingest.readers.request import Notes, ReadOptions
 from daywell.live.batches import STREAMED_KINDS
 from daywell.params.sensors import SensorParams
-from daywell.readers.request import Notes, ReadOptions
-from daywell.recording import Recording, concatenate
 
 BATCH_S = 4
 

@@ -13,7 +13,7 @@ from typing import Literal
 from argon2 import PasswordHasher
 from argon2.exceptions import VerificationError
 
-from daywell.errors import UsageError, suggestion
+from daywell.core.errors import UsageError, suggestion
 from daywell.live.database import Database
 from daywell.storage.raw import is_litter
 

@@ -8,13 +8,13 @@ from typing import Annotated
 import numpy as np
 from pydantic import Base64Bytes, BaseModel, ConfigDict, Field, StrictFloat
 
-from daywell.clock import SECOND
-from daywell.errors import UsageError, suggestion
-from daywell.kinds import KINDS, Kind
+from daywell.core.clock import SECOND
+from daywell.core.errors import UsageError, suggestion
+from daywell.core.kinds import KINDS, Kind
+from daywell.core.recording import Recording
+from daywell.ingest.quality.files import suite
 from daywell.params import Params
 from daywell.params.sensors import SensorParams
-from daywell.quality.files import suite
-from daywell.recording import Recording
 
 MOST_ROWS = 20_000
 MOST_STREAMS = 16

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from daywell.errors import UsageError
+from daywell.core.errors import UsageError
+from daywell.delivery.notifications import addresses
 from daywell.live.database import Database
-from daywell.notifications import addresses
 
 
 def set_contacts(database: Database, person: str, urls: Sequence[str]) -> None:

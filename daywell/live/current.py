@@ -3,7 +3,7 @@
 import logging
 import threading
 
-from daywell.errors import DaywellError, describe
+from daywell.core.errors import DaywellError, describe
 from daywell.storage.raw import stamp
 from daywell.study import Study
 

@@ -7,17 +7,18 @@ from pathlib import Path
 from typing import Any, Generic, TypeVar
 from weakref import WeakValueDictionary
 
-from daywell.errors import describe
-from daywell.signals.calibration import Calibration
-from daywell.steps import committee, guiding, population
-from daywell.steps.allocation import load_policy
-from daywell.steps.bouts import Guidance
-from daywell.steps.emergencies import latest_usual_stillness
+from daywell.allocation.steps import load_policy
+from daywell.core.errors import describe
+from daywell.core.files import file_md5
+from daywell.core.signals.calibration import Calibration
+from daywell.recognition.context.steps.guidance import Guidance
+from daywell.recognition.emergencies.steps import latest_usual_stillness
 from daywell.storage import corrections
-from daywell.storage.files import file_md5
+from daywell.storage.data_sets import HABITS, POLICY, STILLNESS
 from daywell.storage.models import MODEL_FILE, Card
 from daywell.storage.raw import stamp
 from daywell.storage.recordings import Recordings
+from daywell.storage.tables import SENSOR_POLICY
 from daywell.study import Study
 
 T = TypeVar("T")
@@ -61,22 +62,22 @@ class Equipment:
             return Watched(lambda current: load(current, person), *paths)
 
         def registration(family: str) -> Path:
-            return study.shelf(person, family).folder / "champion" / "registration.json"
+            return study.model_store(person, family).folder / "champion" / "registration.json"
 
         def champion(family: str) -> Watched[Champion]:
             return Watched(lambda current: _champion(current, person, family), registration(family))
 
-        self.activity, self.committee = champion(population.FAMILY), champion(committee.FAMILY)
+        self.activity, self.committee = champion("activity"), champion("context")
         self.guidance = watch(
-            Guidance,
+            Guidance.of,
             study.root / "params.yaml",
-            study.interim(person, guiding.HABITS).folder,
-            *map(registration, (population.FAMILY, guiding.FAMILY)),
+            study.stored(HABITS, person).folder,
+            *map(registration, ("activity", "guided")),
         )
         self.calibrations = watch(_calibrations, study.clean / person / corrections.FILE)
-        self.policy = watch(load_policy, study.interim(person, "policy").path("policy"))
-        self.spare_sensors = watch(_spare_sensors, study.result("sensor_policy", person).folder)
-        self.usual_stillness = watch(latest_usual_stillness, study.interim(person, "stillness").folder)
+        self.policy = watch(load_policy, study.stored(POLICY, person).path("policy"))
+        self.spare_sensors = watch(_spare_sensors, study.stored(SENSOR_POLICY, person).folder)
+        self.usual_stillness = watch(latest_usual_stillness, study.stored(STILLNESS, person).folder)
 
     def load(self, study: Study) -> None:
         """Ahead of the first batch, all that is slow to read."""
@@ -85,7 +86,7 @@ class Equipment:
 
 
 def _champion(study: Study, person: str, family: str) -> Champion | None:
-    if (stored := study.shelf(person, family).champion) is None:
+    if (stored := study.model_store(person, family).champion) is None:
         return None
     content = file_md5(stored.folder / MODEL_FILE)
     if (model := _loaded.get(content)) is None:

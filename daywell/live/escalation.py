@@ -6,11 +6,11 @@ import time
 from datetime import datetime
 from zoneinfo import ZoneInfo
 
+from daywell.delivery.notifications import DeliveryError, send
 from daywell.live.accounts import new_token, token_hash
 from daywell.live.check_ins import OPEN
 from daywell.live.contacts import contacts, last_place
 from daywell.live.database import Database
-from daywell.notifications import DeliveryError, send
 from daywell.study import Study
 
 _LINK_LASTS_S = 24 * 3600

@@ -3,11 +3,11 @@
 import time
 from collections.abc import Mapping
 
-from daywell.clock import SECOND
-from daywell.emergencies.falls import detect_falls, fall_placement
-from daywell.emergencies.impacts import AFTER_S, BEFORE_S
+from daywell.core.clock import SECOND
+from daywell.core.recording import Recording
 from daywell.params import Params
-from daywell.recording import Recording
+from daywell.recognition.emergencies.falls import detect_falls, fall_placement
+from daywell.recognition.emergencies.impacts import AFTER_S, BEFORE_S
 
 _SILENT_S = 10
 

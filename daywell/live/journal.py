@@ -8,8 +8,8 @@ from typing import Self
 
 import pyarrow as pa
 
+from daywell.core.recording import Recording
 from daywell.live.database import Database
-from daywell.recording import Recording
 
 SOUND = "audio"
 

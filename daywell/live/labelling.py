@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from daywell.clock import SECOND, instants
+from daywell.core.clock import SECOND, instants
 from daywell.live.answers import Window
 from daywell.live.equipment import Champion
 from daywell.live.surroundings import Situation
-from daywell.steps.bouts import Guidance
+from daywell.recognition.context.steps.guidance import Guidance
 
 
 def label_windows(

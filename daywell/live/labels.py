@@ -3,10 +3,10 @@
 import logging
 from collections.abc import Sequence
 
-from daywell.clock import iso
-from daywell.errors import DaywellError, describe
+from daywell.core.clock import iso
+from daywell.core.errors import DaywellError, describe
+from daywell.ingest.labels import Label, add_labels, stored_labels
 from daywell.live.database import Database
-from daywell.storage.labels import Label, add_labels, stored_labels
 from daywell.study import Study
 
 _log = logging.getLogger(__name__)

@@ -6,8 +6,10 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from daywell.clock import SECOND, day_start, local_day
-from daywell.kinds import MOTION
+from daywell.core.clock import SECOND, day_start, local_day
+from daywell.core.kinds import MOTION
+from daywell.core.recording import Recording
+from daywell.core.signals.windows import Grid
 from daywell.live import journal
 from daywell.live.answers import Answer
 from daywell.live.batches import in_stored_unit
@@ -21,8 +23,6 @@ from daywell.live.sampling import timetable
 from daywell.live.stillness import StillnessWatch
 from daywell.live.surroundings import Situation, Surroundings
 from daywell.live.tail import KEPT_S, Tail, joined
-from daywell.recording import Recording
-from daywell.signals.windows import Grid
 from daywell.study import Study
 
 _log = logging.getLogger(__name__)

@@ -19,9 +19,9 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from filelock import BaseFileLock, FileLock, Timeout
 
-from daywell.clock import HOUR, SECOND
-from daywell.errors import describe
-from daywell.kinds import KINDS
+from daywell.core.clock import HOUR, SECOND
+from daywell.core.errors import describe
+from daywell.core.kinds import KINDS
 from daywell.live.database import Database, has_served
 from daywell.live.journal import SOUND, Entry
 from daywell.live.labels import seal_labels

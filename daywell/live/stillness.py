@@ -4,11 +4,11 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
-from daywell.clock import HOUR, MINUTE, SECOND
-from daywell.emergencies.stillness import STILL_G, still_minutes, stillness_limit, unusual_spells
+from daywell.core.clock import HOUR, MINUTE, SECOND
+from daywell.core.recording import Recording, concatenate
+from daywell.core.signals.epochs import epochs
 from daywell.live.database import Database
-from daywell.recording import Recording, concatenate
-from daywell.signals.epochs import epochs
+from daywell.recognition.emergencies.stillness import STILL_G, still_minutes, stillness_limit, unusual_spells
 
 Usual = Callable[[], np.ndarray | None]
 """Gives the longest usual spell for each hour. That is slow to read, and only a long spell needs it."""

@@ -9,15 +9,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from daywell.clock import MINUTE
-from daywell.context import UNKNOWN
-from daywell.context.frames import HOLD
-from daywell.context.moment import is_private, predict_context
-from daywell.context.spans import value_at
-from daywell.home.rooms import track_rooms
+from daywell.core.clock import MINUTE
+from daywell.core.recording import Recording, concatenate
+from daywell.core.signals.merging import merge
+from daywell.core.spans import value_at
 from daywell.live.journal import SOUND, Entry
-from daywell.recording import Recording, concatenate
-from daywell.signals.merging import merge
+from daywell.recognition.context import UNKNOWN
+from daywell.recognition.context.frames import HOLD
+from daywell.recognition.context.moment import is_private, predict_context
+from daywell.recognition.home.rooms import track_rooms
 from daywell.study import Study
 
 _ENTRIES_KEPT = 64

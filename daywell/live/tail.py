@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 from pandas.api.internals import create_dataframe_from_blocks
 
-from daywell.clock import HOUR, SECOND, timestamps
-from daywell.features.table import column_sets, epoch_windows, signal_features, with_epochs
-from daywell.features.upright import accelerometers, gravity_and_upright
-from daywell.kinds import MOTION
-from daywell.recording import Recording, concatenate
-from daywell.signals.windows import Grid
+from daywell.core.clock import HOUR, SECOND, timestamps
+from daywell.core.kinds import MOTION
+from daywell.core.recording import Recording, concatenate
+from daywell.core.signals.windows import Grid
+from daywell.recognition.features.table import column_sets, epoch_windows, signal_features, with_epochs
+from daywell.recognition.features.upright import accelerometers, gravity_and_upright
 
 KEPT_S = 30
 """Samples are kept this long after a window could last need them. A batch later than that is a backlog."""

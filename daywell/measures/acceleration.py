@@ -3,14 +3,14 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from daywell.clock import MINUTE, SECOND
+from daywell.core.clock import MINUTE, SECOND
+from daywell.core.recording import Recording
+from daywell.core.signals import nonwear
+from daywell.core.signals.epochs import Epochs
 from daywell.measures.cadence import LEAST_RATE_HZ, count_steps
 from daywell.measures.motion import Motion, enmo_cut_points, intensity
 from daywell.measures.samples import COLUMNS, EPOCH_S, summarise
 from daywell.measures.spells import lasting, spells
-from daywell.recording import Recording
-from daywell.signals import nonwear
-from daywell.signals.epochs import Epochs
 
 _EPOCHS = 60 // EPOCH_S
 _NIGHT = (21 * 60, 9 * 60)

@@ -2,19 +2,15 @@
 
 import numpy as np
 
-from daywell.clock import MINUTE
+from daywell.core.catalogue import BUILT_IN, Catalogue
+from daywell.core.clock import MINUTE
+from daywell.core.recording import Recording
 from daywell.measures.motion import Motion, enmo_cut_points, intensity
 from daywell.measures.spells import lasting, spells
-from daywell.recording import Recording
 
 MOVEMENT = ("enmo", "counts", "steps")
 """The channels that tell of movement, the most telling first."""
 
-_SYNONYMS = dict.fromkeys(("hr", "heartrate", "bpm", "pulse"), "heart_rate") | {
-    "step_count": "steps",
-    "activity_counts": "counts",
-}
-_NEVER_ZERO = ("heart_rate", "spo2", "hrv_rmssd", "breathing_rate")
 _LONGEST_ROW_MINUTES = 60
 _PULSE_GAP_MINUTES = 30
 _LONGEST_REST_MINUTES, _LONGEST_AFTERNOON_REST_MINUTES = 14 * 60, 7 * 60
@@ -24,23 +20,22 @@ _COLE_KRIPKE = np.array([106, 54, 58, 76, 230, 74, 67]) / 1000
 _STILL_ENMO_MG = 15
 
 
-def epoch_channels(recording: Recording, time: np.ndarray) -> dict[str, np.ndarray]:
-    """Each channel in the minutes that start at ``time``. Steps and counts are summed, and the rest averaged.
+def epoch_channels(recording: Recording, time: np.ndarray, catalogue: Catalogue = BUILT_IN) -> dict[str, np.ndarray]:
+    """Each channel in the minutes that start at ``time``, summed or averaged as its entry says.
 
     A row lasts until the next is due, at the channel's usual pace, and is shared among its minutes.
     """
     channels = {}
     for given, values in recording.channels.items():
-        name = given.strip().lower().replace(" ", "_")
-        name = _SYNONYMS.get(name, name)
+        name = catalogue.named(given) or given.strip().lower().replace(" ", "_")
+        measure = catalogue.describe(name)
         valid = np.isfinite(values) & (recording.time >= time[0]) & (recording.time < time[-1] + MINUTE)
-        if name in _NEVER_ZERO:
-            valid &= values > 0
-        elif name in MOVEMENT:
+        valid &= ~np.isin(values, measure.no_reading)
+        if name in MOVEMENT:
             valid &= values >= 0
         if valid.any():
             minute = (recording.time[valid] - time[0]) // MINUTE
-            channels[name] = _spread(minute, values[valid], len(time), summed=name in ("steps", "counts"))
+            channels[name] = _spread(minute, values[valid], len(time), summed=measure.combine == "sum")
     return channels
 
 

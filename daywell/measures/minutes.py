@@ -8,6 +8,7 @@
 ``resting``, ``still``    1 or 0, for finding sleep, and ``sleep_basis`` for what they come from
 ``posture:*``             from raw acceleration
 ``channel:*``             every other channel of ``epochs``
+``source:*``              the stream that gave ``movement``, ``resting``, ``steps`` and each channel
 ========================  ==========================================================================
 
 A number is NaN where it is not known.
@@ -19,12 +20,13 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from daywell.clock import MINUTE, day_bounds, timestamps
+from daywell.core.catalogue import BUILT_IN, Catalogue
+from daywell.core.clock import MINUTE, day_bounds, timestamps
+from daywell.core.recording import Recording
 from daywell.measures.epochs import MOVEMENT, epoch_channels, epoch_motion, epoch_wear
 from daywell.measures.motion import Motion
-from daywell.recording import Recording
 
-CHANNEL, POSTURE = "channel:", "posture:"
+CHANNEL, POSTURE, SOURCE = "channel:", "posture:", "source:"
 
 Minutes = dict[str, np.ndarray]
 """The table's columns."""
@@ -32,40 +34,52 @@ Minutes = dict[str, np.ndarray]
 _NEARLY_AS_MUCH = 0.8
 
 
-def minute_table(day: date, timezone: str, worn_devices: Iterable[tuple[Recording, str | None]]) -> pd.DataFrame:
-    """From each accelerometer's and each ``epochs`` stream's rows on the day, with its placement."""
+def minute_table(
+    day: date,
+    timezone: str,
+    worn_devices: Iterable[tuple[str, Recording, str | None]],
+    catalogue: Catalogue = BUILT_IN,
+) -> pd.DataFrame:
+    """From the name, the day's rows and the placement of each accelerometer and each ``epochs`` stream."""
     time = np.arange(*day_bounds(day, timezone), MINUTE)
     local = timestamps(time).tz_convert(timezone)
     clock, unknown = np.asarray(local.hour * 60 + local.minute, np.int16), np.full(len(time), np.nan)
-    motions, counted_steps, wear, streams = [], [], [], []
-    for recording, placement in worn_devices:
+    motions, counted_steps, wear, streams = {}, {}, [], {}
+    for stream, recording, placement in worn_devices:
         if recording.kind == "accelerometer":
             from daywell.measures.acceleration import acceleration_minutes  # Numba loads only for raw data.
 
-            motion, steps = acceleration_minutes(recording, time, clock, placement)
-            motions.append(motion)
-            counted_steps.append(steps)
-            wear.append(np.isfinite(motion.movement))
+            motions[stream], counted_steps[stream] = acceleration_minutes(recording, time, clock, placement)
+            wear.append(np.isfinite(motions[stream].movement))
             continue
-        channels = epoch_channels(recording, time)
+        channels = epoch_channels(recording, time, catalogue)
         if (worn := epoch_wear(channels, clock)) is not None:
             if "steps" in channels and "heart_rate" in channels:
                 channels["steps"] = np.nan_to_num(channels["steps"])
             channels = {name: np.where(worn, values, np.nan) for name, values in channels.items()}
             wear.append(worn)
-        motions += filter(None, [epoch_motion(channels, placement)])
-        streams.append(channels)
+        if motion := epoch_motion(channels, placement):
+            motions[stream] = motion
+        streams[stream] = channels
 
-    rows_present = [np.isfinite(values) for channels in streams for values in channels.values()]
+    rows_present = [np.isfinite(values) for channels in streams.values() for values in channels.values()]
     worn = np.any([np.zeros(len(time), bool), *(wear or rows_present)], axis=0)
-    best = {
-        name: np.where(worn, _fullest([channels[name] for channels in streams if name in channels]), np.nan)
-        for name in sorted({name for channels in streams for name in channels})
+    sources = {
+        name: _first_full({stream: channels[name] for stream, channels in streams.items() if name in channels})
+        for name in sorted({name for channels in streams.values() for name in channels})
     }
+    best = {name: np.where(worn, streams[stream][name], np.nan) for name, stream in sources.items()}
+    steps = {sources.get("steps", ""): best.get("steps", unknown), **counted_steps}
+    motions = dict(sorted(motions.items(), key=lambda each: ("acceleration", *MOVEMENT).index(each[1].basis)))
+    moving = _first_full({stream: motion.movement for stream, motion in motions.items()}) if motions else ""
+    others = [name for name in best if name not in (*MOVEMENT, "asleep")]
+    origins = {"steps": _first_full(steps), "movement": moving, "resting": sources.get("asleep", moving)}
+    origins |= {CHANNEL + name: sources[name] for name in others}
     columns = {
-        "steps": _fullest([best.get("steps", unknown), *counted_steps]),
-        **_motion_columns(motions, unknown),
-        **{CHANNEL + name: values for name, values in best.items() if name not in (*MOVEMENT, "asleep")},
+        "steps": steps[origins["steps"]],
+        **_motion_columns(motions.get(moving, Motion("", unknown, unknown, unknown, unknown)), unknown),
+        **{CHANNEL + name: best[name] for name in others},
+        **{SOURCE + column: np.full(len(time), stream) for column, stream in origins.items()},
     }
     if "asleep" in best:
         asleep = np.where(worn, best["asleep"] >= 0.5, np.nan)
@@ -74,10 +88,11 @@ def minute_table(day: date, timezone: str, worn_devices: Iterable[tuple[Recordin
     return pd.DataFrame({"time": timestamps(time), "clock": clock, "worn": worn, **narrow})
 
 
-def _motion_columns(motions: list[Motion], unknown: np.ndarray) -> Minutes:
-    motions = sorted(motions, key=lambda motion: ("acceleration", *MOVEMENT).index(motion.basis))
-    nothing = Motion("", unknown, unknown, unknown, unknown)
-    chosen = motions[_first_full([motion.movement for motion in motions])] if motions else nothing
+def source_of(minutes: Minutes, column: str) -> str:
+    return str(minutes[SOURCE + column][0]) if SOURCE + column in minutes else ""
+
+
+def _motion_columns(chosen: Motion, unknown: np.ndarray) -> Minutes:
     known, basis = np.isfinite(chosen.movement), np.full(len(unknown), chosen.basis)
     return {
         "movement": chosen.movement,
@@ -90,19 +105,21 @@ def _motion_columns(motions: list[Motion], unknown: np.ndarray) -> Minutes:
     }
 
 
-def _first_full(candidates: list[np.ndarray]) -> int:
-    """The first that covers nearly as much of the day as any. Devices are not mixed within a day."""
-    coverage = np.isfinite(candidates).sum(axis=1)
-    return int(np.argmax(coverage >= _NEARLY_AS_MUCH * coverage.max()))
-
-
-def _fullest(candidates: list[np.ndarray]) -> np.ndarray:
-    return candidates[_first_full(candidates)]
+def _first_full(candidates: dict[str, np.ndarray]) -> str:
+    """The first stream that covers nearly as much of the day as any. Devices are not mixed within a day."""
+    coverage = np.isfinite(list(candidates.values())).sum(axis=1)
+    return list(candidates)[int(np.argmax(coverage >= _NEARLY_AS_MUCH * coverage.max()))]
 
 
 def since_noon(yesterday: Minutes | None, today: Minutes) -> Minutes:
     """The numeric columns from yesterday's noon to today's end. ``clock`` is negative before midnight."""
     before = yesterday or {"clock": np.arange(1440)}
+    # Two devices read the same vital sign differently, so a night takes it from one.
+    before = {
+        name: values
+        for name, values in before.items()
+        if not name.startswith(CHANNEL) or source_of(today, name) in ("", source_of(before, name))
+    }
     rows = before["clock"] >= 12 * 60
     absent_before, absent_today = np.full(rows.sum(), np.nan), np.full(len(today["clock"]), np.nan)
     joined = {

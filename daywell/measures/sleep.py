@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from daywell.core.catalogue import BUILT_IN, Catalogue
 from daywell.measures.minutes import CHANNEL, Minutes, since_noon
 from daywell.measures.spells import spells
 
@@ -16,9 +17,6 @@ _LEAST_COVERAGE = 0.85
 _AWAKE_BPM = 8
 _LEAST_CHANNEL_MINUTES = 120
 _LEAST_PAIRS_OF_NIGHTS = 3
-_MEASURE_OF_CHANNEL = {"heart_rate": "resting_hr"} | {
-    name: name for name in ("resting_hr", "hrv_rmssd", "breathing_rate", "skin_temperature", "spo2")
-}
 
 
 @dataclass(frozen=True)
@@ -127,13 +125,12 @@ def sleep_measures(night: Night) -> dict[str, float]:
     }
 
 
-def night_channels(night: Night) -> dict[str, float]:
+def night_channels(night: Night, catalogue: Catalogue = BUILT_IN) -> dict[str, float]:
     """The mean of each channel while asleep."""
     measures, quiet = {}, night.quiet_hours
     for column, values in night.minutes.items():
         if column.startswith(CHANNEL) and np.isfinite(values[quiet]).sum() >= _LEAST_CHANNEL_MINUTES:
-            channel = column.removeprefix(CHANNEL)
-            measures[_MEASURE_OF_CHANNEL.get(channel, f"night_{channel}")] = np.nanmean(values[quiet], dtype=float)
+            measures[catalogue.asleep_as(column.removeprefix(CHANNEL))] = np.nanmean(values[quiet], dtype=float)
     return measures
 
 

@@ -4,12 +4,14 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
+from daywell.core.catalogue import BUILT_IN, Catalogue
 from daywell.params.activity import ActivityParams, FeatureParams
 from daywell.params.allocation import AllocationParams
 from daywell.params.context import ContextParams, HomeParams
 from daywell.params.heart import HeartParams
 from daywell.params.identity import IdentityParams
 from daywell.params.live import LiveParams
+from daywell.params.measures import MeasureName, MeasureParams
 from daywell.params.notifications import NotificationParams
 from daywell.params.operations import ScheduleParams, TrackingParams
 from daywell.params.people import PersonParams
@@ -30,6 +32,9 @@ class Params(Section):
     scenarios: dict[Name, Scenario] = Field(
         {}, description="What to expect in each context, goals and routines, by name."
     )
+    measures: dict[MeasureName, MeasureParams] = Field(
+        {}, description="New [measures](catalogue.md), and changes to built-in ones, by name."
+    )
     features: FeatureParams = FeatureParams()
     activity: ActivityParams = ActivityParams()
     context: ContextParams = ContextParams()
@@ -48,11 +53,18 @@ class Params(Section):
         check_scenarios(self.scenarios, self.people, self.sensors)
         return self
 
+    @property
+    def catalogue(self) -> Catalogue:
+        return BUILT_IN.changed({name: given.model_dump(exclude_none=True) for name, given in self.measures.items()})
+
     def scenario(self, person: str) -> Scenario:
         return self.scenarios.get(self.person(person).scenario or DEFAULT, Scenario())
 
     def person(self, person: str) -> PersonParams:
         return self.people.get(person, PersonParams())
+
+    def timezone_of(self, person: str) -> str:
+        return self.person(person).timezone or self.timezone
 
     def sensor_of(self, stream: str) -> str:
         """A stream is named as its sensor is, or ``<sensor>.<kind>`` if it is another signal in the same files."""

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from pydantic import Field, ValidationInfo, field_validator
 
-from daywell.errors import UsageError, suggestion
+from daywell.core.errors import UsageError, suggestion
 from daywell.params.fuzzy import FuzzyParams
 from daywell.params.section import Section, one_of
 

@@ -10,11 +10,11 @@ from pydantic import ValidationError
 from ruamel.yaml import YAML, YAMLError
 from ruamel.yaml.scalarint import ScalarInt
 
-from daywell.encodings import decode
-from daywell.errors import UsageError
+from daywell.core.encodings import decode
+from daywell.core.errors import UsageError
+from daywell.core.files import write_text
 from daywell.params import Params
 from daywell.params.section import UnknownKeyError
-from daywell.storage.files import write_text
 
 _MAX_BYTES, _MAX_DEPTH, _MAX_VALUES = 32 << 20, 32, 2_000_000
 _DECIMAL_COMMA = re.compile(r"-?(0,\d+|\d+,(\d{1,2}|\d{4,}))")  # 1,000 could be either, and is refused.

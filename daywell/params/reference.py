@@ -57,7 +57,3 @@ def _meaning(field: FieldInfo) -> str:
     choices = [f"`{choice}`" for kind in kinds if get_origin(kind) is Literal for choice in get_args(kind)]
     text = (field.description or "").replace("|", "\\|").replace("<", "&lt;")
     return text + f" One of {', '.join(choices)}." * bool(choices)
-
-
-if __name__ == "__main__":
-    print(reference(), end="")

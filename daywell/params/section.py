@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo, available_timezones
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, model_validator
 
-from daywell.errors import suggestion
+from daywell.core.errors import suggestion
 
 
 class UnknownKeyError(ValueError):

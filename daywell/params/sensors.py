@@ -4,9 +4,9 @@ from typing import Literal
 
 from pydantic import Field, ValidationInfo, field_validator
 
-from daywell.kinds import SENSOR_KINDS
+from daywell.core.kinds import SENSOR_KINDS
+from daywell.core.units import unit_named
 from daywell.params.section import Name, Section, Timezone, one_of
-from daywell.units import unit_named
 
 DateOrder = Literal["day_first", "month_first"]
 

@@ -1,10 +1,13 @@
-"""The folders of derived data, and who has a part in them."""
+"""Removes derived data that belongs to nobody, or that no step writes any more."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
-from daywell.storage.files import remove
+from daywell.core.files import remove
+from daywell.steps.declaring import Step
+from daywell.storage.data_set import DataSet
+from daywell.storage.tables import TABLES
 from daywell.study import Study
-from daywell.tables import TABLES
 
 
 def person_folders(study: Study) -> list[Path]:
@@ -19,11 +22,26 @@ def person_folders(study: Study) -> list[Path]:
     ]
 
 
-def drop_absent_people(study: Study) -> None:
-    """Remove what was derived for people whose raw folder is gone, and make the folders that DVC expects."""
+def remove_undeclared(study: Study, steps: Sequence[Step]) -> None:
+    """Also makes the folders that DVC expects."""
     people = set(study.people())
     for folder in person_folders(study):
         folder.mkdir(parents=True, exist_ok=True)
         for path in folder.iterdir():
             if path.is_dir() and path.name not in people:
                 remove(path)
+    data_sets = [data for step in steps for data in step.outputs if isinstance(data, DataSet)]
+    for person in people:
+        written = {data.folder(study.root, person) for data in data_sets}
+        above = {parent for folder in written for parent in folder.parents}
+        for folder in (study.features, study.interims, *(study.results / name for name in TABLES)):
+            _prune(folder / person, written, above)
+
+
+def _prune(path: Path, written: set[Path], above: set[Path]) -> None:
+    if path not in above:
+        if path not in written:
+            remove(path)
+    elif path.is_dir():
+        for below in path.iterdir():
+            _prune(below, written, above)

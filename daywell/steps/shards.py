@@ -8,10 +8,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from daywell.errors import DaywellError, describe
+from daywell.core.errors import DaywellError, describe
 from daywell.study import Study
 
-Step = Callable[..., Any]
+PersonWork = Callable[..., Any]
 """Called as ``step(study, person, *arguments)``."""
 
 
@@ -21,7 +21,7 @@ class Failure:
     traceback: str = ""
 
 
-def run_shard(step: Step, study: Study, people: list[str], arguments: tuple[Any, ...]) -> dict[str, Any]:
+def run_shard(step: PersonWork, study: Study, people: list[str], arguments: tuple[Any, ...]) -> dict[str, Any]:
     """Each person's result or ``Failure``."""
     outcomes = {}
     for person in people:

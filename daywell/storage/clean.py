@@ -9,10 +9,10 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from pydantic import BaseModel, ConfigDict
 
-from daywell.clock import day_bounds, local_day
-from daywell.kinds import KINDS
-from daywell.recording import Recording
-from daywell.storage.files import file_md5
+from daywell.core.clock import day_bounds, local_day
+from daywell.core.files import file_md5
+from daywell.core.kinds import KINDS
+from daywell.core.recording import Recording
 from daywell.storage.partitions import read_parquet
 
 WHOLE = "whole"
@@ -28,7 +28,7 @@ class Stream(BaseModel):
     start: int
     end: int
     quality: dict[str, float | str]
-    """What ``daywell.quality`` measured, for the validation gate."""
+    """What ``daywell.ingest.quality`` measured, for the validation gate."""
     pieces: dict[str, str] = {}
     """The hash of each stored piece, by its ISO day or ``WHOLE``."""
 
@@ -36,7 +36,7 @@ class Stream(BaseModel):
 class Source(BaseModel):
     """What reading one raw file gave."""
 
-    key: str
+    key: str = ""
     file: str
     md5: str
     sensor: str

@@ -8,8 +8,7 @@ from pathlib import Path
 import numpy as np
 from pydantic import BaseModel
 
-from daywell.signals.calibration import Calibration
-from daywell.storage.files import write_text
+from daywell.core.signals.calibration import Calibration
 
 FILE = "corrections.json"
 _STILL = "still.npy"
@@ -24,7 +23,6 @@ class Shift(BaseModel):
 
 
 class Corrections(BaseModel):
-    key: str = ""
     shifts: dict[str, Shift] = {}
     """By the key of the source."""
     calibrations: dict[str, dict[str, Calibration]] = {}
@@ -38,9 +36,6 @@ class Corrections(BaseModel):
             return cls.model_validate_json((person_folder / FILE).read_bytes())
         except (OSError, ValueError):
             return cls()
-
-    def save(self, person_folder: Path) -> None:
-        write_text(person_folder / FILE, self.model_dump_json())
 
 
 def save_still_points(source_folder: Path, points: np.ndarray) -> None:

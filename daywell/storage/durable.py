@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-from daywell.storage.files import replacing
+from daywell.core.files import replacing
 
 
 def write_durably(path: Path, content: bytes) -> None:

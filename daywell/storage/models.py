@@ -7,7 +7,7 @@ from typing import Any
 
 from pydantic import BaseModel, ConfigDict
 
-from daywell.storage.files import read_json, replacing, write_json
+from daywell.core.files import read_json, replacing, write_json
 from daywell.storage.serialising import load_model, save_model
 
 MODEL_FILE = "model.skops"
@@ -19,14 +19,16 @@ class Card(BaseModel):
 
     model_config = ConfigDict(ser_json_inf_nan="constants")
 
-    family: str
-    """What the model recognises, such as ``activity``."""
-    person: str
-    """Empty for a model of the population, which is logged but not registered."""
-    key: str
-    """The hash of everything that the training read."""
     name: str
     """The method, as ``params.yaml`` names it."""
+    family: str = ""
+    """What the model recognises, such as ``activity``. The runner fills in this and the next three."""
+    person: str = ""
+    """Empty for a model of the population, which is logged but not registered."""
+    key: str = ""
+    """The hash of everything that the training read."""
+    libraries: dict[str, str] = {}
+    """The versions of scikit-learn and skops."""
     promote: bool = True
     """Whether it was no worse than the champion of its day."""
     params: dict[str, Any] = {}
@@ -74,7 +76,7 @@ def store_model(folder: Path, card: Card, files: Mapping[str, Any]) -> StoredMod
 
 
 @dataclass(frozen=True)
-class ModelShelf:
+class ModelStore:
     """One person's models of one family."""
 
     folder: Path
@@ -88,12 +90,14 @@ class ModelShelf:
         """The version trained last, which is the champion unless it lost or was rolled back."""
         return self._existing("challenger") or self.champion
 
-    def needs_training(self, key: str) -> bool:
-        latest = self.latest
-        return latest is None or latest.card.key != key
+    @property
+    def candidate(self) -> StoredModel | None:
+        """What was trained and is not registered yet."""
+        return self._existing("candidate")
 
     def propose(self, card: Card, files: Mapping[str, Any]) -> StoredModel:
         """Put down a new model for the ``train`` flow to register."""
+        (self.folder / "withdrawn").unlink(missing_ok=True)
         return store_model(self.folder / "candidate", card, files)
 
     def withdraw(self) -> None:

@@ -1,16 +1,26 @@
-"""A folder of Parquet files, each stamped with the key of the inputs that made it."""
+"""A folder of Parquet files, each stamped with the key of the inputs that made it and the hash of its rows."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+import hashlib
+import os
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
+from typing import NamedTuple
 
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from daywell.storage.files import keep_only, replacing
+from daywell.core.files import keep_only, replacing, write_text
 
-_KEY = b"daywell.key"
+_KEY, _CONTENT = b"daywell.key", b"daywell.content"
+
+
+class Header(NamedTuple):
+    key: str
+    content: str
+    rows: int
 
 
 @dataclass(frozen=True)
@@ -22,18 +32,27 @@ class Partitions:
     def path(self, name: str) -> Path:
         return self.folder / f"{name}.parquet"
 
-    def key(self, name: str) -> str | None:
-        try:
-            metadata = pq.read_metadata(self.path(name)).metadata or {}
-        except (FileNotFoundError, pa.ArrowInvalid):
-            return None
-        return metadata[_KEY].decode() if _KEY in metadata else None
-
     def names(self) -> list[str]:
-        return sorted(path.stem for path in self.folder.glob("*.parquet"))
+        try:
+            return sorted(name[:-8] for name in os.listdir(self.folder) if name.endswith(".parquet"))  # noqa: PTH208
+        except (FileNotFoundError, NotADirectoryError):
+            return []
 
-    def keys(self) -> dict[str, str | None]:
-        return {name: self.key(name) for name in self.names()}
+    def header(self, name: str) -> Header | None:
+        """``None`` where the partition is missing or damaged."""
+        path = f"{self.folder}/{name}.parquet"  # pathlib would take most of the time of a night with little to do.
+        try:
+            status = os.stat(path)  # noqa: PTH116
+            return _header(path, status.st_ino, status.st_size, status.st_ctime_ns)
+        except (FileNotFoundError, NotADirectoryError, pa.ArrowInvalid):
+            return None
+
+    def key(self, name: str) -> str | None:
+        """Also where the inputs of that key gave no partition."""
+        if header := self.header(name):
+            return header.key
+        marker = self._marker(name)
+        return marker.read_text(encoding="utf-8") if marker.is_file() else None
 
     def read(self, name: str, columns: list[str] | None = None) -> pd.DataFrame:
         return read_parquet(self.path(name), columns).to_pandas(use_threads=False)
@@ -41,30 +60,50 @@ class Partitions:
     def read_all(self) -> pd.DataFrame:
         return read_together(map(self.path, self.names()), self.schema)
 
-    def write(self, name: str, key: str, rows: pd.DataFrame) -> None:
+    def as_table(self, rows: pd.DataFrame) -> pa.Table:
         if self.schema is None:
-            table = pa.Table.from_pandas(rows, preserve_index=False, nthreads=1)
-        else:
-            columns = [
-                pa.array(rows[field.name], field.type, from_pandas=True)
-                if field.name in rows and rows[field.name].notna().any()
-                else pa.nulls(len(rows), field.type)
-                for field in self.schema
-            ]
-            table = pa.table(columns, schema=self.schema)
+            return pa.Table.from_pandas(rows, preserve_index=False, nthreads=1).replace_schema_metadata()
+        columns = [
+            pa.array(rows[field.name], field.type, from_pandas=True)
+            if field.name in rows and rows[field.name].notna().any()
+            else pa.nulls(len(rows), field.type)
+            for field in self.schema
+        ]
+        return pa.table(columns, schema=self.schema)
+
+    def write(self, name: str, key: str, rows: pd.DataFrame | pa.Table | None) -> None:
+        """With ``None``, there is no partition of that name, and a hidden file keeps the key."""
+        if rows is None:
+            write_text(self._marker(name), key)
+            self.path(name).unlink(missing_ok=True)
+            return
+        table = rows if isinstance(rows, pa.Table) else self.as_table(rows)
+        table = table.replace_schema_metadata({_KEY: key, _CONTENT: content_hash(table)})
         with replacing(self.path(name)) as draft:
-            pq.write_table(table.replace_schema_metadata({_KEY: key}), draft, compression="lz4", use_dictionary=False)
+            pq.write_table(table, draft, compression="lz4", use_dictionary=False)
+            self._marker(name).unlink(missing_ok=True)
 
-    def sync(self, wanted: Mapping[str, str], build: Callable[[str], pd.DataFrame]) -> int:
-        """Make the folder hold just the partitions in ``wanted``, which maps names to keys.
+    def keep_only(self, names: Collection[str]) -> None:
+        keep_only(self.folder, {file for name in names for file in (f"{name}.parquet", f".{name}.none")})
 
-        Only those whose key changed are built. Returns how many were built.
-        """
-        keep_only(self.folder, {self.path(name).name for name in wanted})
-        stale = [name for name, key in wanted.items() if self.key(name) != key]
-        for name in stale:
-            self.write(name, wanted[name], build(name))
-        return len(stale)
+    def _marker(self, name: str) -> Path:
+        return self.folder / f".{name}.none"
+
+
+@lru_cache(maxsize=50_000)
+def _header(path: str, *_stamp: int) -> Header | None:
+    found = pq.read_metadata(path)
+    if _KEY not in (metadata := found.metadata or {}):
+        return None
+    # Format 1 has no hash of the rows. Its key changes whenever they do.
+    return Header(metadata[_KEY].decode(), metadata.get(_CONTENT, metadata[_KEY]).decode(), found.num_rows)
+
+
+def content_hash(table: pa.Table) -> str:
+    content = hashlib.sha256(table.schema.remove_metadata().serialize())
+    for batch in table.combine_chunks().to_batches():
+        content.update(batch.serialize())
+    return content.hexdigest()[:20]
 
 
 def read_parquet(path: Path, columns: list[str] | None = None) -> pa.Table:

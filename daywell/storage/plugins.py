@@ -3,8 +3,8 @@
 import sys
 from pathlib import Path
 
+from daywell.core.files import digest, file_md5
 from daywell.params.activity import ActivityParams, is_plugin
-from daywell.storage.files import digest, file_md5
 
 
 def plugin_packages(params: ActivityParams) -> list[str]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from daywell.storage.files import file_md5, read_json, write_json
+from daywell.core.files import file_md5, read_json, write_json
 
 _DESKTOP_LITTER = ("thumbs.db", "desktop.ini", "__macosx")
 _PARTIAL = (".part", ".partial", ".filepart", ".crdownload")

@@ -8,18 +8,18 @@ from pathlib import Path
 
 import pandas as pd
 
-from daywell.clock import day_bounds, timestamps
-from daywell.kinds import LABELS, SYNC
-from daywell.recording import Recording, concatenate
-from daywell.signals.calibration import Calibration
-from daywell.signals.merging import merge
+from daywell.core.clock import day_bounds, timestamps
+from daywell.core.files import digest
+from daywell.core.kinds import LABELS, SYNC
+from daywell.core.recording import Recording, concatenate
+from daywell.core.signals.calibration import Calibration
+from daywell.core.signals.merging import merge
 from daywell.storage import corrections
 from daywell.storage.clean import WHOLE, Source, load_piece, load_sources
 from daywell.storage.corrections import Corrections
-from daywell.storage.files import digest
+from daywell.storage.folders import Folders
 from daywell.storage.partitions import read_parquet
 from daywell.storage.raw import stamp
-from daywell.study import Study
 
 
 @lru_cache(maxsize=64)
@@ -30,14 +30,27 @@ def _passed(folder: Path, verdicts: tuple[Path, ...], _stamps: str) -> tuple[lis
     return [source for source in load_sources(folder) if source.file in passed], Corrections.load(folder)
 
 
+@lru_cache(maxsize=100_000)
+def _kinds(folder: Path, verdicts: tuple[Path, ...], stamps: str) -> frozenset[str]:
+    return frozenset(stream.kind for one in _passed(folder, verdicts, stamps)[0] for stream in one.streams.values())
+
+
+def _state(study: Folders, person: str) -> tuple[Path, tuple[Path, ...], str]:
+    folder, verdicts = study.clean / person, tuple((study.results / "validation" / person).glob("*.parquet"))
+    return folder, verdicts, str([stamp(path) for path in (*verdicts, folder, folder / corrections.FILE)])
+
+
+def recorded_kinds(study: Folders, person: str) -> frozenset[str]:
+    """The kinds of a person's recordings. It is quick for a whole cohort, since so little has to be remembered."""
+    return _kinds(*_state(study, person))
+
+
 class Recordings:
     """Acceleration comes calibrated, and a file that has a shake marker comes on the clock of the labels."""
 
-    def __init__(self, study: Study, person: str) -> None:
+    def __init__(self, study: Folders, person: str) -> None:
         self._folder, self._raw, self._timezone = study.clean / person, study.raw, study.timezone(person)
-        verdicts = tuple((study.results / "validation" / person).glob("*.parquet"))
-        stamps = [stamp(path) for path in (*verdicts, self._folder, self._folder / corrections.FILE)]
-        sources, self._corrections = _passed(self._folder, verdicts, str(stamps))
+        sources, self._corrections = _passed(*_state(study, person))
         self.sources = list(sources)
         self.kinds: dict[str, str] = {}
         self._holders: dict[str, dict[str, list[Source]]] = defaultdict(lambda: defaultdict(list))
@@ -55,6 +68,9 @@ class Recordings:
         """The local days on which any of these streams, of kinds stored by day, has rows."""
         pieces = {piece for stream in streams for piece in self._holders[stream]}
         return sorted(date.fromisoformat(piece) for piece in pieces - {WHOLE})
+
+    def has_rows(self, stream: str, day: str) -> bool:
+        return bool(self._holders[stream].get(day))
 
     def key(self, streams: list[str], day: date | None = None) -> str:
         """A hash of just what ``load`` gives for these streams."""

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from daywell.errors import DaywellError
+from daywell.core.errors import DaywellError
 from daywell.params.file import load_params
 from daywell.storage.plugins import admit_plugins
 

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr
 
-from daywell.wellness.catalogue import Measure
+from daywell.core.measure import Measure
 
 _UNWELL = {"heart": 0.7, "breathing": 1, "temperature": 1, "oxygen": 0.2, "activity": 1}
 _UNWELL |= {"gait": 0.4, "balance": 0.4, "voice": 0.4, "sleep": 0}  # The ill may sleep more, or less.
@@ -58,10 +58,10 @@ class Evidence:
     """The running sums of a cohort, as spans × people × signals. The signals are the measures, then the patterns."""
 
     def __init__(self, people: int, measures: list[Measure]) -> None:
-        self._sign = np.array([{"high": 1, "low": -1, "both": -1, "none": np.nan}[m.worry] for m in measures])
-        self._two_sided = np.array([measure.worry == "both" for measure in measures] + [False] * len(_PATTERNS))
-        self._known = np.array([measure.worry != "both" or bool(measure.family) for measure in measures], bool)
-        self._members = np.array([[m.say * (m.family == family) for family in _UNWELL] for m in measures])
+        self._sign = np.array([{"high": 1, "low": -1, "both": -1, "none": np.nan}[m.direction] for m in measures])
+        self._two_sided = np.array([measure.direction == "both" for measure in measures] + [False] * len(_PATTERNS))
+        self._known = np.array([measure.direction != "both" or bool(measure.family) for measure in measures], bool)
+        self._members = np.array([[m.weight * (m.family == family) for family in _UNWELL] for m in measures])
         self._votes = np.array([[votes.get(family, 0) for _, votes in _PATTERNS] for family in _UNWELL], float)
         self._is_pattern = np.arange(len(self._two_sided)) >= len(measures)
         shape = (len(_MEMORY), people, len(self._two_sided))

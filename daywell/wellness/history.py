@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtri
 
+from daywell.core.measure import Measure
 from daywell.wellness.baseline import fit_baselines
-from daywell.wellness.catalogue import Measure
 
 LASTING_DAYS = 18
 """A measure that has been odd on this many of its latest days has changed for good."""
@@ -124,4 +124,4 @@ def _from_scale(values: np.ndarray, measure: Measure) -> np.ndarray:
         return np.exp(values)
     if measure.scale == "root":
         return np.maximum(values, 0) ** 2
-    return values.clip(*measure.limits)
+    return values.clip(*measure.possible_range)

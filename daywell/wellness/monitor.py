@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from daywell.core.catalogue import BUILT_IN
+from daywell.core.measure import Measure
 from daywell.params.wellness import MOST_LEARNING_DAYS, WellnessParams
 from daywell.wellness.calibration import Calibration
-from daywell.wellness.catalogue import Measure, describe
 from daywell.wellness.evidence import Evidence
 from daywell.wellness.history import History
 from daywell.wellness.reasons import Findings, explain
@@ -30,12 +31,15 @@ class Scores:
     """The ends of each value's usual band."""
 
 
-def score_cohort(measures: pd.DataFrame, params: WellnessParams) -> Scores:
-    """``measures`` has a column for each measure, and a sorted index of ``person`` and ``day`` (as datetimes)."""
+def score_cohort(measures: pd.DataFrame, params: WellnessParams, described: list[Measure] | None = None) -> Scores:
+    """``measures`` has a column for each measure, and a sorted index of ``person`` and ``day`` (as datetimes).
+
+    ``described`` has the entry of each column. Without it, the built-in catalogue is asked by their names.
+    """
     person = pd.factorize(measures.index.get_level_values("person"))[0]
     day = measures.index.get_level_values("day").to_numpy("datetime64[D]").astype(np.int64)
-    values, described = measures.to_numpy(float), [describe(name) for name in measures]
-    monitored = np.isfinite(values[:, [measure.worry != "none" for measure in described]]).any(axis=1)
+    values, described = measures.to_numpy(float), described or [BUILT_IN.describe(name) for name in measures]
+    monitored = np.isfinite(values[:, [measure.direction != "none" for measure in described]]).any(axis=1)
     worn = monitored | (np.nan_to_num(values) != 0).any(axis=1)
     monitored_days, worn_days = (pd.Series(flags).groupby(person).cumsum().to_numpy() for flags in (monitored, worn))
     young = worn_days <= MOST_LEARNING_DAYS

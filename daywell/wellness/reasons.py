@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from daywell.wellness.catalogue import Measure
+from daywell.core.measure import Measure
 from daywell.wellness.history import LASTING_DAYS
 
 _MOST_REASONS = 4
@@ -36,7 +36,7 @@ def explain(findings: Findings, person: np.ndarray, day: np.ndarray, *, flagged:
         reasons[row] = "; ".join(_reasons(findings, earlier, day[earlier]))
     for row, column, level in findings.changes:
         measure = findings.measures[column]
-        if measure.worry != "none":
+        if measure.direction != "none":
             now = f"{measure.label} about {measure.text(level)}"
             note = f"lasting change: {now} for {LASTING_DAYS} days, now taken as usual"
             reasons[row] = "; ".join(filter(None, [reasons[row], note]))
@@ -61,7 +61,7 @@ def _reasons(findings: Findings, rows: slice, days: np.ndarray) -> list[str]:
         part = f"{measure.label} {measure.text(values[-1, column])}, {band}"
         if not outside:
             recent = (values[:, column] - (low[:, column] + high[:, column]) / 2)[-_RECENT_DAYS:]
-            direction = measure.worry if measure.worry != "both" else "high" if np.nansum(recent) > 0 else "low"
+            direction = measure.direction if measure.direction != "both" else "high" if np.nansum(recent) > 0 else "low"
             if measure.clock:
                 direction = "late" if direction == "high" else "early"
             part += f", on the {direction} side lately"
@@ -74,7 +74,7 @@ def _reasons(findings: Findings, rows: slice, days: np.ndarray) -> list[str]:
 
 
 def _worrying(measure: Measure, side: int) -> bool:
-    return side != 0 and measure.worry in ("both", "high" if side > 0 else "low")
+    return side != 0 and measure.direction in ("both", "high" if side > 0 else "low")
 
 
 def _running(count: int, unit: str) -> str:

@@ -7,17 +7,17 @@ from fastapi.concurrency import run_in_threadpool
 from pydantic import BaseModel, Field, model_validator
 
 from daywell.allocation.policy import Policy
+from daywell.allocation.steps import load_policy
+from daywell.ingest.labels import Label
+from daywell.ingest.readers.tables.values import label_name
 from daywell.live import journal
 from daywell.live.answers import Answer, Now
 from daywell.live.batches import Batch, Message, Seconds, check_sound, to_instants, to_recording
 from daywell.live.check_ins import CheckIn
 from daywell.live.contacts import last_place
 from daywell.live.labels import accept_labels
-from daywell.readers.tables.values import label_name
 from daywell.service.access import Expert, Live, Oneself, Reached, log_request
 from daywell.service.runtime import Runtime
-from daywell.steps.allocation import load_policy
-from daywell.storage.labels import Label
 
 router = APIRouter(prefix="/people", tags=["people"])
 

@@ -8,7 +8,8 @@ from typing import Annotated
 from fastapi import APIRouter, HTTPException, Path, Request
 from pydantic import BaseModel, Field
 
-from daywell.errors import suggestion
+from daywell.core.errors import suggestion
+from daywell.core.files import write_text
 from daywell.live.accounts import Account
 from daywell.live.batches import Message
 from daywell.live.labels import ConflictError
@@ -16,7 +17,6 @@ from daywell.params.file import remove_params, update_params
 from daywell.params.scenarios import DEFAULT, Scenario
 from daywell.service.access import Expert, InCare, Live, Reached, User, log_request
 from daywell.service.runtime import Runtime
-from daywell.storage.files import write_text
 
 router = APIRouter(tags=["scenarios"])
 

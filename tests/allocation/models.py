@@ -8,7 +8,7 @@ from scipy.linalg import block_diag, toeplitz
 
 from daywell.allocation.bound import SensorModel, distance_table
 from daywell.allocation.problem import Problem
-from daywell.datasets.writing import write_table
+from daywell.ingest.datasets.writing import write_table
 
 
 def random_models(rng, sensors, states, features=2):

@@ -9,12 +9,13 @@ import pytest
 
 from daywell.allocation.fitting import transition_matrix
 from daywell.allocation.following import follow_policy
-from daywell.errors import UsageError
-from daywell.report.page import Page
-from daywell.report.sections import sampling
-from daywell.steps.allocation import allocate_samples, load_policy
+from daywell.allocation.steps import allocate_samples, load_policy
+from daywell.core.errors import UsageError
+from daywell.delivery.report.page import Page
+from daywell.delivery.report.sections import sampling
 from tests.allocation.models import write_epochs
-from tests.studies import make_study, modification_times, prepare
+from tests.running import prepare
+from tests.studies import make_study, modification_times
 
 LEVELS = {
     "cheap": {"lie": 0, "sit": 0, "walk": 4},
@@ -42,7 +43,7 @@ def study(tmp_path_factory):
     write_epochs(study, "unlabelled", MONDAY, DAY, LEVELS, labelled=False)
     prepare(study)
     said = study.windows("unlabelled")[["start", "end"]].assign(activity=["unknown"] * 5 + list(DAY[5:]))
-    study.interim("unlabelled", "predictions").write("2026-03-02", "a model's", said)
+    study.stored("predictions", "unlabelled").write("2026-03-02", "a model's", said)
     for person in study.people():
         allocate_samples(study, person)
     return study

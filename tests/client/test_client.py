@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 from daywell.client import Client
-from daywell.datasets.writing import signal_table, write_table
-from daywell.errors import DaywellError
+from daywell.core.errors import DaywellError
+from daywell.ingest.datasets.writing import signal_table, write_table
 from daywell.live.accounts import Accounts
 from daywell.live.database import Database
 from tests.services import PASSWORD, START, enrol, free_port, motion, raw_rows, serving

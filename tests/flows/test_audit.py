@@ -1,8 +1,8 @@
 import hashlib
 import json
 
-from daywell.audit.ledger import ledger_folder
-from daywell.audit.runs import run_ids
+from daywell.delivery.audit.ledger import ledger_folder
+from daywell.delivery.audit.runs import run_ids
 from daywell.params.file import update_params
 from daywell.tasks.registry import connected
 from tests.studies import write_nights, write_session

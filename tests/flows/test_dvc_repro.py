@@ -6,12 +6,12 @@ from pathlib import Path
 import pandas as pd
 
 from daywell import Study
-from daywell.tables import TABLES
+from daywell.storage.tables import TABLES
 from daywell.tasks.versioning import dvc
 from tests.studies import make_study, write_session
 
 
-def test_dvc_repro_gives_the_tables_of_run(tmp_path, daywell, prefect_url, monkeypatch):
+def test_dvc_repro_gives_the_tables_of_run_and_follows_a_rollback(tmp_path, daywell, prefect_url, monkeypatch):
     assert daywell("init", tmp_path / "run").status == 0
     study = make_study(tmp_path / "run")
     write_session(study, "ann", "2026-03-01 09:00")
@@ -26,3 +26,11 @@ def test_dvc_repro_gives_the_tables_of_run(tmp_path, daywell, prefect_url, monke
     for name in TABLES:
         pd.testing.assert_frame_equal(twin.table(name), study.table(name))
     assert "mean_macro_f1" in dvc(twin.root, "metrics", "show", "--json")
+
+    write_session(twin, "ann", "2026-03-02 09:00", seed=1)
+    dvc(twin.root, "add", "data/raw")
+    dvc(twin.root, "repro")
+    assert set(twin.table("activities").model_version) == {"2"}
+    assert daywell("rollback", "ann", "--study", twin.root).status == 0
+    dvc(twin.root, "repro")
+    assert set(twin.table("activities").model_version) == {"1"}

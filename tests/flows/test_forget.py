@@ -1,7 +1,7 @@
 import hashlib
 import io
 
-from daywell.audit.runs import run_ids
+from daywell.delivery.audit.runs import run_ids
 from daywell.params.file import update_params
 from daywell.storage.raw import walk
 from tests.studies import modification_times, write_nights

@@ -5,13 +5,16 @@ import io
 import shutil
 import subprocess
 
+import httpx
 import pandas as pd
 import pytest
 
 from daywell import Study
+from daywell.delivery.audit.runs import load_run, run_ids
 from daywell.params.file import update_params
 from daywell.tasks.registry import connected
 from daywell.tasks.versioning import data_version
+from tests.services import until
 from tests.studies import make_study, modification_times, write_session
 
 
@@ -93,7 +96,7 @@ def test_a_new_file_recomputes_only_its_day(study, daywell):
     write_session(study, "ann", "2026-03-02 15:00", labelled=False)
     assert daywell("run", "--study", study.root).status == 0
     changed = [path for path, time in modification_times(study.root / "data").items() if time != before.get(path)]
-    assert study.derived("ann", "windows").path("2026-03-02") in changed
+    assert study.stored("windows", "ann").path("2026-03-02") in changed
     assert not [path for path in changed if "2026-03-01" in path.name or "bo b" in path.parts]
     assert versions(study) == registered
 
@@ -103,7 +106,7 @@ def test_a_copied_study_trains_in_its_own_folder(first_run, study, daywell):
     write_session(study, "ann", "2026-03-03 09:00", seed=7)
     assert daywell("run", "--study", study.root).status == 0
     assert ("daywell-activity-ann", 2) in versions(study)
-    assert study.shelf("ann", "activity").champion.registration["version"] == "2"
+    assert study.model_store("ann", "activity").champion.registration["version"] == "2"
     assert modification_times(first_run[0].root) == original
 
 
@@ -111,13 +114,30 @@ def test_a_version_that_lost_does_not_take_the_alias(study):
     from daywell.tasks.registry import register
     from daywell.tasks.run import Run
 
-    shelf = study.shelf("ann", "activity")
-    worse = shelf.champion.card.model_copy(update={"key": "other", "promote": False})
-    register.fn(Run(study, "v"), [shelf.propose(worse, {"model.skops": shelf.champion.load()})])
-    assert (shelf.champion.registration["version"], shelf.latest.registration["version"]) == ("1", "2")
+    store = study.model_store("ann", "activity")
+    worse = store.champion.card.model_copy(update={"key": "other", "promote": False})
+    store.propose(worse, {"model.skops": store.champion.load()})
+    register.fn(Run(study, "v"))
+    assert (store.champion.registration["version"], store.latest.registration["version"]) == ("1", "2")
 
 
 def test_someone_who_left_is_not_scored_on(study, daywell):
     update_params(study.root / "params.yaml", {"people": {"bo b": {"until": "2026-03-01"}}})
     assert daywell("nightly", "--through", "2026-03-04", "--study", study.root).status == 0
     assert study.table("wellness").groupby("person").size().to_dict() == {"ann": 4, "bo b": 1}
+
+
+def test_only_the_steps_that_apply_are_run_and_prefect_has_their_edges(first_run, prefect_url):
+    study, outcome, _ = first_run
+    assert "Find falls" in outcome.err and "Measure heart" not in outcome.err and "Split events" not in outcome.err
+    flow_run = load_run(study, run_ids(study)[0]).prefect_runs["nightly"]
+
+    def graph():
+        nodes = httpx.get(f"{prefect_url}/flow_runs/{flow_run}/graph", trust_env=False).json()
+        names = {node["id"]: node["name"].rpartition("-")[0] for node in nodes}
+        edges = {names[node["id"]]: {names[one["id"]] for one in node["upstream_dependencies"]} for node in nodes}
+        return "summarise_scores" in edges and edges
+
+    edges = until(graph)
+    assert edges["find_inactivity"] == {"find_falls"} and edges["score_wellness"] == {"gather_measures"}
+    assert "measure_heart" not in edges

@@ -5,11 +5,11 @@ from datetime import date, timedelta
 import numpy as np
 import pandas as pd
 
-from daywell.clock import day_bounds, instants
+from daywell.core.clock import day_bounds, instants
+from daywell.core.recording import Recording
 from daywell.measures.daytime import daytime_measures
 from daywell.measures.minutes import minute_table
 from daywell.measures.sleep import find_night, night_channels, sleep_measures
-from daywell.recording import Recording
 
 
 def band(first, days, *, timezone="UTC", asleep=(23, 7), seed=0):
@@ -30,7 +30,11 @@ def as_recording(rows, kind="epochs"):
 
 
 def minutes_of(day, *recordings, timezone="UTC"):
-    parts = [(rows, None) for whole in recordings if (rows := whole.between(*day_bounds(day, timezone)))]
+    parts = [
+        (str(number), rows, None)
+        for number, whole in enumerate(recordings)
+        if (rows := whole.between(*day_bounds(day, timezone)))
+    ]
     return {name: column.to_numpy() for name, column in minute_table(day, timezone, parts).items()}
 
 

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from benchmarks.measures import wrist_steps
-from daywell.datasets.writing import signal_table
+from daywell.ingest.datasets.writing import signal_table
 from tests.measures.days import as_recording, measures_of, minutes_of
 from tests.wellness.simulated import wrist
 

@@ -4,7 +4,8 @@ import pytest
 
 from benchmarks.measures import beside_the_export
 from tests.measures.days import as_recording, band, measures_of
-from tests.studies import imported_study, prepare
+from tests.running import prepare
+from tests.studies import imported_study
 
 DAY = "2026-03-03"
 STEPS = 30 * 110 + (16 * 60 - 120) * 10

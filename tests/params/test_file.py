@@ -1,6 +1,6 @@
 import pytest
 
-from daywell.errors import UsageError
+from daywell.core.errors import UsageError
 from daywell.params.file import load_params, remove_params, update_params
 
 TEXT = "# Étude\ntimezone: UTC\nsensors:\n  clé:\n    kind: accelerometer\n    unit: m/s²\n    cost: 0,776\n"

@@ -72,7 +72,7 @@ def test_stillness_beyond_the_usual_is_asked_about_across_a_restart(study, tremo
     for back in (1, 2, 3):  # On these days they were never still at this hour.
         times = (int(START) - back * 86400 + 60 * np.arange(180)) * 10**9
         minutes = pd.DataFrame({"time": times, "still": False, "worn": True})
-        study.interim("ann", "stillness").write(f"2026-02-0{back}", "key", minutes)
+        study.stored("stillness", "ann").write(f"2026-02-0{back}", "key", minutes)
     token, answers = enrol(study, "ann"), []
     values = np.random.default_rng(0).normal([0, 0, 1], tremor_g, (14, 1500, 3))
     bodies = [batch(START + 300 * number + np.arange(1500) / 5, part) for number, part in enumerate(values)]

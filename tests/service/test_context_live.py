@@ -4,12 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from daywell.datasets.writing import write_table
+from daywell.ingest.datasets.writing import write_table
 from daywell.params.file import update_params
-from daywell.steps.committee import train_committee
-from daywell.steps.frames import extract_frames
 from tests.services import START, batches, motion, send, train
-from tests.studies import copy_study, crown, make_study, write_session
+from tests.studies import copy_study, make_study, write_session
 
 SENSORS = {"wrist": {"kind": "accelerometer"}, "scans": {"kind": "wifi"}, "home": {"kind": "events"}}
 PLACES = ("flat", "gym", "clinic")
@@ -25,9 +23,7 @@ def trained(tmp_path_factory):
     visits = pd.DataFrame({"start": times, "end": times + pd.Timedelta("1min"), "context": places})
     labels = study.raw / "ann" / "labels.csv"
     pd.concat([pd.read_csv(labels), visits]).to_csv(labels, index=False)
-    extract_frames(train(study), "ann")
-    crown(train_committee(study, "ann"))
-    return study
+    return train(study)
 
 
 @pytest.fixture

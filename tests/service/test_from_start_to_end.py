@@ -1,7 +1,7 @@
 import pandas as pd
 from playwright.sync_api import expect
 
-from daywell.datasets.writing import signal_table, write_table
+from daywell.ingest.datasets.writing import signal_table, write_table
 from daywell.params.file import update_params
 from tests.service.phone import move, phone, tap
 from tests.services import PASSWORD, motion

@@ -18,8 +18,9 @@ from daywell.live.database import service_folder
 from daywell.live.erasing import erase_person, people_known
 from daywell.live.sealing import seal_unless_running, sealed
 from daywell.storage.recordings import Recordings
+from tests.running import prepare
 from tests.services import START, batch, batches, caller, enrol, motion, raw_rows, send
-from tests.studies import make_study, modification_times, prepare
+from tests.studies import make_study, modification_times
 
 SENSORS = {
     "wrist": {"kind": "accelerometer"},

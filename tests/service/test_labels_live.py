@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 from benchmarks.live_agreement import beside_batch_run, replayed, trained_on_first_sessions
-from daywell.datasets.writing import signal_table, write_table
-from daywell.steps.allocation import allocate_samples
+from daywell.allocation.steps import allocate_samples
+from daywell.ingest.datasets.writing import signal_table, write_table
 from tests.services import PASSWORD, START, batches, caller, enrol, motion, raw_rows, send, serving, train
 from tests.studies import copy_study, make_study, write_session
 
@@ -49,9 +49,9 @@ def test_a_new_champion_is_picked_up_and_a_broken_one_loses_no_data(study, ann):
     first = send(ann, "ann", bodies[:2])[-1]
     labels = pd.read_csv(study.raw / "ann" / "labels.csv")
     write_table(study.raw / "ann" / "labels.csv", labels.replace("running", "jogging"))
-    train(study, version=2)
+    train(study)
     second = send(ann, "ann", bodies[2:4])[-1]
-    champion = study.shelf("ann", "activity").champion
+    champion = study.model_store("ann", "activity").champion
     (champion.folder / "model.skops").write_text("damaged")
     champion.registered_as({"version": "3"})
     third = send(ann, "ann", bodies[4:])[-1]

@@ -5,7 +5,7 @@ import httpx
 import pytest
 
 from daywell.client import Client
-from daywell.errors import DaywellError
+from daywell.core.errors import DaywellError
 from tests.services import PASSWORD, enrol, free_port, start_service
 
 

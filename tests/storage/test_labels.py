@@ -1,7 +1,7 @@
 import pytest
 
-from daywell.errors import DaywellError
-from daywell.storage.labels import Label, add_labels, stored_labels
+from daywell.core.errors import DaywellError
+from daywell.ingest.labels import Label, add_labels, stored_labels
 from tests.studies import make_study
 
 NINE = 1772442000

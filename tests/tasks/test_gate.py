@@ -1,9 +1,15 @@
+import json
+
 import pandas as pd
 import pytest
 
+from daywell import pipeline
+from daywell.core.files import write_json
 from daywell.tasks.gate import validate_results
 from daywell.tasks.run import Run
-from tests.studies import make_study, prepare, write_session
+from tests import running
+from tests.running import prepare
+from tests.studies import RING, make_study, write_nights, write_session
 
 
 def verdicts(study):
@@ -47,10 +53,69 @@ def test_misplaced_files_are_set_aside(tmp_path):
 def test_an_impossible_result_is_withdrawn(tmp_path, change, reason):
     study = make_study(tmp_path)
     run = Run(study, "v")
-    run.started_ns = 0
+    for person in ("ann", "bob"):
+        (study.raw / person).mkdir()
     rows = pd.DataFrame({"day": pd.date_range("2026-03-01", periods=2).date, "status": "usual", "score": 90.0})
-    study.result("wellness", "ann").write("days", "key", rows.assign(person="ann", **change))
-    study.result("wellness", "bob").write("days", "key", rows.assign(person="bob"))
-    validate_results.fn(run, "nightly")
+    study.stored("wellness", "ann").write("days", "key", rows.assign(person="ann", **change))
+    study.stored("wellness", "bob").write("days", "key", rows.assign(person="bob"))
+    validate_results(run, pipeline.SCORE)
     assert reason in run.failures["ann"].message
     assert set(study.table("wellness").person) == {"bob"}
+
+
+@pytest.fixture
+def measured(tmp_path):
+    study = make_study(tmp_path, RING)
+    write_nights(study, "ann", "2026-03-01", 3)
+    write_nights(study, "bob", "2026-03-01", 3, resting_hr=90)
+    running.run(study, pipeline.gather_measures)
+    return study
+
+
+def gate(study, name):
+    run = Run(study, "v")
+    run.id = name
+    validate_results(run, [pipeline.gather_measures])
+    return run
+
+
+def test_what_an_earlier_run_left_unchecked_meets_the_catalogue_once(measured):
+    stored = measured.stored("daily", "ann")
+    stored.write("measures", stored.key("measures"), stored.read("measures").assign(value=0.0))
+    assert "the daily table failed its check: value is 0.0 (2026-03-01, " in gate(measured, "a").failures["ann"].message
+    assert set(measured.table("daily").person) == {"bob"}
+    kept = (measured.validations / "a" / "daily.json").read_text()
+    assert json.loads(kept)["success"] is False and "ann" not in kept
+    assert not gate(measured, "b").errors() and not (measured.validations / "b").exists()
+
+
+def test_a_rule_added_through_great_expectations_stays_and_holds_back_only_whom_it_fails(measured):
+    import great_expectations as gx
+
+    assert not gate(measured, "a").errors()
+    suite = gx.get_context(mode="file", project_root_dir=measured.root).suites.get("daily")
+    suite.add_expectation(gx.expectations.ExpectColumnValuesToBeBetween(column="value", max_value=80))
+    for name in "bc":
+        (error,) = gate(measured, name).errors()
+        assert (
+            error.startswith("Failed for bob: the daily table failed the rule")
+            and "gx/expectations/daily.json" in error
+        )
+    assert len(measured.table("daily", "bob")) == 6
+
+
+@pytest.mark.parametrize(
+    ("rule", "problem"),
+    [
+        ({"type": "expect_nonsense", "kwargs": {}}, "expect_nonsense cannot be evaluated"),
+        ({"type": "expect_column_values_to_not_be_null", "kwargs": {"column": "valeu"}}, "cannot be evaluated"),
+        ({"type": "expect_table_row_count_to_equal", "kwargs": {"value": 1}}, "fails on daily"),
+        ({"type": "expect_table_row_count_to_equal", "kwargs": {"value": 1}, "severity": "warning"}, None),
+        ("no rule", "it is no suite in JSON"),
+    ],
+)
+def test_a_rule_that_names_no_row_is_the_runs_problem_and_nobodys_failure(measured, rule, problem):
+    write_json(measured.expectations / "daily.json", {"expectations": [rule]})
+    run = gate(measured, "a")
+    assert not run.failures
+    assert [problem in line and "daily.json" in line for line in run.problems] == [True] * bool(problem)

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 from daywell import Study
-from daywell.datasets.writing import write_table
-from daywell.steps.daily import gather_measures, measure_activities
+from daywell.ingest.datasets.writing import write_table
+from daywell.measures.steps.daily import gather_measures, measure_activities
 from tests.measures.days import band
 from tests.studies import RING, make_study, modification_times, write_nights
 from tests.wellness.nights import daily, measure, score
@@ -52,9 +52,9 @@ def test_a_new_night_builds_only_itself_and_equals_a_rebuild(study):
 
 def test_someone_who_failed_a_step_keeps_their_rows_and_changes_nobodys(study):
     before = modification_times(study.root / "data")
-    score(study, people=["ann"], data_version="v2")
+    score(study, failed=["bo"], data_version="v2")
     assert modification_times(study.root / "data") == before
-    assert score(study, date(2026, 3, 25), people=["ann"]).groupby("person").size().to_dict() == {"ann": 25, "bo": 20}
+    assert score(study, date(2026, 3, 25), failed=["bo"]).groupby("person").size().to_dict() == {"ann": 25, "bo": 20}
 
 
 def test_an_estimate_does_not_fill_the_gaps_of_an_imported_measure(study):
@@ -68,7 +68,7 @@ def test_activity_minutes_need_a_worn_day_and_are_zero_when_not_done(study):
     def bouts(day, *rows):
         table = pd.DataFrame(rows, columns=["start", "end", "activity"])
         times = {side: pd.to_datetime(f"{day} " + table[side], utc=True) for side in ("start", "end")}
-        study.result("activities", "bo").write(day, day, table.assign(**times))
+        study.stored("activities", "bo").write(day, day, table.assign(**times))
 
     bouts("2026-03-02", ("08:00", "20:00", "sitting"), ("20:00", "20:30", "walking"))
     bouts("2026-03-03", ("08:00", "20:00", "sitting"))

@@ -1,0 +1,1 @@
+"""From results to people: the report, notifications, exports and the audit trail."""

@@ -1,0 +1,45 @@
+"""What has been sent about a person, and what is still owed.
+
+It records what happened and cannot be derived again, so it lives apart from the derived data.
+"""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from daywell.core.files import read_json, write_json
+from daywell.delivery.notifications.notices import Notice
+from daywell.study import Study
+
+
+def ledger_folder(study: Study) -> Path:
+    """It holds a folder for each person."""
+    return study.state / "sent"
+
+
+@dataclass
+class Entry:
+    subject: str
+    first: int
+    last: int
+    reached: list[str] = field(default_factory=list)
+    """Hashes of the addresses that took it."""
+    owed: bool = True
+
+
+class Ledger:
+    def __init__(self, study: Study, person: str) -> None:
+        self._path = ledger_folder(study) / person / "notices.json"
+        self._entries = [Entry(**entry) for entry in read_json(self._path, [])]
+
+    def find(self, notice: Notice) -> Entry | None:
+        for entry in self._entries:
+            if entry.subject == notice.subject and entry.first <= notice.last and notice.first <= entry.last:
+                return entry
+        return None
+
+    def add(self, notice: Notice) -> Entry:
+        self._entries.append(Entry(notice.subject, notice.first, notice.last))
+        return self._entries[-1]
+
+    def save(self) -> None:
+        write_json(self._path, self._entries)

@@ -1,0 +1,55 @@
+"""Movement around the clock, with a row for each day."""
+
+from datetime import date
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from daywell.delivery.report.charts import ACCENT, CLOCK_AXIS, MUTED, day_rows, figure
+from daywell.delivery.report.page import Page
+from daywell.storage.data_sets import MINUTES
+from daywell.storage.partitions import read_parquet
+
+TITLE = "Rest and activity"
+ORDER = 30
+
+_DAYS = 28
+_BINS = 96
+
+
+def content(page: Page) -> dict[str, Any] | None:
+    stored = page.study.stored(MINUTES, page.person)
+    names = [name for name in stored.names() if name <= str(page.last_day)]
+    if not names:
+        return None
+    days = list(pd.date_range(names[0], names[-1]).date[-_DAYS:])
+    movement = np.full((len(days), _BINS), np.nan)
+    for row, day in enumerate(days):
+        if str(day) in names:
+            minutes = read_parquet(stored.path(str(day)), ["clock", "movement"])
+            movement[row] = _binned(minutes["clock"].to_numpy(), minutes["movement"].to_numpy())
+    if not np.isfinite(movement).any():
+        return None
+    return {"figure": _figure(days, movement)}
+
+
+def _binned(clock: np.ndarray, values: np.ndarray) -> np.ndarray:
+    bins = clock[known := np.isfinite(values)].astype(int) * _BINS // 1440
+    counts = np.bincount(bins, minlength=_BINS)
+    return np.bincount(bins, values[known], _BINS) / np.where(counts, counts, np.nan)
+
+
+def _figure(days: list[date], movement: np.ndarray) -> dict[str, Any]:
+    hours = 24 / _BINS
+    shades = np.sqrt(np.clip(movement / (np.nanpercentile(movement, 98) or 1), 0, 1)).round(2)
+    shading = {"type": "heatmap", "z": shades, "x0": hours / 2, "dx": hours, "zmin": 0, "zmax": 1, "ygap": 2}
+    colours = {"colorscale": [[0, "#f1f7f5"], [0.7, ACCENT], [1, "#0d3634"]], "showscale": False}
+    rows, edges = np.nonzero(np.diff(np.isnan(movement), prepend=False, append=False))
+    breaks = np.arange(2, len(rows), 2)
+    gaps = {"x": np.insert(edges * hours, breaks, np.nan), "y": np.insert(rows.astype(float), breaks, np.nan)}
+    traces: list[dict[str, Any]] = [
+        shading | colours | {"hoverinfo": "skip"},
+        gaps | {"mode": "lines", "line": {"color": MUTED, "width": 1, "dash": "dot"}, "hoverinfo": "skip"},
+    ]
+    return figure(traces, height=max(50 + 14 * len(days), 110), xaxis=CLOCK_AXIS, yaxis=day_rows(days, every=2))

@@ -1,0 +1,51 @@
+"""The wellness score over time, and the days that stood out."""
+
+from typing import Any
+
+from daywell.delivery.report.charts import ACCENT, ALERT, MUTED, WATCH, day_axis, figure
+from daywell.delivery.report.page import Page
+from daywell.delivery.report.wording import STATUSES
+
+TITLE = "Score over time"
+ORDER = 10
+
+_DAYS = 180
+_LISTED_DAYS = 28
+_UNSCORED = -14
+"""Days with no score get a lane of their own under the scale, where they cannot pass for good ones."""
+_MARKERS = {
+    "usual": {"symbol": "circle", "size": 5, "color": ACCENT},
+    "watch": {"symbol": "diamond", "size": 9, "color": WATCH},
+    "alert": {"symbol": "triangle-up", "size": 12, "color": ALERT},
+    "learning": {"symbol": "circle-open", "size": 6, "color": "#44609c"},
+    "no_data": {"symbol": "x-thin", "size": 6, "line": {"width": 1.5, "color": MUTED}},
+}
+
+
+def content(page: Page) -> dict[str, Any] | None:
+    rows = page.table("wellness").tail(_DAYS)
+    if rows.empty:
+        return None
+    day, status, score = rows.day.to_numpy(), rows.status.to_numpy(), rows.score.to_numpy()
+    line = {"x": day, "y": score, "mode": "lines", "line": {"color": "#9cc3be", "width": 1.5}}
+    traces = [line | {"hoverinfo": "skip", "showlegend": False}]
+    for name, marker in _MARKERS.items():
+        if (own := status == name).any():
+            scored = name not in ("learning", "no_data")
+            traces.append(
+                {
+                    "x": day[own],
+                    "y": score[own] if scored else [_UNSCORED] * own.sum(),
+                    "mode": "markers",
+                    "marker": marker,
+                    "name": STATUSES[name].name,
+                    "hovertemplate": f"%{{x}}: {'%{y:.0f}, ' * scored}{STATUSES[name].name.lower()}<extra></extra>",
+                }
+            )
+    ticks = {"tickvals": [_UNSCORED, 0, 50, 100], "ticktext": ["none", "0", "50", "100"], "range": [-22, 106]}
+    recent = rows.tail(_LISTED_DAYS).fillna({"reasons": ""}).to_dict("records")
+    return {
+        "figure": figure(traces, height=260, showlegend=True, xaxis=day_axis(day[0], day[-1]), yaxis=ticks),
+        "listed_days": _LISTED_DAYS,
+        "notable": [row for row in reversed(recent) if row["status"] in ("alert", "watch")],
+    }

@@ -1,0 +1,1 @@
+"""From files to validated recordings: the readers, their checks, and the importers of public data."""

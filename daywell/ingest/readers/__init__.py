@@ -1,0 +1,38 @@
+"""Readers turn a file, recognised by its content, into chunks of ``Recording``."""
+
+import errno
+from collections.abc import Iterator
+from pathlib import Path
+
+from daywell.core.errors import UnreadableFileError
+from daywell.core.recording import Recording
+from daywell.ingest.readers import wav
+from daywell.ingest.readers.files import File, folder_members
+from daywell.ingest.readers.formats import read_file, read_members
+from daywell.ingest.readers.mending import mend
+from daywell.ingest.readers.request import Notes, ReadOptions
+
+VERSION = 5
+"""Raise this when a reader gives other rows for the same file: studies then read their files again."""
+
+
+def read(path: Path, options: ReadOptions, notes: Notes) -> Iterator[Recording]:
+    """Yield the rows of a file, or of an export's folder, in chunks of bounded size.
+
+    Chunks of different kinds can alternate. ``notes`` is complete after the last one.
+    """
+    try:
+        if path.is_dir():
+            yield from mend(read_members(folder_members(path), options, notes), options, notes)
+        elif path.exists() and not path.is_file():
+            raise UnreadableFileError("it is no ordinary file. Copy the recording itself here.")
+        elif wav.recognises((file := File.on_disk(path)).head):
+            yield from wav.read(path, options, notes)
+        else:
+            yield from mend(read_file(file, options, notes), options, notes)
+    except OSError as error:
+        if error.errno in (errno.ENOSPC, errno.EDQUOT):  # While unpacking to scratch: no fault of the file's.
+            raise
+        raise UnreadableFileError(
+            f"the file cannot be opened ({error.strerror or error}). Check its name and permissions."
+        ) from error

@@ -1,0 +1,76 @@
+"""Sensor Logger: a CSV for each sensor, named after it, with nanoseconds since 1970."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from daywell.core.recording import Recording, concatenate
+from daywell.ingest.readers.files import File
+from daywell.ingest.readers.minutes import Minutes
+from daywell.ingest.readers.request import Notes, ReadOptions
+from daywell.ingest.readers.tables.reading import read_table
+from daywell.ingest.readers.tables.text import text_table
+
+_TOTAL, _GRAVITY = "TotalAcceleration.csv", "Gravity.csv"
+_OTHER_AXES = re.compile("uncalibrated|gravity|magnet|orientation")
+
+
+def companions(name: str) -> list[str]:
+    return [_TOTAL, _GRAVITY] if "accelerometer" in name.lower() else []
+
+
+def recognises(file: File) -> bool:
+    if file.base_name in ("Metadata.csv", "Annotation.csv"):
+        return "recording time" in _header(file) or not file.head.strip()
+    return {"time", "seconds_elapsed"} <= _header(file)
+
+
+def _header(file: File) -> set[str]:
+    return set(file.head_text.partition("\n")[0].replace('"', "").split(","))
+
+
+def read(file: File, options: ReadOptions, notes: Notes) -> Iterator[Recording]:
+    """``Accelerometer.csv`` is without gravity. Android's total stands in for it; on iOS, gravity is added back."""
+    notes.format, name = "sensor_logger", file.base_name.lower()
+    if _OTHER_AXES.search(name) or name == "metadata.csv" or "\n" not in file.head_text.strip():
+        return
+    if "heartrate" in name:
+        minutes = Minutes()
+        for chunk in _read(file, replace(options, kind="epochs", columns={"bpm": "heart_rate"}), notes):
+            minutes.add(chunk.time, **{name: each for name, each in chunk.channels.items() if name == "heart_rate"})
+        yield from minutes.means()
+    elif "wifi" in name:
+        yield from _read(file, replace(options, kind="wifi"), notes)
+    elif not {"x", "y", "z"} <= _header(file):
+        return
+    elif "gyro" in name or (options.kind == "gyroscope" and "acc" not in name):
+        yield from _read(file, replace(options, kind="gyroscope", unit="rad/s"), notes)
+    elif not (companions(name) and (total := file.sibling(_TOTAL)) and "\n" in total.head_text.strip()):
+        own = replace(
+            options,
+            kind="accelerometer",
+            unit=options.unit if options.kind == "accelerometer" and options.unit else "m/s2",
+        )
+        if companions(name) and (gravity := file.sibling(_GRAVITY)):
+            notes.warn(f"gravity is added back from {_GRAVITY}")
+            yield from _sum(_read(file, own, notes), _read(gravity, own, Notes()))
+        else:
+            yield from _read(file, own, notes)
+
+
+def _read(file: File, options: ReadOptions, notes: Notes) -> Iterator[Recording]:
+    return filter(None, read_table(text_table(file, notes), file.name, options, notes))
+
+
+def _sum(motion: Iterator[Recording], gravity: Iterator[Recording]) -> Iterator[Recording]:
+    known = next(gravity, None)
+    for chunk in motion:
+        while known and known.time[-1] < chunk.time[-1] and (more := next(gravity, None)):
+            known = concatenate([known[max(0, int(np.searchsorted(known.time, chunk.time[0])) - 1) :], more])
+        if known and known.channels.keys() == chunk.channels.keys():
+            at, times = chunk.time - chunk.time[0], known.time - chunk.time[0]
+            added = {name: np.interp(at, times, known.channels[name]).astype(np.float32) for name in chunk.channels}
+            chunk = replace(chunk, channels={name: each + added[name] for name, each in chunk.channels.items()})
+        yield chunk

@@ -1,0 +1,136 @@
+"""Which reader a file's content calls for, through any gzip or zip around it."""
+
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
+
+from daywell.core.errors import UnreadableFileError
+from daywell.core.kinds import MOTION
+from daywell.core.recording import Recording
+from daywell.ingest.readers.devices import actigraph, actilife, axivity, edf, empatica, gcdc, geneactiv
+from daywell.ingest.readers.exports import apple_health, fitbit_json, fitbit_tables, phyphox, sensor_logger
+from daywell.ingest.readers.files import File, open_zip, zip_members
+from daywell.ingest.readers.request import Notes, ReadOptions
+from daywell.ingest.readers.tables.parquet import parquet_table
+from daywell.ingest.readers.tables.reading import read_table
+from daywell.ingest.readers.tables.table import Table
+from daywell.ingest.readers.tables.text import text_table
+from daywell.ingest.readers.tables.workbook import workbook_table
+
+Reader = Callable[[File, ReadOptions, Notes], Iterator[Recording]]
+
+_DEVICES = (axivity, geneactiv, actilife, edf, gcdc)
+_EXPORTS = (empatica, apple_health, fitbit_json, fitbit_tables, phyphox, sensor_logger)
+"""Formats that come as several files, among which are some that hold nothing for us."""
+_GZIP, _ZIP, _PARQUET, _WORKBOOK = b"\x1f\x8b", b"PK\x03\x04", b"PAR1", "xl/workbook.xml"
+_UNPACK = "Unpack it, or pack it as zip or gzip."
+_FOREIGN = {
+    b"\xd0\xcf\x11\xe0": "it is an old or password-protected Excel workbook. Save it as xlsx or CSV.",
+    b"SQLite format 3": "it is a database, such as ActiLife's .agd. Export it as CSV.",
+    b"\xfd7zXZ": f"it is an xz archive. {_UNPACK}",
+    b"BZh9": f"it is a bzip2 archive. {_UNPACK}",
+    b"7z\xbc\xaf": f"it is a 7z archive. {_UNPACK}",
+    b"PK\x05\x06": "the archive is empty. Copy it again.",
+}
+
+
+def companions(name: str) -> list[str]:
+    """The files beside this one, by their path from its folder, that can change how it is read."""
+    return [phyphox.TIMES, *sensor_logger.companions(name), empatica.ACCELERATION]
+
+
+def read_file(file: File, options: ReadOptions, notes: Notes) -> Iterator[Recording]:
+    if file.head.startswith(_GZIP):
+        yield from read_file(file.gunzipped(), options, notes)
+    elif file.head.startswith(_ZIP):
+        yield from _read_zip(file, options, notes)
+    elif reader := _export_reader(file):
+        notes.part_of_export = True
+        yield from reader(file, options, notes)
+    elif reader := next((module.read for module in _DEVICES if module.recognises(file)), None):
+        yield from reader(file, options, notes)
+    else:
+        with open_table(file, options, notes) as table:
+            yield from read_table(table, file.name, options, notes)
+    if file.cut_off:
+        notes.repair("the packed file is cut off, and only its first part is read")
+
+
+@contextmanager
+def open_table(file: File, options: ReadOptions, notes: Notes) -> Iterator[Table]:
+    """A plain table in any format. A zip must hold just the one."""
+    head = file.head
+    if not head.strip(b" \t\r\n\0\xef\xbb\xbf\xff\xfe") and len(head) < 1 << 12:
+        raise UnreadableFileError("the file is empty. Copy it again from the device.")
+    if refusal := next((reason for mark, reason in _FOREIGN.items() if head.startswith(mark)), None):
+        raise UnreadableFileError(refusal)
+    if head[257:262] == b"ustar":
+        raise UnreadableFileError(f"it is a tar archive. {_UNPACK}")
+    with ExitStack() as stack:
+        if head.startswith(_GZIP):
+            yield stack.enter_context(open_table(file.gunzipped(), options, notes))
+        elif head.startswith(_PARQUET):
+            yield stack.enter_context(parquet_table(file))
+        elif head.startswith(_ZIP):
+            stream = stack.enter_context(file.seekable())
+            members = zip_members(file, stack.enter_context(open_zip(stream)))
+            if _WORKBOOK in members:
+                yield workbook_table(stream, members, notes, list(options.columns))
+            elif len(members) == 1:
+                yield stack.enter_context(open_table(members.popitem()[1], options, notes))
+            else:
+                raise UnreadableFileError(f"the archive holds {len(members)} files. Unpack it, and give one table.")
+        else:
+            yield text_table(file, notes, renamed=list(options.columns))
+
+
+def read_members(members: dict[str, File], options: ReadOptions, notes: Notes) -> Iterator[Recording]:
+    """The files of an archive or a folder. One that cannot be read does not cost the others."""
+    if exported := {name: file for name, file in members.items() if _export_reader(file)}:
+        if len(exported) < len(members):
+            notes.warn(f"{len(members) - len(exported):,} files of the export hold nothing that daywell reads")
+        members = exported
+    failures, rows = {}, 0
+    for name, file in members.items():
+        before = rows
+        try:
+            own = options if exported or len(members) == 1 else _by_name(file.base_name.lower(), options)
+            for chunk in read_file(file, own, notes):
+                rows += len(chunk)
+                yield chunk
+        except UnreadableFileError as error:
+            failures[name] = f"{name}: {error}"
+            if rows > before:
+                raise UnreadableFileError(failures[name]) from error
+    if not rows:
+        raise UnreadableFileError(next(iter(failures.values()), "it holds no recording. Copy it again."))
+    for failure in list(failures.values())[:3]:
+        notes.repair(f"left out {failure.rstrip('.')}")
+    notes.tally("left out {} more files", max(0, len(failures) - 3))
+
+
+def _by_name(name: str, options: ReadOptions) -> ReadOptions:
+    """Among several tables of x, y and z, only the name tells the gyroscope from the accelerometer."""
+    if options.kind in (*MOTION, None):
+        if any(word in name for word in ("magnet", "mag.", "gravity", "orientation")):
+            raise UnreadableFileError("by its name it is neither acceleration nor rotation.")
+        kind = "accelerometer" if "acc" in name else "gyroscope" if "gyr" in name else options.kind
+        if kind != options.kind:
+            return replace(options, kind=kind, unit=None)
+    return options
+
+
+def _read_zip(file: File, options: ReadOptions, notes: Notes) -> Iterator[Recording]:
+    with file.seekable() as stream, open_zip(stream) as archive:
+        members = zip_members(file, archive)
+        if actigraph.recognises(members):
+            yield from actigraph.read(members, options, notes)
+        elif _WORKBOOK in members:
+            table = workbook_table(stream, members, notes, list(options.columns))
+            yield from read_table(table, file.name, options, notes)
+        else:
+            yield from read_members(members, options, notes)
+
+
+def _export_reader(file: File) -> Reader | None:
+    return next((module.read for module in _EXPORTS if module.recognises(file)), None)

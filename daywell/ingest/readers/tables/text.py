@@ -1,0 +1,218 @@
+"""Delimited text in any encoding, read in blocks.
+
+Each block goes to Arrow's parser with its columns typed. Only a block that fails there is read again as text,
+and only one with ragged rows goes through Python's own parser.
+"""
+
+import codecs
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from itertools import islice
+
+import pyarrow as pa
+import pyarrow.csv as pa_csv
+
+from daywell.core.encodings import narrow_encoding, wide_encoding
+from daywell.core.errors import UnreadableFileError
+from daywell.ingest.readers import limits
+from daywell.ingest.readers.files import File, blocks
+from daywell.ingest.readers.request import Notes
+from daywell.ingest.readers.tables.table import (
+    SAMPLE_ROWS,
+    Batch,
+    Layout,
+    Table,
+    Wanted,
+    filled_width,
+    find_layout,
+    is_comment,
+    is_value,
+    padded,
+    text_batch,
+)
+
+NO_TABLE = "the file is no table, and no format that daywell reads. Save it as CSV with a header row, or as Parquet."
+_BLOCK_BYTES = 4 << 20
+_DELIMITERS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "spaces"}
+
+
+def text_table(file: File, notes: Notes, *, renamed: Sequence[str] = (), layout: Layout | None = None) -> Table:
+    """``layout`` is for formats whose header is known. Its ``first_row`` counts lines."""
+    lines = _first_lines(file, notes)
+    try:
+        delimiter, found, rows = _dialect(lines, renamed, layout)
+    except csv.Error as error:
+        raise UnreadableFileError(NO_TABLE) from error
+    if layout is None and delimiter != ",":
+        notes.warn(f"columns are separated by {_DELIMITERS[delimiter]}")
+    body = [row for row in rows[found.first_row :] if row]
+    width = Counter(map(len, body)).most_common(1)[0][0] if body else len(found.header)
+    skipped = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    list(islice(skipped, found.first_row))
+    parser = _Parser(file, notes, delimiter, found.first_row if layout else skipped.line_num, len(found.header), width)
+    name = "tsv" if delimiter == "\t" else "csv"
+    return Table(name, found.header, padded(body, len(found.header)), parser.batches, delimiter)
+
+
+def _first_lines(file: File, notes: Notes) -> list[str]:
+    block = next(_text_blocks(file, notes, 1 << 17), b"")
+    return [line.decode("utf-8", "replace") for line in block.splitlines(keepends=True)[:SAMPLE_ROWS]]
+
+
+def _dialect(lines: list[str], renamed: Sequence[str], layout: Layout | None) -> tuple[str, Layout, list[list[str]]]:
+    """The delimiter under which most names are known, and then that under which rows are alike."""
+    text = "".join(lines)
+    if layout is None and len(re.findall(r"[\x00-\x08\x0e-\x1a]", text)) > 2 + len(text) / 100:
+        raise UnreadableFileError(NO_TABLE)
+    if text.lstrip().startswith(("<", "{")):
+        raise UnreadableFileError(NO_TABLE)
+    options: list[tuple[tuple[int, bool, int], str, Layout, list[list[str]]]] = []
+    for delimiter in [each for each in _DELIMITERS if each in text and each != " "] or [",", " "]:
+        if max((line.count(delimiter) for line in lines), default=0) > limits.COLUMNS and delimiter != " ":
+            limits.check_columns(limits.COLUMNS + 1)
+        skipped = layout.first_row if layout else 0
+        rows = _rows(["\n"] * skipped + lines[skipped:], delimiter)
+        if (found := layout or find_layout(rows, renamed)) is not None:
+            body = [row for row in rows[found.first_row :] if filled_width(row)]
+            split = sum(len(row) > 1 for row in body) > len(body) / 2 or not body
+            options.append(((found.known_names, split, -len(options)), delimiter, found, rows))
+    if not options:
+        raise UnreadableFileError(NO_TABLE)
+    return max(options, key=lambda option: option[0])[1:]
+
+
+def _rows(lines: Sequence[str] | io.StringIO, delimiter: str) -> list[list[str]]:
+    csv.field_size_limit(max(csv.field_size_limit(), 2 * _BLOCK_BYTES))
+    return list(csv.reader(lines, delimiter=delimiter, skipinitialspace=True))
+
+
+def _text_blocks(file: File, notes: Notes, size: int) -> Iterator[bytes]:
+    """UTF-8, in whole lines. A line break inside quotes ends no block."""
+    wide = wide_encoding(file.head)
+    decoder = codecs.getincrementaldecoder(wide)("replace") if wide else None
+    if wide:
+        notes.warn(f"the text is {wide.upper()}")
+    rest = b""
+    with file.open() as stream:
+        for number, block in enumerate(blocks(stream, size)):
+            block = decoder.decode(block).encode() if decoder else block
+            block = rest + block if number else block.removeprefix(codecs.BOM_UTF8)
+            end = _line_end(block, len(block) - 1 if block.endswith(b"\r") else len(block))
+            if b'"' in block and block.count(b'"', 0, end) % 2:
+                outside = _line_end(block, block.rfind(b'"', 0, end))
+                end = outside if outside and len(block) - outside < 1 << 16 else end
+            _check_lines(block)
+            block, rest = block[:end], block[end:]
+            if block:
+                yield _as_utf8(block, notes)
+    rest = rest.rstrip(b"\0\x1a")  # What a logger that lost power leaves, and the old mark for the end of a file.
+    if rest and not file.cut_off:
+        yield _as_utf8(rest, notes)
+
+
+def _line_end(block: bytes, before: int) -> int:
+    feed = block.rfind(b"\n", 0, before)
+    return max(feed, block.rfind(b"\r", feed + 1, before)) + 1
+
+
+def _check_lines(block: bytes) -> None:
+    start = 0
+    while len(block) - start > limits.LINE_BYTES:
+        if (end := _line_end(block, start + limits.LINE_BYTES)) <= start:
+            raise limits.long_line()
+        start = end
+
+
+def _as_utf8(block: bytes, notes: Notes) -> bytes:
+    if block.isascii():
+        return block
+    if (encoding := narrow_encoding(block)) != "utf-8":
+        notes.warn(f"the text is not UTF-8, and is read as {encoding}. If letters look wrong, save it as UTF-8")
+    return block.decode(encoding, "replace").encode()
+
+
+class _Parser:
+    def __init__(self, file: File, notes: Notes, delimiter: str, skipped_lines: int, named: int, width: int) -> None:
+        self._file, self._notes, self._delimiter = file, notes, delimiter
+        self._skipped_lines, self._named, self._width = skipped_lines, named, width
+        self._decimal = "."
+
+    def batches(self, wanted: Wanted) -> Iterator[Batch]:
+        skip, ragged, rows, held = self._skipped_lines, 0, 0, b""
+        for block in _text_blocks(self._file, self._notes, _BLOCK_BYTES):
+            if skip:
+                skipped = list(islice(re.finditer(rb"\r\n?|\n|\Z", block), skip))
+                block, skip = block[skipped[-1].end() :], 0
+            if len(block) < 1 << 12 and not block.endswith((b"\n", b"\r")):
+                block = self._unless_cut_off(block)
+            # A last line without its line break joins the block before it, where its neighbours can explain it.
+            if len(held) + len(block) < _BLOCK_BYTES // 2:
+                held += block
+                continue
+            batch, dropped = self._parse(held + block, wanted)
+            held, ragged, rows = b"", ragged + dropped, rows + len(next(iter(batch.values())))
+            yield batch
+        if held.strip():
+            batch, dropped = self._parse(held, wanted)
+            ragged, rows = ragged + dropped, rows + len(next(iter(batch.values())))
+            if ragged <= rows:
+                yield batch
+        if ragged > rows:
+            raise UnreadableFileError(
+                "its rows have more cells than its header. If its numbers have decimal commas, save it with "
+                "semicolons between the columns."
+            )
+        if ragged:
+            self._notes.repair(f"dropped {ragged:,} rows that have more cells than the header")
+
+    def _unless_cut_off(self, line: bytes) -> bytes:
+        cells = line.decode().split(self._delimiter)
+        if len(cells) < min(self._width, self._named) and is_value(cells[0]) and self._delimiter != " ":
+            self._notes.repair("dropped the last row, which is cut off")
+            return b""
+        return line
+
+    def _parse(self, block: bytes, wanted: Wanted) -> tuple[Batch, int]:
+        if max(wanted) < self._width and self._delimiter != " ":
+            # Cells past the header must be empty, or else the columns are not the ones that it names.
+            typed = {**wanted, **dict.fromkeys(range(self._named, self._width), pa.null())}
+            marks = "." if self._delimiter == "," else ".," if self._decimal == "." else ",."
+            attempts = [(typed, mark) for mark in marks] if set(wanted.values()) != {pa.string()} else []
+            for types, mark in [*attempts, (typed | dict.fromkeys(wanted, pa.string()), self._decimal)]:
+                with suppress(pa.ArrowInvalid):
+                    table = self._arrow(block, types, mark)
+                    if (mark, self._decimal) == (",", "."):
+                        self._notes.warn("numbers have decimal commas")
+                    self._decimal = mark
+                    return {place: table[str(place)].combine_chunks() for place in wanted}, 0
+        try:
+            rows = _rows(io.StringIO(block.decode(), newline=""), self._delimiter)
+        except csv.Error as error:
+            raise UnreadableFileError(NO_TABLE) from error
+        if block.count(b'"') % 2 and any(cell.count("\n") > 1 for row in rows for cell in row):
+            raise UnreadableFileError("a quotation mark is never closed, and hides the rows after it. Remove it.")
+        fitting = [
+            row for row in rows if len(row) <= self._named or filled_width(row) <= self._named or is_comment(row)
+        ]
+        return text_batch(padded(fitting, self._named), wanted), len(rows) - len(fitting)
+
+    def _arrow(self, block: bytes, types: Wanted, decimal: str) -> pa.Table:
+        quoted = b'"' in block
+        table = pa_csv.read_csv(
+            pa.py_buffer(block),
+            pa_csv.ReadOptions(column_names=[str(place) for place in range(self._width)], block_size=1 << 20),
+            pa_csv.ParseOptions(delimiter=self._delimiter, newlines_in_values=quoted),
+            pa_csv.ConvertOptions(
+                check_utf8=False,
+                column_types={str(place): kind for place, kind in types.items()},
+                include_columns=[str(place) for place in types],
+                decimal_point=decimal,
+            ),
+        )
+        if quoted and block.count(b'"') % 2:
+            raise pa.ArrowInvalid("a quotation mark may be open")
+        return table

@@ -1,0 +1,172 @@
+"""Raw files and what was read from them, as the input and output of steps."""
+
+import posixpath
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from daywell.core.errors import suggestion
+from daywell.core.files import digest, keep_only, replacing
+from daywell.core.kinds import LABELS
+from daywell.ingest.readers.formats import companions
+from daywell.ingest.readers.request import ReadOptions
+from daywell.steps.job import Job, Reader
+from daywell.steps.writes import Documents, Output
+from daywell.storage import corrections
+from daywell.storage.clean import Source, load_source, load_sources
+from daywell.storage.data_set import Stored
+from daywell.storage.data_sets import CLEAN, CORRECTIONS, RAW
+from daywell.storage.raw import RawFile, raw_files
+from daywell.storage.recordings import Recordings
+from daywell.storage.tables import VALIDATION
+
+_LABELS_FILE = re.compile(r"labels\.(csv|tsv|txt|xlsx|parquet)(\.gz|\.zip)?", re.IGNORECASE)
+_STREAMED_FILE = re.compile(r"live/[\dT-]{19}Z-[0-9a-f]{10}\.parquet")
+
+CORRECTIONS_FILE = Documents(CORRECTIONS, (corrections.FILE,))
+
+
+class Unread(NamedTuple):
+    file: RawFile
+    path: Path
+    sensor: str
+    options: ReadOptions | str
+    """How to read it, or else why it cannot be."""
+
+
+class RawFiles:
+    """A person's files under ``data/raw``, by name. One that changed since the run began counts as arriving."""
+
+    data: tuple[Stored, ...] = (RAW,)
+
+    def open(self, job: Job) -> Reader:
+        return _RawReader(job)
+
+
+class _RawReader(Reader):
+    def __init__(self, job: Job) -> None:
+        study, self._job = job.study, job
+        memo = study.state / "hashes" / job.person / "raw.json"
+        found = raw_files(study.raw, job.person, memo=memo, as_of_ns=job.given.get("started_ns"))
+        self._files = {file.name: file for file in found}
+        self._settings = cache(self._find_settings)
+
+    def names(self) -> list[str]:
+        return sorted(self._files)
+
+    def key(self, names: Sequence[str]) -> Any:
+        return [(self._files[name], self._settings(*self._place(name))[2], self._beside(name)) for name in names]
+
+    def view(self, names: Sequence[str]) -> list[Unread]:
+        return list(map(self.one, names))
+
+    def one(self, name: str) -> Unread:
+        return Unread(self._files[name], self._job.study.raw / name, *self._settings(*self._place(name))[:2])
+
+    def _beside(self, name: str) -> list[str | None]:
+        parent, own = posixpath.split(name)
+        found = (self._files.get(f"{parent}/{other}") for other in companions(own))
+        return [file.md5 if file else None for file in found]
+
+    def _place(self, name: str) -> tuple[str, bool, bool, bool]:
+        _, top, *below = name.split("/")
+        return top, bool(below), bool(_STREAMED_FILE.fullmatch("/".join(below))), self._files[name].arriving
+
+    def _find_settings(self, *place: Any) -> tuple[str, ReadOptions | str, str]:
+        sensor, options = self._sensor_of(*place)
+        return sensor, options, digest(options)
+
+    def _sensor_of(self, name: str, in_folder: bool, streamed: bool, arriving: bool) -> tuple[str, ReadOptions | str]:
+        params, person, timezone = self._job.study.params, self._job.person, self._job.timezone
+        if arriving:
+            return name * in_folder, "it is still being copied. The next run reads it once it has stopped changing."
+        if not in_folder:
+            if _LABELS_FILE.fullmatch(name):
+                catalogue = params.catalogue.for_values(only_vital=True)
+                return LABELS, ReadOptions(
+                    LABELS, timezone, date_order=params.date_order, person=person, catalogue=catalogue
+                )
+            return "", f"it is in no sensor's folder. Move it to data/raw/{person}/<sensor>/, or name it labels.csv."
+        if name not in params.sensors:
+            return name, f"params.yaml has no sensor {name}. Add it under sensors. {suggestion(name, params.sensors)}"
+        options = ReadOptions.for_sensor(name, params.sensors[name], timezone, params.catalogue)
+        if streamed:  # The live service writes true UTC, whatever the device's exports do.
+            options = replace(options, utc_is_local=False)
+        return name, replace(options, date_order=options.date_order or params.date_order, person=person)
+
+
+@dataclass(frozen=True)
+class CleanFolders(Output):
+    """A folder for each file, named by its key. A file may not fit in memory, so the step gives a function that
+    fills the folder and describes it."""
+
+    data: Stored = CLEAN
+
+    def is_current(self, job: Job, name: str, key: str) -> bool:
+        return load_source(job.study.clean / job.person / key) is not None
+
+    def write(self, job: Job, name: str, key: str, result: Callable[[Path], Source]) -> None:
+        with replacing(job.study.clean / job.person / key) as draft:
+            draft.mkdir()
+            result(draft).model_copy(update={"key": key}).save(draft)
+
+    def keep_only(self, job: Job, keys: Mapping[str, str]) -> None:
+        keep_only(job.study.clean / job.person, {corrections.FILE, CORRECTIONS_FILE.key_file, *keys.values()})
+
+
+class Clean(NamedTuple):
+    folder: Path
+    sources: list[Source]
+
+
+class CleanFiles:
+    """What reading gave, by the name of the file: all of it, or only files with a signal of these kinds."""
+
+    data: tuple[Stored, ...] = (CLEAN,)
+
+    def __init__(self, *kinds: str) -> None:
+        self._kinds = kinds
+
+    def open(self, job: Job) -> Reader:
+        return _CleanReader(job, self)
+
+    def sources(self, job: Job) -> list[Source]:
+        found = load_sources(job.study.clean / job.person)
+        return [one for one in found if not self._kinds or any(s.kind in self._kinds for s in one.streams.values())]
+
+
+class CorrectedFiles(CleanFiles):
+    """The same, for a step that also reads their corrections."""
+
+    data = (CLEAN, CORRECTIONS)
+
+
+class ValidFiles(CleanFiles):
+    """Only the files that passed the gate."""
+
+    data = (CLEAN, VALIDATION)
+
+    def sources(self, job: Job) -> list[Source]:
+        return Recordings(job.study, job.person).sources
+
+
+class _CleanReader(Reader):
+    def __init__(self, job: Job, files: CleanFiles) -> None:
+        self._job, self._files = job, files
+
+    def names(self) -> list[str]:
+        return list(self._sources)
+
+    def key(self, names: Sequence[str]) -> Any:
+        notes = CORRECTIONS in self._files.data and corrections.Corrections.load(self.view(()).folder).notes
+        return [self._sources[name].key for name in names], notes
+
+    def view(self, names: Sequence[str]) -> Clean:
+        return Clean(self._job.study.clean / self._job.person, [self._sources[name] for name in names])
+
+    @cached_property
+    def _sources(self) -> dict[str, Source]:
+        return {source.file: source for source in self._files.sources(self._job)}

@@ -1,0 +1,1 @@
+"""Grigoryan's drift: how far a day has moved from the days before it."""

@@ -1,0 +1,1 @@
+"""The steps that end in the daily table."""

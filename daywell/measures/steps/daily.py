@@ -1,0 +1,101 @@
+"""The daily table: every modality ends here as ``person, day, measure, value, source``."""
+
+from collections.abc import Mapping
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from daywell.core.catalogue import Catalogue
+from daywell.core.clock import MINUTE, instants, local_days
+from daywell.core.recording import Recording
+from daywell.core.spans import shared_time, spans
+from daywell.measures.daytime import worn_enough
+from daywell.measures.sources import from_one_source
+from daywell.steps.declaring import Each, Once, step
+from daywell.steps.measures import measure_rows, value_catalogue
+from daywell.steps.reads import (
+    same_day,
+    same_part,
+    whole,
+)
+from daywell.steps.recordings import Tables
+from daywell.steps.stored import Parts
+from daywell.storage.data_sets import ACTIVITY_MEASURES, IMPORTED_MEASURES, LEFT_OUT, MEASURES, MINUTES
+from daywell.storage.tables import ACTIVITIES, DAILY
+
+_IMPORTED = Tables("daily")
+
+
+@step(version=3, parts=Each(_IMPORTED), reads={"rows": same_part(_IMPORTED)}, writes=[IMPORTED_MEASURES])
+def import_measures(part: str, rows: Recording, timezone: str) -> pd.DataFrame:
+    """The measures that a ``daily`` sensor brings ready-made."""
+    wide = pd.DataFrame(rows.channels).assign(**{":day": local_days(rows.time, timezone)})
+    long = wide.melt(":day", var_name=":measure", value_name=":value")
+    return long.set_axis(["day", "measure", "value"], axis=1).assign(source=part)
+
+
+@step(
+    version=2,
+    parts=Each(ACTIVITIES),
+    reads={"bouts": same_day(ACTIVITIES), "minutes": same_day(MINUTES)},
+    params=["wellness.min_wear_hours"],
+    writes=[ACTIVITY_MEASURES],
+)
+def measure_activities(
+    day: date, bouts: pd.DataFrame, minutes: pd.DataFrame | None, min_wear_hours: float
+) -> pd.DataFrame | None:
+    """Minutes in each activity while a device was worn, on days when enough of the time was seen.
+
+    Activities that come from home sensors need no wear.
+    """
+    bouts = bouts.dropna(subset="activity")
+    start, end = instants(bouts.start), instants(bouts.end)
+    lengths = end - start
+    if minutes is not None:
+        minutes = minutes[minutes.worn]
+        worn = spans(instants(minutes.time), instants(minutes.time) + MINUTE)
+        seen = shared_time(spans(start, end), worn.start.to_numpy(), worn.end.to_numpy()) / MINUTE
+        if not worn_enough(seen, minutes.clock.to_numpy(), min_wear_hours):
+            return None
+        lengths = shared_time(worn, start, end)
+    totals = pd.Series(lengths / MINUTE).groupby(bouts.activity.to_numpy()).sum().round(2)
+    return measure_rows(day, totals.add_prefix("minutes_").to_dict())
+
+
+@step(
+    version=3,
+    parts=Once("measures", *MEASURES.values()),
+    reads={"measured": {name: whole(data) for name, data in MEASURES.items()}},
+    params=[value_catalogue],
+    writes=[DAILY, LEFT_OUT],
+)
+def gather_measures(
+    measured: Mapping[str, Parts], value_catalogue: Catalogue
+) -> tuple[pd.DataFrame, pd.DataFrame | None]:
+    """Join what each modality measured, with one source at a time for each measure. What is left out is kept apart."""
+    parts = {name: stored.read_all() for name, stored in measured.items() if stored}
+    if "activities" in parts:
+        parts["activities"] = _with_zeros(parts["activities"])
+    rows = pd.concat(
+        [part.assign(source=part.source.fillna(name), imported=name == "imported") for name, part in parts.items()],
+        ignore_index=True,
+    )
+    rows = rows[np.isfinite(rows.value)].sort_values("day", kind="stable")
+    reason = pd.Series("", rows.index)
+    for name, own in rows.groupby("measure"):
+        measure = value_catalogue.describe(str(name))
+        possible = own.value.between(*measure.possible_range) & ~own.value.isin(measure.no_reading)
+        reason[own.index[~possible]] = "it cannot be a reading"
+        reason[(own := own[possible]).index[~from_one_source(own)]] = "the series is from another source"
+    kept = rows[reason == ""].drop_duplicates(["day", "measure"]).sort_values(["day", "measure"])
+    left_out = rows.assign(reason=reason)[reason != ""]
+    return DAILY.select(kept), LEFT_OUT.select(left_out) if len(left_out) else None
+
+
+def _with_zeros(rows: pd.DataFrame) -> pd.DataFrame:
+    """On a day that was seen, an activity that the person has done before and did not do is zero, not missing."""
+    if rows.empty:
+        return rows
+    wide = rows.pivot(index="day", columns="measure", values="value")
+    return wide.fillna(0).where(wide.notna().cummax()).reset_index().melt("day").assign(source=None)

@@ -1,0 +1,53 @@
+"""Contexts and rooms to daily measures."""
+
+from datetime import date
+
+import pandas as pd
+
+from daywell.params.context import HomeParams
+from daywell.recognition.context import UNKNOWN
+from daywell.recognition.home import layout
+from daywell.recognition.home.measures import ENOUGH_OF_A_DAY, minutes_in_places, night_measures
+from daywell.steps.declaring import Each, step
+from daywell.steps.job import Memo
+from daywell.steps.measures import measure_rows
+from daywell.steps.reads import last, same_day
+from daywell.steps.stored import Parts
+from daywell.storage.data_sets import CONTEXTS, FIRINGS, PLACE_MEASURES
+
+_RECENT_DAYS = 14
+
+
+@step(
+    version=1,
+    parts=Each(CONTEXTS),
+    reads={"contexts": last(_RECENT_DAYS + 1, CONTEXTS), "events": same_day(FIRINGS)},
+    params=["home"],
+    writes=[PLACE_MEASURES],
+)
+def measure_places(
+    day: date, timezone: str, contexts: Parts, events: pd.DataFrame | None, home: HomeParams, memo: Memo
+) -> pd.DataFrame:
+    """Minutes in each room and context, out of the house and in bed, and visits to the bathroom at night."""
+    days = [memo(_places, name, contexts=contexts) for name in contexts.names]
+    today, recent = days[-1], pd.concat(days)
+    measures: dict[str, float] = {}
+    for column in ("context", "room"):
+        rows = today[today[column] != ""]
+        if _length(rows) + _length(today[today.private]) >= ENOUGH_OF_A_DAY:
+            known = set(recent[column]) - {"", UNKNOWN}
+            measures |= minutes_in_places(rows[rows[column] != UNKNOWN], column, known)
+    if events is not None:
+        seen = today[(today.room != "") | today.private]
+        measures |= night_measures(events, seen, day, timezone, home)
+        if _length(seen) >= ENOUGH_OF_A_DAY and layout.exits(events, home).any():
+            measures.setdefault("minutes_out_of_house", 0.0)
+    return measure_rows(day, dict(sorted(measures.items())))
+
+
+def _places(day: str, contexts: Parts) -> pd.DataFrame:
+    return contexts.read(day, list(CONTEXTS.columns))
+
+
+def _length(rows: pd.DataFrame) -> int:
+    return int((rows.end - rows.start).sum())

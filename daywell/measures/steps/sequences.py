@@ -1,0 +1,27 @@
+"""The daily measure of an unlikely sequence of activities."""
+
+from datetime import date
+
+import pandas as pd
+
+from daywell.core.clock import day_bounds
+from daywell.recognition.emergencies.sequences import day_states, sequence_surprise
+from daywell.steps.declaring import Each, step
+from daywell.steps.job import Memo
+from daywell.steps.measures import measure_rows
+from daywell.steps.reads import last
+from daywell.steps.stored import Parts
+from daywell.storage.data_sets import SEQUENCE_MEASURES
+from daywell.storage.tables import ACTIVITIES
+
+
+@step(version=1, parts=Each(ACTIVITIES), reads={"bouts": last(1 + 28, ACTIVITIES)}, writes=[SEQUENCE_MEASURES])
+def measure_sequences(day: date, timezone: str, bouts: Parts, memo: Memo) -> pd.DataFrame:
+    """``sequence_surprise``, against the four weeks before the day."""
+    *earlier, today = (memo(_states, name, timezone=timezone, bouts=bouts) for name in bouts.names)
+    return measure_rows(day, {"sequence_surprise": sequence_surprise(today, earlier)})
+
+
+def _states(day: str, timezone: str, bouts: Parts) -> pd.DataFrame:
+    rows = bouts.read(day, ["start", "end", "activity"])
+    return day_states(rows, *day_bounds(date.fromisoformat(day), timezone), timezone)

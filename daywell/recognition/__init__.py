@@ -1,0 +1,1 @@
+"""From recordings to what happened: activities, contexts, rooms, who was heard, and falls."""

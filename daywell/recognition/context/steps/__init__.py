@@ -1,0 +1,1 @@
+"""The steps that name the context, and join it with activities."""

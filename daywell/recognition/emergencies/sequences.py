@@ -1,0 +1,50 @@
+"""How unlikely a day's sequence of activities is under a Markov chain of the person's own earlier days."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from daywell.core.clock import MINUTE, instants, timestamps
+from daywell.recognition.activity.prevailing import prevailing
+
+_STEP_MINUTES = 10
+_LEAST_STEPS = 48
+_LEAST_DAYS = 5
+_PRIOR_STEPS = 4
+"""How many observed transitions the hour's own mix of activities is worth."""
+
+
+def day_states(bouts: pd.DataFrame, start: int, end: int, timezone: str) -> pd.DataFrame:
+    """``hour, previous, state``: the main activity of each ten minutes that are at least half known.
+
+    ``previous`` is empty after a gap.
+    """
+    bouts = bouts[bouts.activity.notna() & (bouts.activity != "unknown")]
+    edges = np.arange(start, end + 1, _STEP_MINUTES * MINUTE)
+    state = pd.Series(prevailing(instants(bouts.start), instants(bouts.end), bouts.activity.to_numpy(), edges))
+    hour = timestamps(edges[:-1]).tz_convert(timezone).hour
+    return pd.DataFrame({"hour": hour, "previous": state.shift(fill_value=""), "state": state})[state != ""]
+
+
+def sequence_surprise(day: pd.DataFrame, earlier: Sequence[pd.DataFrame]) -> float:
+    """The day's mean of -log2 P(state | previous state, hour), in bits. NaN under eight hours or five earlier days.
+
+    Winkley and Jiang's transitions are the same all day, so that a day spent in bed is the likeliest of all. Here
+    they depend on the hour (with its two neighbours), and fall back on what the person usually does at that hour.
+    """
+    earlier = [rows for rows in earlier if len(rows) >= _LEAST_STEPS]
+    if len(day) < _LEAST_STEPS or len(earlier) < _LEAST_DAYS:
+        return np.nan
+    steps = pd.concat([*earlier, day], ignore_index=True)
+    names = pd.Index(sorted({"", *steps.state}))
+    codes = np.stack([steps.hour.to_numpy(int), names.get_indexer(steps.previous), names.get_indexer(steps.state)])
+    counts = np.zeros((24, len(names), len(names)))
+    np.add.at(counts, tuple(codes[:, : -len(day)]), 1)
+    counts = counts + np.roll(counts, 1, axis=0) + np.roll(counts, -1, axis=0)
+    hour, previous, state = codes[:, -len(day) :]
+    at_hour = (counts.sum(axis=1)[hour, state] + 0.5) / (counts.sum(axis=(1, 2))[hour] + 0.5 * (len(names) - 1))
+    chance = (counts[hour, previous, state] + _PRIOR_STEPS * at_hour) / (
+        counts.sum(axis=2)[hour, previous] + _PRIOR_STEPS
+    )
+    return float(-np.log2(chance).mean())

@@ -1,0 +1,59 @@
+"""Daily measures of life at home. A measure that the sensors could not see is missing, never zero."""
+
+from datetime import date, datetime, time, timedelta
+from zoneinfo import ZoneInfo
+
+import numpy as np
+import pandas as pd
+
+from daywell.core.clock import HOUR, MINUTE, SECOND
+from daywell.core.spans import clip, shared_time, union
+from daywell.params.context import HomeParams
+from daywell.recognition.home import layout
+from daywell.recognition.home.rooms import OUT
+
+ENOUGH_OF_A_DAY = 16 * HOUR
+_ONE_VISIT = 5 * MINUTE
+_ONE_NIGHT = 2 * HOUR
+
+
+def local_instant(day: date, clock: time, timezone: str) -> int:
+    return int(datetime.combine(day, clock, ZoneInfo(timezone)).timestamp()) * SECOND
+
+
+def minutes_in_places(places: pd.DataFrame, column: str, known: set[str]) -> dict[str, float]:
+    """From one day's spans. A ``known`` place that was not visited has no minutes."""
+    minutes = ((places.end - places.start) / MINUTE).groupby(places[column]).sum()
+    return {
+        "minutes_out_of_house" if place == OUT else f"minutes_in_{place}": float(minutes.get(place, 0))
+        for place in sorted(known | set(minutes.index))
+    }
+
+
+def night_measures(
+    events: pd.DataFrame, rooms: pd.DataFrame, day: date, timezone: str, params: HomeParams
+) -> dict[str, float]:
+    """``minutes_in_bed`` and ``night_bathroom_visits`` of the night that ends on ``day``.
+
+    Time in bed runs from 18:00 to 18:00. The night is the longest stay in bed with no break over two hours, or
+    23:00 to 06:00 without a bed sensor. Bathroom events under five minutes apart are one visit.
+    """
+
+    def at(hour: int, days: int = 0) -> int:
+        return local_instant(day + timedelta(days), time(hour), timezone)
+
+    in_bed, measures = clip(union(events[layout.beds(events, params)]), at(18, -1), at(18)), {}
+    first, last = at(23, -1), at(6)
+    if (minutes := float((in_bed.end - in_bed.start).sum() / MINUTE)) > 0:
+        measures["minutes_in_bed"] = minutes
+        stays = union(in_bed, bridge=_ONE_NIGHT)
+        main = stays.iloc[shared_time(in_bed, stays.start, stays.end).argmax()]
+        if main.end - main.start >= _ONE_NIGHT:
+            first, last = main.start, main.end
+    at_home = union(rooms[rooms.room != OUT])
+    if shared_time(at_home, np.array([at(0)]), np.array([at(6)]))[0] < 3 * HOUR:
+        return {}
+    if (in_bathroom := layout.bathrooms(events.room, params)).any():
+        visits = union(events[in_bathroom], bridge=_ONE_VISIT)
+        measures["night_bathroom_visits"] = float(((visits.start >= first) & (visits.start < last)).sum())
+    return measures

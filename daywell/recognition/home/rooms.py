@@ -1,0 +1,64 @@
+"""Which room someone is in, from the events of fixed sensors: spans with ``sensor`` and ``room``, in order."""
+
+import numpy as np
+import pandas as pd
+
+from daywell.core.clock import HOUR, MINUTE, SECOND
+from daywell.core.spans import joined, pieces, spans, union, value_at
+from daywell.params.context import HomeParams
+from daywell.recognition.home import layout
+
+OUT = "out"
+"""The room of someone who is out of the house."""
+
+_SHORTEST_OUTING = 5 * MINUTE
+_AT_THE_DOOR = 90 * SECOND
+_LONGEST_SILENCE = 16 * HOUR
+_LAST_SILENCE = 4 * HOUR
+
+
+def track_rooms(events: pd.DataFrame, until: int, params: HomeParams) -> pd.DataFrame:
+    """Spans with ``room``, up to ``until``. They leave out time for which the sensors may have been off.
+
+    Someone is where a sensor last fired, or back on the bed or seat that still bears their weight. They are out
+    through a silence that starts and ends at an outer door. Any other silence of over 16 hours is no data, and so
+    is one that has not yet ended, after its first four hours.
+    """
+    events = events[events.room != ""].reset_index(drop=True)
+    if events.empty:
+        return spans(room=pd.array([], "str"))
+    furniture = layout.beds(events, params) | layout.seats(events)
+    start, reach = events.start.to_numpy(), np.maximum.accumulate(events.end.to_numpy())
+    following = np.append(start[1:], until)
+    known_until = np.where(following - reach > _LONGEST_SILENCE, reach, following)
+    known_until[-1] = min(until, reach[-1] + _LAST_SILENCE)
+    last_fired = spans(start, known_until, room=events.room)
+    weighted = _back_on_furniture(events, furniture, known_until)
+    outings = _outings(events, furniture, until, params)
+    rooms = pieces(last_fired, weighted, outings)
+    room = np.full(len(rooms), "", object)
+    for layer in (last_fired, weighted, outings):
+        found = value_at(layer[layer.end > layer.start], "room", rooms.start.to_numpy())
+        room = np.where(found != "", found, room)
+    return joined(rooms.assign(room=room), "room")
+
+
+def _back_on_furniture(events: pd.DataFrame, furniture: np.ndarray, until: np.ndarray) -> pd.DataFrame:
+    latest = np.maximum.accumulate(np.where(furniture, np.arange(len(events)), -1))
+    rows = spans(events.end, until, room=events.room.to_numpy()[latest])
+    return rows[(latest >= 0) & (events.end.to_numpy()[latest] > rows.start) & (rows.end > rows.start)]
+
+
+def _outings(events: pd.DataFrame, furniture: np.ndarray, until: int, params: HomeParams) -> pd.DataFrame:
+    """A door or cupboard that is left open is no sign of anybody, so only furniture counts by its length."""
+    door = layout.exits(events, params)
+    start = events.start.to_numpy()
+    busy = np.where(furniture, events.end, np.minimum(events.end, start + _SHORTEST_OUTING))
+    left, back = np.maximum.accumulate(busy), np.append(start[1:], until)
+    last_door = np.maximum.accumulate(np.where(door, busy, 0))
+    next_door = np.minimum.accumulate(np.where(door, start, np.iinfo(np.int64).max)[::-1])[::-1]
+    in_hall = events.room.isin(events.room[door]).to_numpy()
+    leaves = in_hall & (left - last_door <= _AT_THE_DOOR)
+    returns = np.append(next_door[1:] - start[1:] <= _AT_THE_DOOR, True)
+    away = leaves & returns & (back - left >= _SHORTEST_OUTING)
+    return union(spans(left[away], back[away])).assign(room=OUT)

@@ -1,0 +1,1 @@
+"""The steps from a home's events to rooms, activities and routines."""

@@ -1,0 +1,109 @@
+"""Events and activities to the ``routines`` table, and to ``routine_missed`` events."""
+
+from collections.abc import Mapping
+from datetime import date, time
+
+import numpy as np
+import pandas as pd
+
+from daywell.core.clock import MINUTE, timestamps
+from daywell.core.spans import union
+from daywell.params import Params
+from daywell.params.context import HomeParams
+from daywell.params.scenarios import Routine
+from daywell.recognition.home import layout
+from daywell.recognition.home.measures import local_instant
+from daywell.recognition.home.routines import MISSED, Diary, Sign, judge, learn_morning, written_steps
+from daywell.recognition.home.steps.seen import from_events, seen_bouts
+from daywell.steps.declaring import step
+from daywell.steps.job import Memo, days_to
+from daywell.steps.reads import last, whole
+from daywell.steps.stored import Parts
+from daywell.storage.data_sets import CONTEXTS, FIRINGS, MINUTES, MISSED_ROUTINES, PREDICTIONS, PRIVATE
+from daywell.storage.tables import ACTIVITIES, ROUTINES
+
+_HISTORY_DAYS = 28
+_NO_TASK = (
+    r"^(sit|stand|ly|lie|lay|walk|run|jog|stair|cycl|bik|sleep|asleep|rest|still|sedentary|light|moderate|vigorous"
+    r"|active|inactive|mov|idle|other|unknown|not worn|non ?wear|upstairs|downstairs)"
+)
+"""Postures and ways of moving are no steps of a learnt routine."""
+
+
+_READ = {"activities": ACTIVITIES, "worn": MINUTES, "events": FIRINGS, "contexts": CONTEXTS, "private": PRIVATE}
+
+
+def routines(params: Params, person: str) -> dict[str, Routine]:
+    return params.scenario(person).routines
+
+
+def _days(seen: Mapping[str, Parts], predictions: Parts, routines: dict[str, Routine]) -> list[str]:
+    return seen["activities"].names if routines or seen["events"] or _knows_tasks(predictions) else []
+
+
+@step(
+    version=1,
+    parts=_days,
+    # The oldest day's diary reaches back into the day before it.
+    reads={
+        "seen": {name: last(_HISTORY_DAYS + 2, data) for name, data in _READ.items()},
+        "predictions": whole(PREDICTIONS),
+    },
+    params=[routines, "home"],
+    writes=[ROUTINES, MISSED_ROUTINES],
+)
+def check_routines(
+    day: date, timezone: str, seen: Mapping[str, Parts], routines: dict[str, Routine], home: HomeParams, memo: Memo
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The scenario's routines, or with none the morning that the four weeks before the day make usual."""
+    days = [one for one in days_to(day, _HISTORY_DAYS + 1) if one in seen["activities"]]
+    *history, (today, _) = (memo(_diary, one, timezone=timezone, seen=seen, params=home) for one in days)
+    earlier = [diary for diary, _ in history]
+    written = [step for name, routine in routines.items() for step in written_steps(name, routine)]
+    steps = written or learn_morning(earlier, set().union(*(tasks for _, tasks in history)))
+    rows = [(step.routine, step.name, str(step.window), *judge(step, today, earlier)) for step in steps]
+    table = pd.DataFrame(rows, columns=["routine", "step", "window", "status", "minutes"])
+    return table.assign(day=day), _missed(table, day, timezone)
+
+
+def _missed(rows: pd.DataFrame, day: date, timezone: str) -> pd.DataFrame:
+    """One event for a routine, however many of its steps were missed, as its window closes."""
+    found = []
+    for (routine, window), missed in rows[rows.status == MISSED].groupby(["routine", "window"]):
+        instant = local_instant(day, time.fromisoformat(window[-5:].replace("00:00", "23:59")), timezone)
+        found.append((timestamps(np.array([instant]))[0], f"{routine}, {window}: missed {', '.join(missed.step)}"))
+    return pd.DataFrame(found, columns=["time", "detail"]).assign(event="routine_missed")
+
+
+def _knows_tasks(predictions: Parts) -> bool:
+    columns = [name for day in predictions.names[-1:] for name in predictions.columns(day)]
+    activities = pd.Series([name.removeprefix("p:") for name in columns if name.startswith("p:")], dtype="str")
+    return not layout.named(activities, _NO_TASK).all()
+
+
+def _diary(day: str, timezone: str, seen: Mapping[str, Parts], params: HomeParams) -> tuple[Diary, set[Sign]]:
+    """The day's diary, and those of its signs that could be steps of a learnt routine."""
+    midnight = pd.Timestamp(day).as_unit("ns").value
+
+    def minutes(rows: pd.DataFrame) -> np.ndarray:
+        clock = timestamps(union(rows).to_numpy().ravel()).tz_convert(timezone).tz_localize(None)
+        return np.sort((clock.asi8 - midnight).reshape(-1, 2), axis=1) / MINUTE
+
+    def both_days(name: str) -> list[str]:
+        return [one for one in days_to(day, 2) if one in seen[name]]
+
+    bouts = pd.concat(seen_bouts(seen["activities"], seen["worn"], one) for one in both_days("activities"))
+    worn = bouts[~from_events(bouts)]
+    diary = Diary(
+        signs={Sign(activity=name): minutes(rows) for name, rows in bouts.groupby("activity")},
+        worn=minutes(worn),
+        private=minutes(union(*map(seen["private"].read, both_days("private")))),
+    )
+    tasks = {Sign(activity=name) for name in worn.activity[~layout.named(worn.activity, _NO_TASK)]}
+    if (events := seen["events"].get(day)) is not None:
+        rooms = pd.concat(seen["contexts"].read(one, ["start", "end", "room"]) for one in both_days("contexts"))
+        diary.signs |= {Sign(room=room): minutes(rows) for room, rows in rooms.groupby("room") if room}
+        diary.signs |= {Sign("", *names): minutes(rows) for names, rows in events.groupby(["sensor", "room"])}
+        used = events[~(layout.beds(events, params) | layout.seats(events) | layout.exits(events, params))]
+        tasks |= {Sign("", sensor, room) for sensor, room in zip(used.sensor, used.room, strict=True)}
+    return diary, tasks

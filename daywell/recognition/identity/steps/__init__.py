@@ -1,0 +1,1 @@
+"""The steps that enrol voices and footsteps, and screen recordings."""

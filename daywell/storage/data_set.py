@@ -1,0 +1,117 @@
+"""What it means to declare stored data: where it lies, its columns, and what must hold of its rows."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Literal, Self
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from daywell.core.check import Check
+from daywell.storage.partitions import Partitions
+
+TEXT, NUMBER, COUNT, FLAG = pa.string(), pa.float64(), pa.int64(), pa.bool_()
+TIME, DAY, INSTANT = pa.timestamp("ns", "UTC"), pa.date32(), pa.int64()
+
+
+class InvalidRowsError(ValueError):
+    """A step gave rows that its data set does not allow."""
+
+
+@dataclass(frozen=True, eq=False)
+class Stored:
+    """Anything that steps keep in a study."""
+
+    name: str
+    place: str
+    """Its folder below the study, with ``{person}`` unless it belongs to the whole study."""
+
+    def folder(self, root: Path, person: str) -> Path:
+        return root / self.place.format(person=person)
+
+
+@dataclass(frozen=True, eq=False)
+class ModelSet(Stored):
+    """A person's registered models. Each family is named as one of ``kinds``, or ``<kind>-<variant>``."""
+
+    place: str = "models/people/{person}"
+    kinds: tuple[str, ...] = ()
+
+    def families(self, root: Path, person: str) -> list[str]:
+        names = (path.name for path in self.folder(root, person).glob("*"))
+        return sorted(name for name in names if name.partition("-")[0] in self.kinds)
+
+
+@dataclass(frozen=True, eq=False)
+class DataSet(Stored):
+    """Parquet partitions, most often one for each local day."""
+
+    columns: Mapping[str, pa.DataType] = field(default_factory=dict)
+    more_columns: str = ""
+    """The pattern of further columns, where the sensors or a model decide them."""
+    identity: tuple[str, ...] = ()
+    """The columns that tell a person's rows apart, and by which a result table is sorted."""
+    checks: tuple[Check, ...] = ()
+    private: Literal["", "spans", "events"] = ""
+    """How its rows can fall in private time: by their span, or as events do, by their start or their room."""
+    is_result: bool = False
+    """Whether it is a result table, whose rows also name their ``person``."""
+
+    @cached_property
+    def schema(self) -> pa.Schema:
+        return pa.schema(({"person": TEXT} if self.is_result else {}) | dict(self.columns))
+
+    def of(self, root: Path, person: str) -> Partitions:
+        return Partitions(self.folder(root, person), None if self.more_columns else self.schema)
+
+    def part(self, name: str) -> Self:
+        """A folder of its own, for one of several steps that share a result table."""
+        return replace(self, name=f"{self.name}/{name}", place=f"{self.place}/{name}")
+
+    def select(self, rows: pd.DataFrame) -> pd.DataFrame:
+        """Those of the rows' columns that belong here."""
+        return rows.filter(items=list(self.columns))
+
+    def validated(self, rows: pd.DataFrame) -> pa.Table:
+        """The rows as they will be stored."""
+        others = (name for name in rows.columns.tolist() if name not in self.schema.names)
+        if strange := [name for name in others if not re.fullmatch(self.more_columns, name, re.DOTALL)]:
+            raise InvalidRowsError(f"it has no column {strange[0]}")
+        try:
+            table = Partitions(Path(), None if self.more_columns else self.schema).as_table(rows)
+        except (pa.ArrowException, TypeError) as error:
+            raise InvalidRowsError(f"a column has the wrong type ({error})") from error
+        if len(table):
+            self._check_columns(table)
+            self._check_rows(table)
+        return table
+
+    def _check_columns(self, table: pa.Table) -> None:
+        for name, kind in self.columns.items():
+            if name not in table.schema.names:
+                raise InvalidRowsError(f"the column {name} is missing")
+            if _broad_type(table.schema.field(name).type) not in (_broad_type(kind), "null"):
+                raise InvalidRowsError(f"{name} holds {table.schema.field(name).type}, not {kind}")
+
+    def _check_rows(self, table: pa.Table) -> None:
+        for check in self.checks:
+            values = table[check.column]
+            if check.among is not None:
+                allowed = pc.if_else(pc.is_valid(values), pc.is_in(values, pa.array(check.among)), None)
+            else:
+                low = float("-inf") if check.low is None else check.low
+                high = float("inf") if check.high is None else check.high
+                allowed = pc.and_(pc.greater_equal(values, float(low)), pc.less_equal(values, float(high)))
+            if (row := pc.index(pc.fill_null(allowed, check.nullable), False).as_py()) >= 0:
+                raise InvalidRowsError(check.explain(table.slice(row, 1).to_pylist()[0]))
+        if self.identity and len(table.group_by(self.identity, use_threads=False).aggregate([])) < len(table):
+            raise InvalidRowsError("a row stands twice")
+
+
+def _broad_type(kind: pa.DataType) -> str:
+    """Widths and units are left to a data set whose columns are not all known."""
+    return re.sub(r"large_|\d+|\[.*", "", str(kind)).replace("double", "float")

@@ -1,0 +1,86 @@
+"""Where everything in a study lives."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from daywell.params import Params
+from daywell.storage.models import ModelStore
+from daywell.storage.raw import is_litter
+
+if TYPE_CHECKING:  # pandas loads on first use: a run with nothing to do never needs it.
+    from daywell.storage.data_set import DataSet
+    from daywell.storage.partitions import Partitions
+
+
+@dataclass(frozen=True)
+class Folders:
+    root: Path
+    params: Params
+
+    def people(self) -> list[str]:
+        """Everyone who has a folder under ``data/raw``."""
+        return sorted(path.name for path in self.raw.glob("*") if path.is_dir() and not is_litter(path.name))
+
+    @property
+    def raw(self) -> Path:
+        return self.root / "data" / "raw"
+
+    @property
+    def clean(self) -> Path:
+        return self.root / "data" / "clean"
+
+    @property
+    def features(self) -> Path:
+        return self.root / "data" / "features"
+
+    @property
+    def interims(self) -> Path:
+        return self.root / "data" / "interim"
+
+    @property
+    def results(self) -> Path:
+        return self.root / "data" / "results"
+
+    @property
+    def models(self) -> Path:
+        return self.root / "models"
+
+    @property
+    def reports(self) -> Path:
+        return self.root / "reports"
+
+    @property
+    def history(self) -> Path:
+        """The audit trail. Like ``models``, it cannot be rebuilt from the raw data."""
+        return self.root / "history"
+
+    @property
+    def expectations(self) -> Path:
+        """The gate's suites, where Great Expectations' own file context looks for them."""
+        return self.root / "gx" / "expectations"
+
+    @property
+    def validations(self) -> Path:
+        """The gate's results, by run."""
+        return self.root / "gx" / "validations"
+
+    @property
+    def state(self) -> Path:
+        """What belongs to this copy of the study alone: the lock, memos and Prefect's database."""
+        return self.root / ".daywell"
+
+    def timezone(self, person: str) -> str:
+        return self.params.timezone_of(person)
+
+    def stored(self, data_set: "DataSet | str", person: str) -> "Partitions":
+        """A person's partitions of a declared data set, which may be given by name."""
+        from daywell.storage.data_set import DataSet
+        from daywell.storage.data_sets import DECLARED
+
+        found = DECLARED[data_set] if isinstance(data_set, str) else data_set
+        assert isinstance(found, DataSet)
+        return found.of(self.root, person)
+
+    def model_store(self, person: str, family: str) -> ModelStore:
+        return ModelStore(self.models / "people" / person / family)
