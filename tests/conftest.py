@@ -122,5 +122,6 @@ def pytest_collection_modifyitems(items):
     """``make quick`` leaves out what is marked slow: by hand, or here for what it needs."""
     for item in items:
         starts_flows = "daywell" in item.fixturenames and item.path.parent.name in ("flows", "cli", "formats")
-        if starts_flows or {"browser", "public_data", "prefect_url"} & set(item.fixturenames):
+        serves = item.path.parent.name in ("service", "client")
+        if starts_flows or serves or {"browser", "public_data", "prefect_url"} & set(item.fixturenames):
             item.add_marker(pytest.mark.slow)

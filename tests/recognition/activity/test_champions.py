@@ -16,6 +16,8 @@ from tests.running import prepare
 from tests.studies import WRIST, copy_study, make_study, write_session
 from tests.training import accuracy, pool, populations_of, train, with_activity
 
+pytestmark = pytest.mark.slow
+
 OWN_ESTIMATOR = """
 from sklearn.naive_bayes import GaussianNB
 
