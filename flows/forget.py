@@ -7,10 +7,11 @@ from daywell.flows.launch import FLOWS, execute
 from daywell.live.erasing import erase_person
 from daywell.storage.raw import walk
 from daywell.study import Study
-from daywell.tasks.alterations import erase_models, promote
+from daywell.tasks.alterations import promote
 from daywell.tasks.data_cache import erase_from_cache, remotes
 from daywell.tasks.idle import forget_finished
 from daywell.tasks.locking import exclusive
+from daywell.tasks.model_erasure import erase_models
 from daywell.tasks.orchestration import erase_logs
 from daywell.tasks.run import Run
 from daywell.tasks.versioning import version_data

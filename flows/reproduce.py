@@ -16,9 +16,10 @@ from daywell.flows.prepare import prepare
 from daywell.params.file import to_yaml
 from daywell.storage.plugins import plugin_packages
 from daywell.study import Study
+from daywell.tasks.connection import connected
 from daywell.tasks.data_cache import restore_files
+from daywell.tasks.downloading import copy_version
 from daywell.tasks.people import each_person
-from daywell.tasks.registry import connected, copy_version
 from daywell.tasks.run import Run
 
 

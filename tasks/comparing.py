@@ -20,9 +20,9 @@ from daywell.recognition.activity.steps.population import settings
 from daywell.steps.shards import Failure
 from daywell.storage.plugins import admit_plugins
 from daywell.study import Study
+from daywell.tasks.connection import connected
 from daywell.tasks.locking import exclusive
 from daywell.tasks.progress import progress
-from daywell.tasks.registry import connected
 from daywell.tasks.versioning import data_version
 from daywell.tasks.workers import on_this_machine
 

@@ -4,76 +4,33 @@ The registry is the truth. The copies under ``models/people`` follow it, so an a
 MLflow's own pages is respected. Only the command's own process writes to the store.
 """
 
-import os
 import re
-import tempfile
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from functools import cache
 from importlib.metadata import version as installed_version
-from pathlib import Path
 from typing import Any
 
 import mlflow
-from mlflow.exceptions import MlflowException
 
-from daywell.core.errors import DaywellError
-from daywell.core.files import digest, remove, replacing
+from daywell.core.files import digest, remove
 from daywell.storage.data_sets import POPULATION_MODELS
 from daywell.storage.models import MODEL_FILE, ModelStore, StoredModel
 from daywell.storage.serialising import trusted_types
 from daywell.study import Study
+from daywell.tasks.connection import RegistryError, connected, registered_models
+from daywell.tasks.connection import pages as pages
+from daywell.tasks.downloading import copy_version
 from daywell.tasks.people import uncached_task
 from daywell.tasks.progress import progress
 from daywell.tasks.run import Run
-from daywell.tasks.tracking import artifact_root, database, follow_move, tracking_uri, users_server
 
 CHAMPION = "champion"
-_SET_BY_MLFLOW = ("MLFLOW_TRACKING_URI", "MLFLOW_REGISTRY_URI", "MLFLOW_EXPERIMENT_ID")
-"""Left in the environment, these would pass for the user's own settings."""
-
-
-class RegistryError(DaywellError):
-    """MLflow cannot be reached, or refused."""
 
 
 def model_name(study: Study, family: str, person: str) -> str:
     """Characters that a ``models:/`` address cannot hold are replaced, and a hash keeps such names apart."""
     safe = re.sub(r"[^\w.-]", "_", person, flags=re.ASCII)
     return f"{study.params.tracking.name}-{family}-{safe}{'' if safe == person else '-' + digest(person)[:6]}"
-
-
-@contextmanager
-def connected(study: Study) -> Iterator[Any]:
-    """An ``MlflowClient`` on the study's store, with its experiment made and active."""
-    uri, name = tracking_uri(study), study.params.tracking.name
-    study.models.mkdir(exist_ok=True)
-    follow_move(study)
-    server, environment = users_server(), {key: os.environ.get(key) for key in _SET_BY_MLFLOW}
-    try:
-        if not server and not database(study).exists():
-            _create_database(database(study))
-        mlflow.set_tracking_uri(uri)
-        mlflow.set_registry_uri(uri)
-        client = mlflow.MlflowClient(uri, uri)
-        if client.get_experiment_by_name(name) is None:
-            client.create_experiment(name, None if uri.startswith("http") else artifact_root(study))
-        mlflow.set_experiment(name)
-        yield client
-    except MlflowException as error:
-        cause = re.sub(r"//[^/@\s]*@", "//", " ".join(f"{uri} failed: {error}".split()))[:300]
-        cure = "Check the server and MLFLOW_TRACKING_URI" if server else "Check the models folder"
-        raise RegistryError(f"MLflow at {cause}. {cure}, and run again: nothing is lost.") from error
-    finally:
-        for key, value in environment.items():
-            os.environ.pop(key, None)
-            os.environ.update({} if value is None else {key: value})
-
-
-def _create_database(path: Path) -> None:
-    """Whole or not at all: MLflow cannot finish a database whose creation was killed."""
-    with replacing(path) as draft:
-        mlflow.MlflowClient(f"sqlite:///{draft.as_posix()}").search_experiments()
 
 
 @uncached_task
@@ -111,20 +68,6 @@ def _if_reachable(run: Run, work: Callable[[Any], None]) -> None:
                 work(client)
         except RegistryError as error:
             run.problems.append(str(error))
-
-
-def pages(search: Callable[..., Any], *arguments: Any, **options: Any) -> Iterator[Any]:
-    """All results of one of MLflow's searches, which give a page at a time."""
-    token = None
-    while True:
-        page = search(*arguments, **options, page_token=token)
-        yield from page
-        if not (token := page.token):
-            return
-
-
-def registered_models(client: Any, study: Study) -> Iterator[Any]:
-    return pages(client.search_registered_models, f"tags.study = '{study.params.tracking.name}'", max_results=1000)
 
 
 def _register(client: Any, run: Run, model: StoredModel, known: set[str]) -> None:
@@ -190,20 +133,6 @@ def _follow_entry(client: Any, entry: Any, store: ModelStore) -> None:
         remove(store.folder / "challenger")
     else:
         copy_version(client, entry.name, newest, store.folder / "challenger")
-
-
-def copy_version(client: Any, name: str, version: str, folder: Path) -> None:
-    copy = StoredModel(folder).registration
-    if (copy.get("name"), copy.get("version")) == (name, version):
-        return
-    details = client.get_model_version(name, version)
-    with replacing(folder) as draft, tempfile.TemporaryDirectory(prefix=".", dir=folder.parent) as scratch:
-        download = Path(mlflow.artifacts.download_artifacts(f"models:/{name}/{version}", dst_path=scratch))
-        (download / "extra_files").rename(draft)
-        (download / MODEL_FILE).rename(draft / MODEL_FILE)
-        StoredModel(draft).registered_as(
-            {"name": name, "version": version, "run_id": details.run_id, "data_version": details.tags["data_version"]}
-        )
 
 
 @cache

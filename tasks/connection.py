@@ -1,0 +1,70 @@
+"""The connection to a study's MLflow store."""
+
+import os
+import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import mlflow
+from mlflow.exceptions import MlflowException
+
+from daywell.core.errors import DaywellError
+from daywell.core.files import replacing
+from daywell.study import Study
+from daywell.tasks.tracking import artifact_root, database, follow_move, tracking_uri, users_server
+
+_SET_BY_MLFLOW = ("MLFLOW_TRACKING_URI", "MLFLOW_REGISTRY_URI", "MLFLOW_EXPERIMENT_ID")
+"""Left in the environment, these would pass for the user's own settings."""
+
+
+class RegistryError(DaywellError):
+    """MLflow cannot be reached, or refused."""
+
+
+@contextmanager
+def connected(study: Study) -> Iterator[Any]:
+    """An ``MlflowClient`` on the study's store, with its experiment made and active."""
+    uri, name = tracking_uri(study), study.params.tracking.name
+    study.models.mkdir(exist_ok=True)
+    follow_move(study)
+    server, environment = users_server(), {key: os.environ.get(key) for key in _SET_BY_MLFLOW}
+    try:
+        if not server and not database(study).exists():
+            _create_database(database(study))
+        mlflow.set_tracking_uri(uri)
+        mlflow.set_registry_uri(uri)
+        client = mlflow.MlflowClient(uri, uri)
+        if client.get_experiment_by_name(name) is None:
+            client.create_experiment(name, None if uri.startswith("http") else artifact_root(study))
+        mlflow.set_experiment(name)
+        yield client
+    except MlflowException as error:
+        cause = re.sub(r"//[^/@\s]*@", "//", " ".join(f"{uri} failed: {error}".split()))[:300]
+        cure = "Check the server and MLFLOW_TRACKING_URI" if server else "Check the models folder"
+        raise RegistryError(f"MLflow at {cause}. {cure}, and run again: nothing is lost.") from error
+    finally:
+        for key, value in environment.items():
+            os.environ.pop(key, None)
+            os.environ.update({} if value is None else {key: value})
+
+
+def _create_database(path: Path) -> None:
+    """Whole or not at all: MLflow cannot finish a database whose creation was killed."""
+    with replacing(path) as draft:
+        mlflow.MlflowClient(f"sqlite:///{draft.as_posix()}").search_experiments()
+
+
+def pages(search: Callable[..., Any], *arguments: Any, **options: Any) -> Iterator[Any]:
+    """All results of one of MLflow's searches, which give a page at a time."""
+    token = None
+    while True:
+        page = search(*arguments, **options, page_token=token)
+        yield from page
+        if not (token := page.token):
+            return
+
+
+def registered_models(client: Any, study: Study) -> Iterator[Any]:
+    return pages(client.search_registered_models, f"tags.study = '{study.params.tracking.name}'", max_results=1000)
