@@ -9,17 +9,16 @@ import pyarrow as pa
 from daywell.core.errors import UnreadableFileError
 from daywell.core.kinds import KINDS, LABELS, SYNC
 from daywell.core.recording import Recording
-from daywell.ingest.readers import limits
 from daywell.ingest.readers.devices.blocks import steady_times
 from daywell.ingest.readers.minutes import Minutes
 from daywell.ingest.readers.request import Notes, ReadOptions
 from daywell.ingest.readers.tables import values
 from daywell.ingest.readers.tables.columns import Columns
-from daywell.ingest.readers.tables.names import Name
+from daywell.ingest.readers.tables.measures import MeasureRows
 from daywell.ingest.readers.tables.selecting import RowFilter
 from daywell.ingest.readers.tables.table import Batch, Table
 from daywell.ingest.readers.tables.timing import Origin, TimeColumn, undated_start
-from daywell.ingest.readers.tables.units import Units, in_measure_unit
+from daywell.ingest.readers.tables.units import Units
 from daywell.ingest.readers.times import DAY, MISSING
 
 
@@ -40,7 +39,7 @@ class _Reading:
         self._table, self._options, self._notes = table, options, notes
         columns = Columns(table, options, notes)
         self._plan = plan = columns.plan(name.rpartition("/")[2])
-        self._names, self._sampled = columns.names, KINDS[plan.kind].sampled
+        self._sampled = KINDS[plan.kind].sampled
         self._time, self._end = (
             TimeColumn(table, places, plan.kind, name, options, notes, origin) if places else None
             for places in (plan.time, plan.end)
@@ -48,6 +47,7 @@ class _Reading:
         self._start = 0 if plan.time else self._start_of_untimed(name, origin)
         self._numbers = values.Numbers(table.delimiter, notes, sampled=self._sampled)
         self._units = Units(plan, columns.names, options, notes)
+        self._measures = MeasureRows(plan, columns.names, self._numbers, options, notes)
         self._filter = RowFilter(table, plan, options, notes)
         self._minutes = Minutes()
         self._rows = self._timeless = 0
@@ -105,7 +105,7 @@ class _Reading:
         if self._sampled:
             yield from self._signals(batch, time)
         elif KINDS[plan.kind].any_numeric:
-            yield self._measures(batch, time)
+            yield self._measures.read(batch, time)
         else:
             yield self._records(batch, time)
 
@@ -131,29 +131,6 @@ class _Reading:
                 empty = np.logical_and.reduce([np.isnan(each) for each in channels.values()])
                 chunk = chunk[~empty] if empty.any() else chunk
             yield self._units.convert(chunk)
-
-    def _measures(self, batch: Batch, time: np.ndarray) -> Recording:
-        plan, channels = self._plan, {}
-        for name, place in plan.signals[plan.kind].items():
-            numbers, unreadable = self._numbers.read(batch[place], name)
-            numbers = numbers.astype(float)
-            infinite = np.abs(numbers) > 1e100
-            numbers[infinite] = np.nan
-            if np.isfinite(numbers).any() or not unreadable:
-                self._notes.tally("left out {} cells that hold no number", unreadable + infinite.sum())
-                channels[name] = in_measure_unit(
-                    numbers, name, self._names[place], self._options.catalogue, self._notes
-                )
-        if plan.splitter is None or not channels:
-            return Recording(plan.kind, time, channels)
-        renames = {theirs.lower(): ours for theirs, ours in self._options.columns.items()}
-        written = pd.Series(values.names(batch[plan.splitter], lower=True))
-        limits.check_columns(written.nunique())
-        measures = written.map({name: renames.get(name) or Name(name).measure for name in written.unique()})
-        wide = pd.Series(channels["value"]).groupby([time, measures]).last().unstack()
-        return Recording(
-            plan.kind, wide.index.to_numpy(np.int64), {name: wide[name].to_numpy() for name in wide if name}
-        )
 
     def _records(self, batch: Batch, time: np.ndarray) -> Recording:
         plan, kind = self._plan, KINDS[self._plan.kind]
