@@ -16,7 +16,7 @@ from daywell.params.scenarios import Scenario
 from daywell.recognition.context.labels import labelled_spans
 from daywell.recognition.home.minutes import minute_features, minute_grid
 from daywell.recognition.home.model import HomeModel
-from daywell.recognition.home.steps.events import labelled_minutes
+from daywell.recognition.home.steps.activities import labelled_minutes
 from daywell.storage.recordings import Recordings
 from tests.places import infer
 from tests.public_data import unpack

@@ -25,7 +25,8 @@ from daywell.recognition.context.steps.guiding import learn_habits, train_specia
 from daywell.recognition.context.steps.sensor_policy import plan_sensors, try_sensors
 from daywell.recognition.emergencies.steps import find_falls, find_inactivity
 from daywell.recognition.heart.steps import measure_heart
-from daywell.recognition.home.steps.events import find_rooms, recognise_from_events, split_events, train_home_model
+from daywell.recognition.home.steps.activities import recognise_from_events, train_home_model
+from daywell.recognition.home.steps.events import find_rooms, split_events
 from daywell.recognition.home.steps.goals import check_goals
 from daywell.recognition.home.steps.routines import check_routines
 from daywell.recognition.identity.steps.enrolling import describe_enrolment, fit_verifiers

@@ -4,7 +4,7 @@ import pandas as pd
 
 from daywell.core.clock import MINUTE, instants
 from daywell.core.spans import as_spans, spans, union, without
-from daywell.recognition.home.steps.events import FAMILY
+from daywell.recognition.home.steps.activities import FAMILY
 from daywell.steps.stored import Parts
 
 _TAKEN_OFF = 30 * MINUTE
