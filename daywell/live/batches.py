@@ -91,7 +91,17 @@ def to_recording(name: str, stream: Stream, params: Params) -> Recording:
     channels = {channel: _column(name, channel, stream.channels[channel], kind, scale) for channel in known}
     recording = Recording(sensor.kind, to_instants(stream.time, name), channels)
     _check_plausible(name, in_stored_unit(recording, sensor))
-    return recording[np.argsort(recording.time, kind="stable")]
+    recording = recording[np.argsort(recording.time, kind="stable")]
+    return _with_distinct_times(recording) if kind.sampled else recording
+
+
+def _with_distinct_times(rows: Recording) -> Recording:
+    """Samples that arrived together may share a stamp. A microsecond apart, they are not dropped as repeats."""
+    repeats = rows.time[1:] == rows.time[:-1]
+    if not repeats.any() or not np.diff(rows.matrix())[:, repeats].any():
+        return rows
+    least = 1000 * np.arange(len(rows))
+    return replace(rows, time=least + np.maximum.accumulate(rows.time - least))
 
 
 def in_stored_unit(recording: Recording, sensor: SensorParams) -> Recording:

@@ -1,6 +1,7 @@
 """The last moments of a person's streams, and the windows cut from them by the library's own code."""
 
 from collections.abc import Collection, Mapping
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -9,6 +10,7 @@ from pandas.api.internals import create_dataframe_from_blocks
 from daywell.core.clock import HOUR, SECOND, timestamps
 from daywell.core.kinds import MOTION
 from daywell.core.recording import Recording, concatenate
+from daywell.core.signals.bursts import spread_bursts
 from daywell.core.signals.windows import Grid
 from daywell.recognition.features.table import column_sets, epoch_windows, signal_features, with_epochs
 from daywell.recognition.features.upright import accelerometers, gravity_and_upright
@@ -29,6 +31,8 @@ def joined(old: Recording | None, new: Recording) -> Recording:
 class Tail:
     def __init__(self) -> None:
         self.streams: dict[str, Recording] = {}
+        """With samples that were stamped in bursts spread out, as the readers will."""
+        self._as_stamped: dict[str, Recording] = {}
         self.newest = 0
         self.settled = 0
         """Windows that start up to this instant have their final label."""
@@ -42,7 +46,8 @@ class Tail:
         if all(self.newest - rows.time[-1] > HOUR for rows in self.streams.values()):
             self._walk = None  # The device may have been put on another way.
         for name, rows in new.items():
-            self.streams[name] = joined(self.streams.get(name), rows)
+            whole = self._as_stamped[name] = joined(self._as_stamped.get(name), rows)
+            self.streams[name] = replace(whole, time=spread_bursts(whole.time)) if whole.kind in MOTION else whole
 
     def windows(self, new: Mapping[str, Recording], grid: Grid, choices: Collection[str]) -> pd.DataFrame | None:
         """The recent part of the window table. Only windows that the ``new`` rows touch are computed."""
@@ -65,9 +70,10 @@ class Tail:
         return epoch_windows(streams) if (streams := self._epochs()) else None
 
     def trim(self, grid: Grid) -> None:
-        for name, rows in self.streams.items():
+        for name, rows in self._as_stamped.items():
             kept = HOUR // 2 if rows.kind == "epochs" else grid.length + KEPT_S * SECOND
-            self.streams[name] = rows.between(rows.time[-1] - kept, rows.time[-1] + 1)
+            first = np.searchsorted(rows.time, rows.time[-1] - kept)
+            self._as_stamped[name], self.streams[name] = rows[first:], self.streams[name][first:]
         oldest = max(self.settled, self.newest - grid.length - KEPT_S * SECOND) - _PAST_WINDOWS * grid.hop
         for name, features in self._features.items():
             self._features[name] = {start: row for start, row in features.items() if start > oldest}

@@ -4,10 +4,11 @@ import numpy as np
 
 from daywell.core.clock import HOUR, SECOND, iso
 from daywell.core.recording import Recording, concatenate
+from daywell.core.signals.bursts import burst_starts
 from daywell.core.signals.runs import runs
 from daywell.ingest.readers import limits
 from daywell.ingest.readers.request import Notes, ReadOptions
-from daywell.ingest.readers.spreading import spread_repeats
+from daywell.ingest.readers.spreading import spread
 from daywell.ingest.readers.times import DAY
 
 STRAY = "dropped {} rows whose date is far from that of the rows around them"
@@ -34,11 +35,15 @@ class Signal:
             chunk, self._held = concatenate([self._held, chunk]), None
         if len(chunk) > _HELD_ROWS:
             steps = np.diff(chunk.time, prepend=chunk.time[0] - 1 if self._last is None else self._last)
-            if chunk.time[0] > self._highest and steps.min() > 0 and (longest := steps.max()) < HOUR:
+            shortest, longest = steps.min(), steps.max()
+            rising = chunk.time[0] > self._highest and shortest > 0 and longest < HOUR
+            if rising and (longest < 3 * shortest or burst_starts(chunk.time) is None):
                 return self._cover(chunk, unbroken=longest <= SECOND // 4)
-        # What the last rows are depends on those to come, so they wait. Rows of one stamp stay together.
+        # What the last rows are depends on those to come, so they wait. A stamp's or a burst's rows stay together.
         cut = max(0, len(chunk) - _HELD_ROWS)
-        if cut:
+        if cut and (bursts := burst_starts(chunk.time)) is not None:
+            cut = int(bursts[bursts <= cut][-1])
+        elif cut:
             others = np.flatnonzero(chunk.time[:cut] != chunk.time[cut])
             cut = int(others[-1]) + 1 if len(others) else 0
         if len(chunk) - cut > limits.ROWS_AT_ONE_TIME:
@@ -106,7 +111,7 @@ class Signal:
         if back := int(np.sum(rows.time[1:] < rows.time[:-1])):
             self._notes.tally("put {} rows in order of time", back)
             rows = rows[np.argsort(rows.time, kind="stable")]
-        rows = spread_repeats(rows, following, self._notes)
+        rows = spread(rows, self._last, following, self._notes)
         if self._shuffled:
             return rows
         self._note_jumps(rows.time)

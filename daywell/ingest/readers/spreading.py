@@ -1,4 +1,4 @@
-"""Samples that share a stamp: rows written twice, and clocks coarser than the signal."""
+"""Samples without a time of their own: rows written twice, clocks coarser than the signal, and stamps on arrival."""
 
 from dataclasses import replace
 
@@ -7,11 +7,22 @@ import numpy as np
 from daywell.core.clock import SECOND
 from daywell.core.errors import UnreadableFileError
 from daywell.core.recording import Recording
+from daywell.core.signals.bursts import spread_bursts
 from daywell.ingest.readers.request import Notes
 
 
-def spread_repeats(rows: Recording, following: int | None, notes: Notes) -> Recording:
-    """Give each sample a time of its own. Needs times in order; ``following`` is the next stamp, if one is known."""
+def spread(rows: Recording, preceding: int | None, following: int | None, notes: Notes) -> Recording:
+    """Give each sample a time of its own. Needs times in order, and the stamps to each side where they are known."""
+    if preceding is not None and preceding >= rows.time[0]:  # The clock ran backwards.
+        preceding = None
+    ahead = following if following is not None and following > rows.time[-1] else None
+    if (time := spread_bursts(rows.time, preceding=preceding, following=ahead)) is rows.time:
+        return _spread_repeats(rows, following, notes)
+    notes.warn("the samples were stamped in bursts as they arrived, and are spread up to the next burst")
+    return replace(rows, time=time)
+
+
+def _spread_repeats(rows: Recording, following: int | None, notes: Notes) -> Recording:
     repeats = rows.time[1:] == rows.time[:-1]
     if not repeats.any():
         return rows
