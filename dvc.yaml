@@ -67,6 +67,9 @@ stages:
     - data/results/identity:
         cache: false
         persist: true
+    - data/results/readings:
+        cache: false
+        persist: true
     - data/results/heart:
         cache: false
         persist: true

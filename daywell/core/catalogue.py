@@ -10,6 +10,17 @@ from typing import Any
 from daywell.core.measure import TO_CELSIUS, TO_MINUTES, Measure
 
 _SHARE = (0, 1)
+_FRACTION = {"fraction": (100.0, 0.0)}
+_FAHRENHEIT = {"°f": (68.0, 113.0)}
+_PRESSURE = Measure(
+    "blood pressure",
+    "mmHg",
+    family="pressure",
+    conversions={"kpa": (7.50062, 0)},
+    no_reading=(0,),
+    combine="mean_and_extremes",
+    spot=True,
+)
 _NIGHTLY = {
     "resting_hr": Measure(
         "resting heart rate",
@@ -57,6 +68,7 @@ _NIGHTLY = {
         decimals=1,
         other_names=("skin_temp",),
         possible=(-15, 50),
+        told_by_size=_FAHRENHEIT,
         vital=True,
     ),
     "night_temperature": Measure("night-time temperature", "°C", "high", "temperature", floor=0.08, decimals=1),
@@ -69,6 +81,8 @@ _NIGHTLY = {
         decimals=1,
         other_names=("sao2",),
         possible=(40, 100),
+        conversions=_FRACTION,
+        told_by_size={"fraction": (0.4, 1)},
         no_reading=(0,),
         vital=True,
     ),
@@ -76,10 +90,18 @@ _NIGHTLY = {
     "night_hrv_sdnn": Measure("heart rate variability (SDNN)", "ms", "low", "heart", "log", 0.04, weight=0.4),
     "night_light": Measure("night-time light", direction="none", scale="root", decimals=None),
     "sleep_minutes": Measure(
-        "sleep", "min", "both", "sleep", floor=15, other_names=("minutes_asleep", "total_minutes_asleep")
+        "sleep",
+        "min",
+        "both",
+        "sleep",
+        floor=15,
+        other_names=("minutes_asleep", "total_minutes_asleep"),
+        combine="main",
     ),
-    "sleep_efficiency": Measure("sleep efficiency", "%", "low", "sleep", floor=1.5),
-    "minutes_in_bed": Measure("time in bed", "min", "both", "sleep", floor=15),
+    "sleep_efficiency": Measure(
+        "sleep efficiency", "%", "low", "sleep", floor=1.5, conversions=_FRACTION, told_by_size={"fraction": (0.2, 1)}
+    ),
+    "minutes_in_bed": Measure("time in bed", "min", "both", "sleep", floor=15, combine="main"),
     "night_bathroom_visits": Measure("bathroom visits at night", "", "high", "sleep", floor=0.6, possible=(0, inf)),
     "sleep_onset": Measure("fell asleep at", floor=0.4, clock=True),
     "sleep_waking": Measure("woke at", floor=0.4, clock=True),
@@ -106,10 +128,82 @@ ENTRIES: dict[str, Measure] = {name: replace(measure, nightly=True) for name, me
         "bpm",
         other_names=("hr", "pulse", "bpm", "beats_per_minute"),
         possible=(15, 300),
-        no_reading=(0,),
+        no_reading=(0, 255),
         vital=True,
         asleep_as="resting_hr",
     ),
+    "blood_pressure": replace(_PRESSURE, other_names=("bp",), parts=("systolic_pressure", "diastolic_pressure")),
+    "systolic_pressure": replace(
+        _PRESSURE,
+        label="systolic pressure",
+        floor=4,
+        other_names=(
+            "systolic",
+            "sys",
+            "sbp",
+            "systolic_bp",
+            "bp_systolic",
+            "systolic_blood_pressure",
+            "blood_pressure_systolic",
+        ),
+        possible=(40, 300),
+    ),
+    "diastolic_pressure": replace(
+        _PRESSURE,
+        label="diastolic pressure",
+        floor=3,
+        other_names=(
+            "diastolic",
+            "dia",
+            "dbp",
+            "diastolic_bp",
+            "bp_diastolic",
+            "diastolic_blood_pressure",
+            "blood_pressure_diastolic",
+        ),
+        possible=(20, 200),
+    ),
+    "body_temperature": Measure(
+        "body temperature",
+        "°C",
+        "high",
+        "temperature",
+        floor=0.15,
+        decimals=1,
+        other_names=("body_temp", "oral_temperature", "ear_temperature"),
+        possible=(25, 45),
+        no_reading=(0,),
+        told_by_size=_FAHRENHEIT,
+        combine="mean_and_extremes",
+        spot=True,
+    ),
+    "body_weight": Measure(
+        "weight",
+        "kg",
+        floor=0.4,
+        decimals=1,
+        other_names=("weight", "body_mass"),
+        conversions={"lb": (0.45359237, 0), "st": (6.35029318, 0), "g": (0.001, 0)},
+        possible=(2, 650),
+        no_reading=(0,),
+        spot=True,
+        largest_change=0.1,
+    ),
+    "glucose": Measure(
+        "glucose",
+        "mg/dL",
+        scale="log",
+        floor=0.04,
+        other_names=("blood_glucose", "blood_sugar", "glucose_value", "sensor_glucose", "historic_glucose", "sgv"),
+        conversions={"mmol/l": (18.016, 0)},
+        possible=(10, 1500),
+        no_reading=(0,),
+        told_by_size={"mmol/l": (1, 34)},
+        scale_ends=(40, 400),
+        combine="mean_and_extremes",
+        spot=True,
+    ),
+    "nap_minutes": Measure("naps", "min", "none", scale="root", floor=1),
     "sedentary_minutes": Measure("sedentary time", "min", "none", floor=10),
     "light_minutes": Measure("light activity", "min", "low", "activity", "root", 0.5),
     "moderate_minutes": Measure("moderate activity", "min", "low", "activity", "root", 0.7),
@@ -168,6 +262,10 @@ class Catalogue:
         """Any measure. One without an entry keeps its own name, and counts in both directions."""
         if name in self.entries:
             return self.entries[name]
+        whole, _, end = name.rpartition("_")
+        if end in _EXTREMES and whole in self.entries and (entry := self.entries[whole]).combine == "mean_and_extremes":
+            label = f"{_EXTREMES[end]} {entry.label}"
+            return Measure(label, entry.unit, "none", decimals=entry.decimals, conversions=entry.conversions, spot=True)
         prefix, _, rest = name.replace("_", " ").partition(" ")
         conversions = TO_MINUTES if name.endswith("_minutes") else TO_CELSIUS if name.endswith("temperature") else {}
         if prefix == "minutes" and rest:
@@ -207,6 +305,7 @@ def plain_name(written: str) -> str:
     return re.sub(r"[\W_]", "", written.lower())
 
 
-_WORDING_AND_MONITOR = ("label", "direction", "family", "scale", "floor", "decimals", "clock", "nightly", "weight")
+_EXTREMES = {"min": "lowest", "max": "highest"}
+_WORDING_AND_MONITOR = ("label", "direction", "family", "scale", "floor", "decimals", "clock", "weight")
 
 BUILT_IN = Catalogue(ENTRIES)

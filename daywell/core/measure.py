@@ -7,7 +7,7 @@ from typing import Literal
 
 Direction = Literal["high", "low", "both", "none"]
 Scale = Literal["linear", "root", "log"]
-Combine = Literal["mean", "sum"]
+Combine = Literal["mean", "mean_and_extremes", "sum", "main"]
 
 TO_MINUTES = {"h": (60.0, 0.0), "s": (1 / 60, 0.0), "ms": (1 / 60_000, 0.0)}
 TO_CELSIUS = {"°f": (1 / 1.8, -32 / 1.8)}
@@ -43,7 +43,17 @@ class Measure:
     no_reading: tuple[float, ...] = ()
     """What devices write when they measured nothing."""
     combine: Combine = "mean"
-    """How readings of one stretch of time become one value."""
+    """How readings of one stretch of time become one value. ``main`` is the largest, as a night is beside naps."""
+    told_by_size: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    """For a unit of ``conversions``, the values that show a file to be in it without saying so."""
+    scale_ends: tuple[float, float] | None = None
+    """What a device's ``Low`` and ``High`` stand for."""
+    parts: tuple[str, ...] = ()
+    """The two measures in a cell such as ``142/88``."""
+    spot: bool = False
+    """Whether it is taken with an instrument, and so needs no device to be worn."""
+    largest_change: float = 0.0
+    """A reading that differs from the person's last by more than this share is somebody else's."""
     vital: bool = False
     """Whether it is read beside a raw signal too, and its mean while asleep stands for the day."""
     asleep_as: str = ""

@@ -13,7 +13,7 @@ class Recording:
 
     kind: str
     time: np.ndarray
-    """Instants, as in ``daywell.core.clock``. A ``daily`` row stands at the start of its local day."""
+    """Instants, as in ``daywell.core.clock``. A ``daily`` row with no time stands at the start of its day."""
     channels: dict[str, np.ndarray]
     """One array for each channel, in the kind's unit. Sampled signals are float32."""
 

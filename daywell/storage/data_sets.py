@@ -101,6 +101,8 @@ MINUTE_MEASURES = _measures("minutes")
 PLACE_MEASURES = _measures("places")
 SEQUENCE_MEASURES = _measures("sequences")
 LEFT_OUT = _interim("left_out", {"day": DAY, "measure": TEXT, "value": NUMBER, "source": TEXT, "reason": TEXT})
+DOUBTED = _interim("doubted", dict(LEFT_OUT.columns))
+"""The readings of ``daily`` sensors that are not the person's."""
 BANDS = _interim("bands", {"day": DAY, "measure": TEXT, "low": NUMBER, "high": NUMBER})
 
 POLICY = _interim("policy", {"json": TEXT})

@@ -55,6 +55,12 @@ DAILY = _table(
     {"day": DAY, "measure": TEXT, "value": NUMBER, "source": TEXT},
     _between("value", -1e300, 1e300),
 )
+READINGS = _table(
+    "readings",
+    ("time", "measure", "source"),
+    {"time": TIME, "measure": TEXT, "value": NUMBER, "source": TEXT},
+    _between("value", -1e300, 1e300),
+)
 WELLNESS = _table(
     "wellness",
     ("day",),

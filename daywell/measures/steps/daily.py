@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 
 from daywell.core.catalogue import Catalogue
-from daywell.core.clock import MINUTE, instants, local_days
+from daywell.core.clock import MINUTE, instants, timestamps
 from daywell.core.recording import Recording
 from daywell.core.spans import shared_time, spans
 from daywell.measures.daytime import worn_enough
+from daywell.measures.readings import by_day, reasons_to_leave_out
 from daywell.measures.sources import from_one_source
 from daywell.steps.declaring import Each, Once, step
 from daywell.steps.measures import measure_rows, value_catalogue
@@ -21,18 +22,35 @@ from daywell.steps.reads import (
 )
 from daywell.steps.recordings import Tables
 from daywell.steps.stored import Parts
-from daywell.storage.data_sets import ACTIVITY_MEASURES, IMPORTED_MEASURES, LEFT_OUT, MEASURES, MINUTES
-from daywell.storage.tables import ACTIVITIES, DAILY
+from daywell.storage.data_sets import ACTIVITY_MEASURES, DOUBTED, IMPORTED_MEASURES, LEFT_OUT, MEASURES, MINUTES
+from daywell.storage.tables import ACTIVITIES, DAILY, READINGS
 
 _IMPORTED = Tables("daily")
 
 
-@step(version=3, parts=Each(_IMPORTED), reads={"rows": same_part(_IMPORTED)}, writes=[IMPORTED_MEASURES])
-def import_measures(part: str, rows: Recording, timezone: str) -> pd.DataFrame:
-    """The measures that a ``daily`` sensor brings ready-made."""
-    wide = pd.DataFrame(rows.channels).assign(**{":day": local_days(rows.time, timezone)})
-    long = wide.melt(":day", var_name=":measure", value_name=":value")
-    return long.set_axis(["day", "measure", "value"], axis=1).assign(source=part)
+@step(
+    version=4,
+    parts=Each(_IMPORTED),
+    reads={"rows": same_part(_IMPORTED)},
+    params=[value_catalogue],
+    writes=[IMPORTED_MEASURES, READINGS, DOUBTED],
+)
+def import_measures(
+    part: str, rows: Recording, timezone: str, value_catalogue: Catalogue
+) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame | None]:
+    """What a ``daily`` sensor brings: each reading, and what a day's readings come to."""
+    wide = pd.DataFrame(rows.channels).assign(**{":time": rows.time})
+    long = wide.melt(":time", var_name=":measure", value_name=":value").set_axis(["time", "measure", "value"], axis=1)
+    long = long[np.isfinite(long.value.astype(float))].sort_values("time", kind="stable", ignore_index=True)
+    local = timestamps(long.time.to_numpy()).tz_convert(timezone)
+    long = long.assign(day=local.date, timed=local.hour + local.minute + local.second > 0, source=part)
+    long["reason"] = reasons_to_leave_out(long, value_catalogue)
+    kept, doubted = long[long.reason == ""], long[long.reason != ""]
+    return (
+        by_day(kept, value_catalogue).assign(source=part),
+        READINGS.select(kept.assign(time=timestamps(kept.time.to_numpy()))),
+        DOUBTED.select(doubted) if len(doubted) else None,
+    )
 
 
 @step(
@@ -64,14 +82,14 @@ def measure_activities(
 
 
 @step(
-    version=3,
+    version=4,
     parts=Once("measures", *MEASURES.values()),
-    reads={"measured": {name: whole(data) for name, data in MEASURES.items()}},
+    reads={"measured": {name: whole(data) for name, data in MEASURES.items()}, "doubted": whole(DOUBTED)},
     params=[value_catalogue],
     writes=[DAILY, LEFT_OUT],
 )
 def gather_measures(
-    measured: Mapping[str, Parts], value_catalogue: Catalogue
+    measured: Mapping[str, Parts], doubted: Parts, value_catalogue: Catalogue
 ) -> tuple[pd.DataFrame, pd.DataFrame | None]:
     """Join what each modality measured, with one source at a time for each measure. What is left out is kept apart."""
     parts = {name: stored.read_all() for name, stored in measured.items() if stored}
@@ -90,6 +108,8 @@ def gather_measures(
         reason[(own := own[possible]).index[~from_one_source(own)]] = "the series is from another source"
     kept = rows[reason == ""].drop_duplicates(["day", "measure"]).sort_values(["day", "measure"])
     left_out = rows.assign(reason=reason)[reason != ""]
+    if doubted:
+        left_out = pd.concat([left_out, doubted.read_all().drop_duplicates(["day", "measure", "source"])])
     return DAILY.select(kept), LEFT_OUT.select(left_out) if len(left_out) else None
 
 

@@ -34,8 +34,8 @@ def test_fitbits_archive(save):
     assert read.kinds["epochs"].time.min() == instant("2026-03-14T13:01Z")
 
 
-def test_fitbits_website_adds_a_nap_to_the_night(save):
-    assert as_lists(Read(save("a.csv", samples.FITBIT_WEBSITE)).rows) == {"steps": [8833], "sleep_minutes": [455]}
+def test_fitbits_website_keeps_a_nap_beside_the_night(save):
+    assert as_lists(Read(save("a.csv", samples.FITBIT_WEBSITE)).rows) == {"steps": [8833], "sleep_minutes": [420, 35]}
 
 
 def test_fitabases_wide_rows_become_one_persons_minutes(public_data, save):

@@ -1,43 +1,124 @@
 """A table's rows as measures by the day or by the minute."""
 
+import re
+from collections import Counter
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
+from daywell.core.clock import local_days
 from daywell.core.recording import Recording
 from daywell.ingest.readers import limits
 from daywell.ingest.readers.request import Notes, ReadOptions
 from daywell.ingest.readers.tables import values
 from daywell.ingest.readers.tables.columns import Plan
-from daywell.ingest.readers.tables.names import Name
-from daywell.ingest.readers.tables.table import Batch
-from daywell.ingest.readers.tables.units import in_measure_unit
+from daywell.ingest.readers.tables.counting import Counts
+from daywell.ingest.readers.tables.names import ROLES, Name
+from daywell.ingest.readers.tables.quantities import Quantities, measure_and_unit
+from daywell.ingest.readers.tables.table import Batch, Table
+from daywell.ingest.readers.tables.timing import Origin, TimeColumn
+from daywell.ingest.readers.times import MISSING
+
+_UNIT = r"(value|result|measurement)?units?(ofmeasure(ment)?)?|uom|einheit"
+_SOURCE = r"(data)?(source|device|origin|app|tracker)(name|id|type|model)?"
+_CLOCK = re.compile(r"\d\d?:\d\d(:\d\d([.,]\d+)?)?\s*([AaPp]\.?[Mm]\.?)?")
 
 
 class MeasureRows:
+    """Adds the columns of units, sources and times of day to the plan's ``text``, so that batches hold them."""
+
     def __init__(
-        self, plan: Plan, names: list[Name], numbers: values.Numbers, options: ReadOptions, notes: Notes
+        self, table: Table, plan: Plan, names: list[Name], numbers: values.Numbers, options: ReadOptions, notes: Notes
     ) -> None:
-        self._plan, self._names, self._numbers, self._options, self._notes = plan, names, numbers, options, notes
+        self._plan, self._names, self._options, self._notes = plan, names, options, notes
+        self._quantities, self._counts = Quantities(numbers, options.catalogue, notes), Counts(options.timezone, notes)
+        self._seen: Counter[tuple[str, int]] = Counter()
+        self._moments: TimeColumn | None = None
+        if plan.kind not in ("daily", "epochs"):
+            return
+        for role, pattern in (("unit", _UNIT), ("source", _SOURCE)):
+            for place in [at for at, name in enumerate(names) if re.fullmatch(pattern, name.plain)][:1]:
+                plan.text[role] = place
+        if plan.kind == "daily":
+            clocks = [place for place, name in enumerate(names) if _is_clock(name, table.values(place))]
+            places = [*plan.time, *clocks][:2]
+            plan.text["clock"] = places[-1]
+            dated = replace(options, date_order=notes.date_order or options.date_order)
+            self._moments = TimeColumn(table, places, "events", "", dated, Notes(), Origin())
 
     def read(self, batch: Batch, time: np.ndarray) -> Recording:
-        plan, channels = self._plan, {}
-        for name, place in plan.signals[plan.kind].items():
-            numbers, unreadable = self._numbers.read(batch[place], name)
-            numbers = numbers.astype(float)
-            infinite = np.abs(numbers) > 1e100
-            numbers[infinite] = np.nan
-            if np.isfinite(numbers).any() or not unreadable:
-                self._notes.tally("left out {} cells that hold no number", unreadable + infinite.sum())
-                channels[name] = in_measure_unit(
-                    numbers, name, self._names[place], self._options.catalogue, self._notes
-                )
-        if plan.splitter is None or not channels:
-            return Recording(plan.kind, time, channels)
+        plan = self._plan
+        units, sources = (self._text(batch, role, len(time)) for role in ("unit", "source"))
+        channels = self._wide(batch, units) if plan.splitter is None else self._long(batch, units)
+        time = self._with_clock(batch, time)
+        for name in channels:
+            if self._options.catalogue.describe(name).combine == "sum":
+                channels[name] = self._counts.once(name, time, channels[name], sources)
+        if plan.splitter is None:
+            return Recording(plan.kind, self._apart(time, channels), channels)
+        series = {}
+        for name, numbers in channels.items():
+            own = np.isfinite(numbers)
+            kept = {name: numbers[own]}
+            series[name] = pd.Series(kept[name], self._apart(time[own], kept, name)).groupby(level=0).last()
+        wide = pd.DataFrame(series).dropna(how="all")
+        return Recording(plan.kind, wide.index.to_numpy(np.int64), {name: wide[name].to_numpy() for name in wide})
+
+    def _text(self, batch: Batch, role: str, count: int) -> np.ndarray:
+        place = self._plan.text.get(role)
+        return np.full(count, "", object) if place is None else values.names(batch[place], lower=True)
+
+    def _wide(self, batch: Batch, units: np.ndarray) -> dict[str, np.ndarray]:
+        channels: dict[str, np.ndarray] = {}
+        columns = self._plan.signals[self._plan.kind]
+        for given, place in columns.items():
+            if place in self._plan.text.values():
+                continue
+            name, unit = measure_and_unit(self._names[place], given, self._options.catalogue)
+            name = given if name != given and (name in columns or name in channels) else name
+            stated = np.full(len(units), unit, object) if unit else units
+            channels |= self._quantities.read(batch[place], name, stated)
+        return channels
+
+    def _long(self, batch: Batch, units: np.ndarray) -> dict[str, np.ndarray]:
+        plan, channels = self._plan, dict[str, np.ndarray]()
+        assert plan.splitter is not None
         renames = {theirs.lower(): ours for theirs, ours in self._options.columns.items()}
-        written = pd.Series(values.names(batch[plan.splitter], lower=True))
-        limits.check_columns(written.nunique())
-        measures = written.map({name: renames.get(name) or Name(name).measure for name in written.unique()})
-        wide = pd.Series(channels["value"]).groupby([time, measures]).last().unstack()
-        return Recording(
-            plan.kind, wide.index.to_numpy(np.int64), {name: wide[name].to_numpy() for name in wide if name}
-        )
+        codes, spellings = pd.factorize(values.names(batch[plan.splitter], lower=True))
+        limits.check_columns(len(spellings))
+        for code, written in enumerate(spellings):
+            label, rows = Name(written), codes == code
+            given = renames.get(written) or label.measure_in(self._options.catalogue)
+            name, unit = measure_and_unit(label, given, self._options.catalogue)
+            cells = batch[plan.signals[plan.kind]["value"]].filter(pa.array(rows))
+            stated = np.where(units[rows] == "", unit, units[rows])
+            for measure, numbers in self._quantities.read(cells, name, stated).items() if name else ():
+                channels.setdefault(measure, np.full(len(rows), np.nan))[rows] = numbers
+        return channels
+
+    def _with_clock(self, batch: Batch, time: np.ndarray) -> np.ndarray:
+        """A ``daily`` row stands at the start of its day, unless it gives a time within that day."""
+        if self._moments is None:
+            return time
+        moments, zone = self._moments.instants(batch), self._options.timezone
+        moments = np.where(moments == MISSING, time, moments)
+        return np.where(local_days(moments, zone) == local_days(time, zone), moments, time)
+
+    def _apart(self, time: np.ndarray, channels: dict[str, np.ndarray], series: str = "") -> np.ndarray:
+        """Readings that share a time stand a nanosecond apart, so that each is kept. A row given twice counts once."""
+        if self._plan.kind != "daily" or not channels:
+            return time
+        rows = pd.DataFrame(dict(enumerate([time, *channels.values()])))
+        nth = (~rows.duplicated()).groupby(time).cumsum().to_numpy() - 1
+        first = pd.Series(nth).groupby(pd.util.hash_pandas_object(rows, index=False).to_numpy()).transform("first")
+        keys = [(series, instant) for instant in time.tolist()]
+        earlier = np.array([self._seen[key] for key in keys], np.int64)
+        self._seen.update(keys)
+        return time + earlier + first.to_numpy(np.int64)
+
+
+def _is_clock(name: Name, cells: list[str]) -> bool:
+    named = name.plain in f"{ROLES['time']}|{ROLES['start']}".split("|")
+    return named and 2 * sum(bool(_CLOCK.fullmatch(cell)) for cell in cells[:20]) > len(cells[:20])

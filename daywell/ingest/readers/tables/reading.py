@@ -47,7 +47,7 @@ class _Reading:
         self._start = 0 if plan.time else self._start_of_untimed(name, origin)
         self._numbers = values.Numbers(table.delimiter, notes, sampled=self._sampled)
         self._units = Units(plan, columns.names, options, notes)
-        self._measures = MeasureRows(plan, columns.names, self._numbers, options, notes)
+        self._measures = MeasureRows(table, plan, columns.names, self._numbers, options, notes)
         self._filter = RowFilter(table, plan, options, notes)
         self._minutes = Minutes()
         self._rows = self._timeless = 0

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from daywell.core.catalogue import Catalogue
 from daywell.core.errors import UnreadableFileError
 from daywell.core.kinds import KINDS
 from daywell.core.recording import Recording
@@ -72,13 +71,3 @@ class Units:
         if scales:
             self._notes.warn(f"no unit is given for the {chunk.kind}, so it is read as {KINDS[chunk.kind].unit}")
         return 1.0
-
-
-def in_measure_unit(values: np.ndarray, channel: str, name: Name, catalogue: Catalogue, notes: Notes) -> np.ndarray:
-    """From the unit in a column's name to that of its measure."""
-    measure, stated = catalogue.describe(channel), name.written_unit.lower()
-    conversions = measure.all_conversions
-    if (conversion := conversions.get(name.unit or "") or conversions.get(stated)) is None:
-        return values
-    notes.warn(f"{channel} is converted from {name.written_unit} to {measure.unit or 'its stored unit'}")
-    return values * conversion[0] + conversion[1]
