@@ -59,9 +59,7 @@ def test_it_runs_on_and_keeps_its_rollback(old, daywell, command):
     assert outcome.status == 0, outcome.err
     assert registered <= versions(old) and run_ids(old)[:-1] == runs
     assert len(days.merge(old.table("wellness"))) == len(days) < len(old.table("wellness"))
-    assert all(
-        len(old.table(name)) for name in TABLES.keys() - {"readings"}
-    )  # The next run makes that one. and old.table("daily").source.notna().all()
+    assert all(len(old.table(name)) for name in TABLES) and old.table("daily").source.notna().all()
     assert set(old.table("activities", "ann").model_version.dropna()) == {"1"}
     stages = (old.root / "dvc.yaml").read_text()
     assert "models/people" in stages and "# Keep this." in stages

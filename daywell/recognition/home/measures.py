@@ -13,7 +13,7 @@ from daywell.recognition.home import layout
 from daywell.recognition.home.rooms import OUT
 
 ENOUGH_OF_A_DAY = 16 * HOUR
-_ONE_VISIT = 5 * MINUTE
+ONE_VISIT = 5 * MINUTE
 _ONE_NIGHT = 2 * HOUR
 
 
@@ -35,25 +35,31 @@ def night_measures(
 ) -> dict[str, float]:
     """``minutes_in_bed`` and ``night_bathroom_visits`` of the night that ends on ``day``.
 
-    Time in bed runs from 18:00 to 18:00. The night is the longest stay in bed with no break over two hours, or
-    23:00 to 06:00 without a bed sensor. Bathroom events under five minutes apart are one visit.
+    Time in bed runs from 18:00 to 18:00. Bathroom events under five minutes apart are one visit.
     """
-
-    def at(hour: int, days: int = 0) -> int:
-        return local_instant(day + timedelta(days), time(hour), timezone)
-
-    in_bed, measures = clip(union(events[layout.beds(events, params)]), at(18, -1), at(18)), {}
-    first, last = at(23, -1), at(6)
+    midnight, morning = (np.array([local_instant(day, time(hour), timezone)]) for hour in (0, 6))
+    if shared_time(union(rooms[rooms.room != OUT]), midnight, morning)[0] < 3 * HOUR:
+        return {}
+    in_bed, measures = _in_bed(events, day, timezone, params), {}
     if (minutes := float((in_bed.end - in_bed.start).sum() / MINUTE)) > 0:
         measures["minutes_in_bed"] = minutes
+    if (in_bathroom := layout.bathrooms(events.room, params)).any():
+        first, last = night_bounds(events, day, timezone, params)
+        visits = union(events[in_bathroom], bridge=ONE_VISIT)
+        measures["night_bathroom_visits"] = float(((visits.start >= first) & (visits.start < last)).sum())
+    return measures
+
+
+def night_bounds(events: pd.DataFrame, day: date, timezone: str, params: HomeParams) -> tuple[int, int]:
+    """The longest stay in bed with no break over two hours, or 23:00 to 06:00 without a bed sensor."""
+    if len(in_bed := _in_bed(events, day, timezone, params)):
         stays = union(in_bed, bridge=_ONE_NIGHT)
         main = stays.iloc[shared_time(in_bed, stays.start, stays.end).argmax()]
         if main.end - main.start >= _ONE_NIGHT:
-            first, last = main.start, main.end
-    at_home = union(rooms[rooms.room != OUT])
-    if shared_time(at_home, np.array([at(0)]), np.array([at(6)]))[0] < 3 * HOUR:
-        return {}
-    if (in_bathroom := layout.bathrooms(events.room, params)).any():
-        visits = union(events[in_bathroom], bridge=_ONE_VISIT)
-        measures["night_bathroom_visits"] = float(((visits.start >= first) & (visits.start < last)).sum())
-    return measures
+            return main.start, main.end
+    return local_instant(day - timedelta(1), time(23), timezone), local_instant(day, time(6), timezone)
+
+
+def _in_bed(events: pd.DataFrame, day: date, timezone: str, params: HomeParams) -> pd.DataFrame:
+    evenings = (local_instant(one, time(18), timezone) for one in (day - timedelta(1), day))
+    return clip(union(events[layout.beds(events, params)]), *evenings)

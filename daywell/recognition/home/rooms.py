@@ -1,5 +1,7 @@
 """Which room someone is in, from the events of fixed sensors: spans with ``sensor`` and ``room``, in order."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
@@ -15,6 +17,19 @@ _SHORTEST_OUTING = 5 * MINUTE
 _AT_THE_DOOR = 90 * SECOND
 _LONGEST_SILENCE = 16 * HOUR
 _LAST_SILENCE = 4 * HOUR
+_ROOMS = (
+    r"(bed|bath|living|dining|sitting|utility|guest|spare|rest|wash)[ _-]?room[ _-]?\d?"
+    r"|kitchen|lounge|hall(way)?|landing|study|office|garage|corridor|toilet"
+)
+
+
+def with_rooms(events: pd.DataFrame) -> pd.DataFrame:
+    """Where no event has a room, it is the one in the sensor's name, as in ``pir_kitchen``, or else that name."""
+    if (events.room != "").any():
+        return events
+    names = {name: name.lower() for name in events.sensor.unique()}
+    rooms = {name: found[0].strip(" _-") if (found := re.search(_ROOMS, low)) else low for name, low in names.items()}
+    return events.assign(room=events.sensor.map(rooms))
 
 
 def track_rooms(events: pd.DataFrame, until: int, params: HomeParams) -> pd.DataFrame:

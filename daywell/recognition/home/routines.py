@@ -13,6 +13,7 @@ DONE, CUT_SHORT, MISSED, AWAY, NO_DATA = "done", "cut_short", "missed", "away", 
 
 _DAY = 24 * 60
 _DAWN, _AFTERNOON = 5 * 60, 14 * 60
+_EARLIEST_RISING, _FROM_USUAL_RISING, _LONGEST_WINDOW = 3 * 60, 4 * 60, 9 * 60
 _ASLEEP_AFTER = 120
 _MORNING_LASTS = 150
 _FEWEST_MORNINGS = 7
@@ -86,11 +87,16 @@ def learn_morning(history: Sequence[Diary], candidates: set[Sign]) -> list[Step]
     """The signs of nine mornings in ten, once there are seven. A morning is the 150 minutes after getting up.
 
     The window runs from an hour before the earliest of them to two hours after the latest. A step is cut short
-    under half the time of its quickest mornings.
+    under half the time of its quickest mornings. Mornings over four hours from the usual rising are left out. Someone
+    with many of those, or with a window of over nine hours, has no routine.
     """
-    mornings, usual = [(diary, _morning(diary, candidates)) for diary in history], {}
+    risen = [(diary, morning) for diary in history if (morning := _morning(diary, candidates))]
+    rising = np.median([morning.opens for _, morning in risen] or [0])
+    mornings, usual = [pair for pair in risen if abs(pair[1].opens - rising) <= _FROM_USUAL_RISING], {}
+    if len(mornings) < _OFTEN * len(risen):
+        return []
     for sign in sorted(candidates):
-        seen = [diary.times(sign, morning) for diary, morning in mornings if morning]
+        seen = [diary.times(sign, morning) for diary, morning in mornings]
         done = [times for times in seen if len(times)]
         if len(done) >= max(_FEWEST_MORNINGS, _USUALLY * len(seen)):
             usual[sign] = done
@@ -98,10 +104,12 @@ def learn_morning(history: Sequence[Diary], candidates: set[Sign]) -> list[Step]
         return []
     starts = [times[:, 0].min() for done in usual.values() for times in done]
     window = Window((min(starts) - _MARGINS[0]) // 30 * 30, np.ceil((max(starts) + _MARGINS[1]) / 30) * 30)
+    if window.closes - window.opens > _LONGEST_WINDOW:
+        return []
     steps = []
     for sign, done in usual.items():
         quick = float(np.quantile([_minutes(_within(times, window)) for times in done], 0.1))
-        name = sign.activity or (f"{sign.sensor} ({sign.room})" if sign.room else sign.sensor)
+        name = sign.activity or (f"{sign.sensor} ({sign.room})" if sign.room not in ("", sign.sensor) else sign.sensor)
         steps.append(Step("usual morning", name, window, sign, quick / 2 if quick >= 1 else 0))
     return steps
 
@@ -112,7 +120,7 @@ def _morning(diary: Diary, signs: set[Sign]) -> Window | None:
     starts = np.sort(times[:, 0])
     quiet_since = np.append(-_DAY, starts[:-1])
     wakings = starts[(starts - quiet_since >= _ASLEEP_AFTER) & (quiet_since < _DAWN)]
-    if not len(wakings) or not 0 <= wakings[-1] < _AFTERNOON:
+    if not len(wakings) or not _EARLIEST_RISING <= wakings[-1] < _AFTERNOON:
         return None
     return Window(wakings[-1], wakings[-1] + _MORNING_LASTS)
 

@@ -5,7 +5,11 @@ import pandas as pd
 import pytest
 
 from benchmarks.ordonez import leave_days_out
+from daywell import pipeline
+from daywell.delivery.report.page import Page
+from daywell.delivery.report.sections import firings
 from daywell.ingest.datasets.writing import signal_table, write_table
+from daywell.recognition.home.routines import Diary, Sign, learn_morning
 from tests import running
 from tests.places import run, said_at, section_text
 from tests.running import prepare
@@ -67,11 +71,56 @@ def test_a_day_is_measured_and_named_without_labels(tmp_path):
         "minutes_out_of_house": 120,
         "minutes_in_bed": 480,
         "night_bathroom_visits": 1,
+        "day_bathroom_visits": 2,
+        "firings": 10,
+        "room_changes": 6,
+        "first_movement": pytest.approx(7 + 5 / 60, abs=1e-3),
+        "last_movement": pytest.approx(22 + 50 / 60, abs=1e-3),
+        "night_firings": 1,
+        "night_door_openings": 0,
     }
-    assert set(measures(study, "2026-03-03")) == {"minutes_in_bed", "night_bathroom_visits"}
+    assert set(measures(study, "2026-03-03")) == {
+        "minutes_in_bed",
+        "night_bathroom_visits",
+        "night_firings",
+        "night_door_openings",
+    }
     times = [f"2026-03-02T{clock}+01:00" for clock in ("02:00", "07:08", "07:32", "10:00", "15:00")]
     assert list(said_at(study, "bo", "activity", times)) == ["sleeping", "showering", "breakfast", "out", "resting"]
     assert list(said_at(study, "bo", "context", times)) == ["bedroom", "bathroom", "kitchen", "out", "lounge"]
+
+
+def test_leaving_in_the_night_counts_though_nobody_is_at_home(tmp_path):
+    left = [("00:20", 0, "FrontDoor", "hall"), ("00:21", 0, "FrontDoor", "hall"), ("09:40", 0, "FrontDoor", "hall")]
+    found = measures(run(flat(tmp_path, [DAY, left + DAY[7:]])), "2026-03-02")
+    assert found["night_door_openings"] == 1 and "night_firings" not in found
+
+
+def test_firings_without_rooms_are_placed_by_their_sensors_names(tmp_path):
+    unplaced = [(clock, 0, f"PIR_{room}", "") for clock, _, sensor, room in DAY if sensor != "bed"]
+    study = run(flat(tmp_path, [unplaced] * 2))
+    found = measures(study, "2026-03-02")
+    assert (found["minutes_in_kitchen"], found["night_bathroom_visits"], found["room_changes"]) == (120, 1, 6)
+
+
+@pytest.mark.parametrize("private", [False, True])
+def test_the_raster_has_every_room_that_is_not_private(tmp_path, private):
+    study = flat(tmp_path, [DAY] * 2, scenarios={"default": {"contexts": {"bathroom": {"private": private}}}})
+    running.run(study, pipeline.score_wellness)
+    hours = {trace["name"]: trace["x"] for trace in firings.content(Page(study, "bo"))["figure"]["data"]}
+    assert hours["kitchen"] == pytest.approx([7.54, 12.54] * 2, abs=0.01)
+    assert ("bathroom" in hours) != private
+
+
+def test_a_restless_night_does_not_stretch_the_usual_morning():
+    kettle = Sign(sensor="kettle")
+
+    def window(*days):
+        diaries = [Diary({kettle: np.array([[start, start + 2.0] for start in starts])}) for starts in days]
+        return [str(step.window) for step in learn_morning(diaries, {kettle})]
+
+    assert window(*[[450]] * 9, range(15, 500, 60)) == ["06:30-09:30"]
+    assert window(*[[200], [420], [650]] * 4) == []
 
 
 def test_a_missed_step_is_an_event_and_a_dead_sensor_is_not(tmp_path):

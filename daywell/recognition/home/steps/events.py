@@ -10,7 +10,7 @@ from daywell.core.clock import HOUR, day_bounds, day_start
 from daywell.core.recording import Recording
 from daywell.core.spans import clip, days_between, spans, union
 from daywell.params.context import HomeParams
-from daywell.recognition.home.rooms import track_rooms
+from daywell.recognition.home.rooms import track_rooms, with_rooms
 from daywell.steps.declaring import Each, Once, step
 from daywell.steps.reads import (
     same_day,
@@ -24,10 +24,10 @@ _LONGEST_EVENT = 24 * HOUR
 _EVENTS = Tables("events")
 
 
-@step(version=2, parts=Once("all", _EVENTS), reads={"tables": whole(_EVENTS)}, writes=[EachDay(FIRINGS)])
+@step(version=3, parts=Once("all", _EVENTS), reads={"tables": whole(_EVENTS)}, writes=[EachDay(FIRINGS)])
 def split_events(tables: Mapping[str, Recording], timezone: str) -> dict[str, pd.DataFrame]:
     """For each day with events, those that were known by its end, from the start of the day before."""
-    events = pd.concat([spans(rows.time, **rows.channels) for rows in tables.values()])
+    events = pd.concat([with_rooms(spans(rows.time, **rows.channels)) for rows in tables.values()])
     events = events.astype({"sensor": str, "room": str})
     events["end"] = events.end.clip(events.start, events.start + _LONGEST_EVENT)
     events = events.drop_duplicates().sort_values(["start", "end", "room", "sensor"], ignore_index=True)

@@ -42,7 +42,7 @@ def _days(seen: Mapping[str, Parts], predictions: Parts, routines: dict[str, Rou
 
 
 @step(
-    version=1,
+    version=2,
     parts=_days,
     # The oldest day's diary reaches back into the day before it.
     reads={
