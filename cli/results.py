@@ -1,4 +1,4 @@
-"""``status``, ``export`` and ``ui``"""
+"""``status`` and ``ui``"""
 
 import os
 import sys
@@ -34,19 +34,6 @@ def status(study: StudyOption = None) -> None:
     ):
         table.add_row(row.person, str(row.day), row.status, f"{row.score:.0f}" if row.score >= 0 else "", row.reasons)
     Console(markup=False, emoji=False, highlight=False, width=None if sys.stdout.isatty() else 400).print(table)
-
-
-@app.command()
-def export(
-    table: Annotated[str, typer.Argument(help="A result table, such as wellness. A wrong name lists them.")],
-    person: Annotated[str | None, typer.Option(metavar="ID", help="Only this person's rows.")] = None,
-    study: StudyOption = None,
-) -> None:
-    """Print a result table as CSV."""
-    from daywell.delivery.export import export_table
-
-    opened = open_study(study)
-    export_table(opened, table, person and opened.check_person(person), sys.stdout)
 
 
 @app.command()

@@ -11,13 +11,27 @@ from daywell import _moved
 
 if TYPE_CHECKING:
     from daywell.allocation.following import follow_policy
+    from daywell.analysis.functions import daily_measures, label_activities, read, score_days
+    from daywell.analysis.reading import DataWarning
     from daywell.client import Client
     from daywell.core.errors import DaywellError
     from daywell.study import Study
 
-__all__ = ["Client", "DaywellError", "Study", "follow_policy"]
+__all__ = [
+    "Client",
+    "DataWarning",
+    "DaywellError",
+    "Study",
+    "daily_measures",
+    "follow_policy",
+    "label_activities",
+    "read",
+    "score_days",
+]
 
 _HOMES = {
+    **dict.fromkeys(("daily_measures", "label_activities", "read", "score_days"), "daywell.analysis.functions"),
+    "DataWarning": "daywell.analysis.reading",
     "Client": "daywell.client",
     "DaywellError": "daywell.core.errors",
     "Study": "daywell.study",

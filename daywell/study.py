@@ -14,6 +14,8 @@ from daywell.storage.folders import Folders
 if TYPE_CHECKING:  # pandas loads on first use: a run with nothing to do never needs it.
     import pandas as pd
 
+    from daywell.storage.recordings import Recordings
+
 
 FORMAT = 1
 """The version of the study's layout, kept in ``study.json``."""
@@ -25,6 +27,7 @@ class Study(Folders):
 
     @classmethod
     def open(cls, folder: str | Path = ".") -> Self:
+        """The study in this folder, with its parameters checked."""
         root = Path(folder).resolve()
         if not (root / "params.yaml").is_file():
             raise UsageError(f"{root} is no study: it has no params.yaml. Make one with daywell init.")
@@ -40,17 +43,33 @@ class Study(Folders):
     def table(self, name: str, person: str | None = None) -> "pd.DataFrame":
         """A result table, for one person or for everyone. Times are in UTC."""
         from daywell.storage.partitions import read_together
+        from daywell.storage.summaries import SUMMARIES
         from daywell.storage.tables import TABLES
 
+        if name in SUMMARIES:
+            return SUMMARIES[name](self.table("daily", person), self.table("wellness", person), self.params)
         if name not in TABLES:
-            raise UsageError(f"There is no table named {name}. {suggestion(name, TABLES)}")
+            raise UsageError(f"There is no table named {name}. {suggestion(name, [*TABLES, *SUMMARIES])}")
         table, paths = TABLES[name], (self.results / name / (person or "")).rglob("*.parquet")
         return read_together(sorted(paths), table.schema, ("person", *table.identity))
 
-    def windows(self, person: str, day: date | str | None = None) -> "pd.DataFrame":
-        """A person's feature windows, on one local day or on all: what their activity model reads."""
-        stored = self.stored("windows", person)
+    def windows(self, person: str, day: date | str | None = None, *, labelled: bool = False) -> "pd.DataFrame":
+        """A person's feature windows, on one local day or on all: what their activity model reads.
+
+        With ``labelled``, only those that have a label, with their ``activity``.
+        """
+        stored = self.stored("labelled" if labelled else "windows", person)
         return stored.read_all() if day is None else stored.read(str(day))
+
+    def recordings(self, person: str) -> "Recordings":
+        from daywell.storage.recordings import Recordings
+
+        return Recordings(self, person)
+
+    def recorded_kinds(self, person: str) -> frozenset[str]:
+        from daywell.storage.recordings import recorded_kinds
+
+        return recorded_kinds(self, person)
 
     def check_person(self, person: str, *, also: Iterable[str] = ()) -> str:
         people = sorted({*self.people(), *also})

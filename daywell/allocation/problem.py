@@ -8,6 +8,8 @@ import numpy as np
 
 @dataclass(frozen=True)
 class Problem:
+    """Each sensor's ``distance_table``, the chance of each activity, and each sensor's cost for one sample."""
+
     tables: np.ndarray
     """Each sensor's ``distance_table``: sensors × samples × pairs of activities."""
     priors: np.ndarray

@@ -60,6 +60,11 @@ class Measure:
     """The measure that this mean is, where that is another."""
 
     @property
+    def stored_unit(self) -> str:
+        """That of the numbers in a table. A time of day is shown without one."""
+        return "hours from midnight" if self.clock else self.unit
+
+    @property
     def possible_range(self) -> tuple[float, float]:
         return self.possible or _POSSIBLE_IN.get(self.unit, (-inf, inf))
 

@@ -8,6 +8,7 @@ from daywell.core.catalogue import BUILT_IN, Catalogue
 from daywell.params.activity import ActivityParams, FeatureParams
 from daywell.params.allocation import AllocationParams
 from daywell.params.context import ContextParams, HomeParams
+from daywell.params.days import DayParams
 from daywell.params.heart import HeartParams
 from daywell.params.identity import IdentityParams
 from daywell.params.live import LiveParams
@@ -42,6 +43,7 @@ class Params(Section):
     heart: HeartParams = HeartParams()
     identity: IdentityParams = IdentityParams()
     wellness: WellnessParams = WellnessParams()
+    days: DayParams = DayParams()
     allocation: AllocationParams = AllocationParams()
     notifications: NotificationParams = NotificationParams()
     live: LiveParams = LiveParams()

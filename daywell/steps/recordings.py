@@ -22,7 +22,7 @@ from daywell.storage import clean
 from daywell.storage.data_set import Stored
 from daywell.storage.data_sets import CLEAN, CORRECTIONS, UNDATED
 from daywell.storage.privacy import private_spans
-from daywell.storage.recordings import Recordings, recorded_kinds
+from daywell.storage.recordings import Recordings
 from daywell.storage.tables import VALIDATION
 
 
@@ -33,11 +33,11 @@ class _FromRecordings:
 class _RecordingsReader(Reader):
     def __init__(self, job: Job, kinds: Sequence[str]) -> None:
         self.job, self.kinds = job, kinds
-        self.has_any = not recorded_kinds(job.study, job.person).isdisjoint(kinds)
+        self.has_any = not job.study.recorded_kinds(job.person).isdisjoint(kinds)
 
     @cached_property
     def recordings(self) -> Recordings:
-        return Recordings(self.job.study, self.job.person)
+        return self.job.study.recordings(self.job.person)
 
     @cached_property
     def streams(self) -> list[str]:

@@ -9,7 +9,7 @@ from daywell.core.files import digest
 from daywell.steps.declaring import Each, Step
 from daywell.steps.job import Job, Memo, is_day
 from daywell.steps.reads import Part, Read
-from daywell.steps.writes import library_versions
+from daywell.steps.writes import Output, library_versions
 from daywell.storage.plugins import admit_plugins, plugin_key
 from daywell.study import Study
 
@@ -18,11 +18,7 @@ def run_step(step: Step, study: Study, person: str, through: date, given: Mappin
     """Returns how many partitions were built."""
     work, built = Work(step, study, person, through, given), 0
     for part, key in work.outdated():
-        if step.plugins:
-            admit_plugins(study.root, study.params.activity)
-        results = step.body(**work.arguments(part))
-        pairs = zip(step.writes, results if len(step.writes) > 1 else [results], strict=True)
-        for output, result in [(output, output.checked(work.job, result)) for output, result in pairs]:
+        for output, result in work.results(part):
             output.write(work.job, part.name, key, result)
         work.job.wrote(part.name, step.outputs)
         built += 1
@@ -65,6 +61,15 @@ class Work:
             key = self.keys[part.name] = digest(self._settings, part, reads)
             if not all(output.is_current(self.job, part.name, key) for output in self._step.writes):
                 yield part, key
+
+    def results(self, part: Part) -> list[tuple[Output, Any]]:
+        """Call the step, and check all that it gives."""
+        step, study = self._step, self.job.study
+        if step.plugins:
+            admit_plugins(study.root, study.params.activity)
+        results = step.body(**self.arguments(part))
+        pairs = zip(step.writes, results if len(step.writes) > 1 else [results], strict=True)
+        return [(output, output.checked(self.job, result)) for output, result in pairs]
 
     def arguments(self, part: Part) -> dict[str, Any]:
         step = self._step

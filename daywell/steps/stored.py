@@ -72,7 +72,7 @@ class Parts:
 class _DataSetReader(Reader):
     def __init__(self, data_set: DataSet, job: Job) -> None:
         self.data_set, self._job = data_set, job
-        self.stored: Partitions = data_set.of(job.study.root, job.person)
+        self.stored: Partitions = job.study.stored(data_set, job.person)
         self._headers: dict[str, Header | None] = {}
 
     @cached_property

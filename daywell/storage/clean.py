@@ -81,7 +81,7 @@ class PieceWriter:
     _open: tuple[str, pq.ParquetWriter] | None = None
 
     def add(self, chunk: Recording) -> None:
-        for piece, rows in self._split(chunk):
+        for piece, rows in split_into_pieces(chunk, self.timezone):
             table = pa.table(
                 [rows.time, *(pa.array(v, pa.string() if v.dtype == object else None) for v in rows.channels.values())],
                 names=["time", *rows.channels],
@@ -115,15 +115,16 @@ class PieceWriter:
             self._open[1].close()
             self._open = None
 
-    def _split(self, chunk: Recording) -> Iterator[tuple[str, Recording]]:
-        storage = KINDS[chunk.kind].storage
-        if storage == "whole":
-            yield WHOLE, chunk
-        elif storage == "days":
-            if np.any(chunk.time[1:] < chunk.time[:-1]):
-                chunk = chunk[np.argsort(chunk.time, kind="stable")]
-            while len(chunk):
-                day = local_day(chunk.time[0], self.timezone)
-                cut = max(1, int(np.searchsorted(chunk.time, day_bounds(day, self.timezone)[1])))
-                yield day.isoformat(), chunk[:cut]
-                chunk = chunk[cut:]
+
+def split_into_pieces(chunk: Recording, timezone: str) -> Iterator[tuple[str, Recording]]:
+    storage = KINDS[chunk.kind].storage
+    if storage == "whole":
+        yield WHOLE, chunk
+    elif storage == "days":
+        if np.any(chunk.time[1:] < chunk.time[:-1]):
+            chunk = chunk[np.argsort(chunk.time, kind="stable")]
+        while len(chunk):
+            day = local_day(chunk.time[0], timezone)
+            cut = max(1, int(np.searchsorted(chunk.time, day_bounds(day, timezone)[1])))
+            yield day.isoformat(), chunk[:cut]
+            chunk = chunk[cut:]

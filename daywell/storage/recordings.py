@@ -50,8 +50,10 @@ class Recordings:
 
     def __init__(self, study: Folders, person: str) -> None:
         self._folder, self._raw, self._timezone = study.clean / person, study.raw, study.timezone(person)
-        sources, self._corrections = _passed(*_state(study, person))
-        self.sources = list(sources)
+        self._index(*_passed(*_state(study, person)))
+
+    def _index(self, sources: list[Source], corrections: Corrections) -> None:
+        self.sources, self._corrections = list(sources), corrections
         self.kinds: dict[str, str] = {}
         self._holders: dict[str, dict[str, list[Source]]] = defaultdict(lambda: defaultdict(list))
         for source in self.sources:
@@ -94,14 +96,13 @@ class Recordings:
 
     def load_from(self, source: Source, stream: str, piece: str = WHOLE) -> Recording:
         """The rows that one file gave."""
-        folder, kind = self._folder / source.key, self.kinds[stream]
         if shifted := self._shifted(source, stream):
-            rows = concatenate([load_piece(folder, stream, stored, kind) for stored in shifted[piece]])
+            rows = concatenate([self._piece(source, stream, stored) for stored in shifted[piece]])
             time = rows.time + self._corrections.shifts[source.key].nanoseconds
             start, end = day_bounds(date.fromisoformat(piece), self._timezone)
             rows = replace(rows, time=time)[(time >= start) & (time < end)]
         else:
-            rows = load_piece(folder, stream, piece, kind)
+            rows = self._piece(source, stream, piece)
         calibration = self._calibration(source, stream, piece)
         return calibration.apply(rows) if calibration else rows
 
@@ -123,6 +124,9 @@ class Recordings:
         )
         labels = labels.fillna({"activity": "", "context": ""}).astype({"activity": str, "context": str})
         return labels.assign(start=timestamps(labels.start.to_numpy()), end=timestamps(labels.end.to_numpy()))
+
+    def _piece(self, source: Source, stream: str, piece: str) -> Recording:
+        return load_piece(self._folder / source.key, stream, piece, self.kinds[stream])
 
     def _shifted(self, source: Source, stream: str) -> dict[str, list[str]]:
         shift = self._corrections.shifts.get(source.key)

@@ -45,11 +45,14 @@ PARAMS = {
     "identity": {"false_accept_rate": 0.2, "fuse_within_s": 0},
     "wellness": {"min_wear_hours": 18, "alert_rate": 0.2, "drift": {"classifier": "tree"}},
     "allocation": {"samples": 6, "idle_cost": 2},
+    "days": {"min_wear_hours": 16},
     "notifications": {"silent_days": 5},
     "live": {"smoothing_s": 2},
     "schedule": {"cron": "0 5 * * *"},
     "tracking": {"name": "other"},
 }
+_UNREAD = list(PARAMS).index("days")
+"""From here on, no step reads a section, so they are tried together."""
 
 
 @pytest.mark.parametrize("table", TABLES)
@@ -89,7 +92,9 @@ def test_every_section_of_the_parameters_is_tried():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("sections", [*([name] for name in list(PARAMS)[:-4]), list(PARAMS)[-4:]], ids=" ".join)
+@pytest.mark.parametrize(
+    "sections", [*([name] for name in list(PARAMS)[:_UNREAD]), list(PARAMS)[_UNREAD:]], ids=" ".join
+)
 def test_other_parameters_end_where_a_rebuild_does(every_sensor, tmp_path, sections):
     study = copy_study(every_sensor, tmp_path / "study")
     update_params(study.root / "params.yaml", {name: PARAMS[name] for name in sections})

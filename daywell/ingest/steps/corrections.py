@@ -1,6 +1,7 @@
 """Calibration and the alignment of clocks, worked out from a person's clean recordings."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from datetime import date
 from pathlib import Path
 
@@ -8,8 +9,8 @@ import numpy as np
 
 from daywell.core.clock import MINUTE, SECOND, day_bounds, local_day
 from daywell.core.kinds import KINDS, LABELS, MOTION, SYNC
-from daywell.core.recording import concatenate
-from daywell.core.signals.calibration import Calibration, fit_calibration
+from daywell.core.recording import Recording, concatenate
+from daywell.core.signals.calibration import Calibration, fit_calibration, still_points
 from daywell.core.signals.merging import merge
 from daywell.core.signals.shake import REACH, find_shake
 from daywell.ingest.steps.sources import (
@@ -39,7 +40,9 @@ def find_corrections(clean: Clean, timezone: str) -> dict[str, str]:
     folder, sources = clean
     moving = [source for source in sources if any(stream.kind in MOTION for stream in source.streams.values())]
     labels = [source for source in sources if LABELS in source.streams]
-    corrections = Corrections(calibrations=_calibrations(folder, moving, timezone))
+    corrections = Corrections(
+        calibrations=calibrations(moving, lambda source: load_still_points(folder / source.key), timezone)
+    )
     rows = [load_piece(folder / source.key, LABELS, WHOLE, LABELS) for source in labels]
     markers = sorted({int(time) for each in rows for time in each.time[each.channels["activity"] == SYNC]})
     if markers:
@@ -47,14 +50,16 @@ def find_corrections(clean: Clean, timezone: str) -> dict[str, str]:
     return {FILE: corrections.model_dump_json()}
 
 
-def _calibrations(folder: Path, sources: list[Source], timezone: str) -> dict[str, dict[str, Calibration]]:
+def calibrations(
+    sources: list[Source], points_of: Callable[[Source], np.ndarray], timezone: str
+) -> dict[str, dict[str, Calibration]]:
     """One fit for each device and day, from that day and those before it: later data never changes a day."""
     devices: dict[tuple[str, str], list[Source]] = defaultdict(list)
     for source in sources:
         devices[source.sensor, source.device].append(source)
     found: dict[str, dict[str, Calibration]] = defaultdict(dict)
     for own in devices.values():
-        points = np.unique(np.concatenate([load_still_points(folder / source.key) for source in own]), axis=0)
+        points = np.unique(np.concatenate(list(map(points_of, own))), axis=0)
         fits: dict[str, Calibration | None] = {}
         for source in own if len(points) else ():
             for day in (day for each in source.streams.values() if each.kind == "accelerometer" for day in each.pieces):
@@ -104,3 +109,18 @@ def _shift(folder: Path, source: Source, shift: int, timezone: str) -> Shift:
             for day in range(first, last + 1):
                 days.setdefault(name, {}).setdefault(str(date.fromordinal(day)), []).append(piece)
     return Shift(nanoseconds=shift, days=days)
+
+
+def still_rows(chunk: Recording) -> np.ndarray:
+    """The second since 1970, x, y and z of each moment at which an accelerometer with three axes lay still."""
+    if chunk.kind != "accelerometer" or len(chunk.channels) != 3:
+        return np.empty((0, 4))
+    start, mean = still_points(chunk)
+    return np.column_stack([start // SECOND, mean])
+
+
+def calibration_points(still: list[np.ndarray]) -> np.ndarray:
+    """The first still point of each posture in each ten minutes, so that a night in one posture weighs little."""
+    points = np.concatenate(still)
+    cells = np.column_stack([points[:, 0] // 600, np.rint(points[:, 1:] * 10)])
+    return points[np.sort(np.unique(cells, axis=0, return_index=True)[1])]

@@ -6,14 +6,13 @@ from pathlib import Path
 
 import numpy as np
 
-from daywell.core.clock import SECOND
 from daywell.core.errors import UnreadableFileError, describe
 from daywell.core.files import keep_only, remove
-from daywell.core.signals.calibration import still_points
 from daywell.ingest import readers
 from daywell.ingest.quality import files
 from daywell.ingest.quality.meter import Meter
 from daywell.ingest.readers.request import Notes, ReadOptions
+from daywell.ingest.steps.corrections import calibration_points, still_rows
 from daywell.ingest.steps.sources import (
     CleanFolders,
     RawFiles,
@@ -62,9 +61,7 @@ def _read(path: Path, options: ReadOptions, source: Source, folder: Path) -> Non
                 streams[name] = Meter(chunk.kind, options), PieceWriter(folder / name, options.timezone)
             for consumer in streams[name]:
                 consumer.add(chunk)
-            if chunk.kind == "accelerometer" and len(chunk.channels) == 3:
-                start, mean = still_points(chunk)
-                still.append(np.column_stack([start // SECOND, mean]))
+            still.append(still_rows(chunk))
     finally:
         pieces = {name: writer.close() for name, (_, writer) in streams.items()}
     if source.sensor not in streams and not notes.part_of_export:
@@ -82,12 +79,6 @@ def _read(path: Path, options: ReadOptions, source: Source, folder: Path) -> Non
         source.streams[name] = Stream(
             kind=meter.kind, start=meter.start, end=meter.end, quality=quality, pieces=pieces[name]
         )
-    corrections.save_still_points(folder, _thinned(np.concatenate(still)))
+    corrections.save_still_points(folder, calibration_points(still))
     source.format, source.device = notes.format, notes.device
     source.warnings, source.repairs = notes.warnings, notes.repairs
-
-
-def _thinned(points: np.ndarray) -> np.ndarray:
-    """The first still point of each posture in each ten minutes, so that a night in one posture weighs little."""
-    cells = np.column_stack([points[:, 0] // 600, np.rint(points[:, 1:] * 10)])
-    return points[np.sort(np.unique(cells, axis=0, return_index=True)[1])]

@@ -20,7 +20,6 @@ from daywell.storage.clean import Source, load_source, load_sources
 from daywell.storage.data_set import Stored
 from daywell.storage.data_sets import CLEAN, CORRECTIONS, RAW
 from daywell.storage.raw import RawFile, raw_files
-from daywell.storage.recordings import Recordings
 from daywell.storage.tables import VALIDATION
 
 _LABELS_FILE = re.compile(r"labels\.(csv|tsv|txt|xlsx|parquet)(\.gz|\.zip)?", re.IGNORECASE)
@@ -150,7 +149,7 @@ class ValidFiles(CleanFiles):
     data = (CLEAN, VALIDATION)
 
     def sources(self, job: Job) -> list[Source]:
-        return Recordings(job.study, job.person).sources
+        return job.study.recordings(job.person).sources
 
 
 class _CleanReader(Reader):

@@ -1,16 +1,15 @@
 """Writes the pages of the docs that follow from the code: ``python -m daywell.reference docs``."""
 
-import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from math import inf
-from pathlib import Path
 
 from daywell.core.catalogue import BUILT_IN
 from daywell.core.measure import Measure
 from daywell.params.reference import reference as parameters
-from daywell.pipeline import FLOWS, STEPS
+from daywell.pipeline import FLOWS
+from daywell.reference.picture import picture
+from daywell.reference.python import python
 from daywell.steps.declaring import Step
-from daywell.steps.graph import nearest_upstream
 from daywell.storage.data_sets import DECLARED
 
 _CATALOGUE = """\
@@ -39,6 +38,9 @@ _STEPS = """\
 
 `make docs` writes this page from the steps' declarations. [Architecture](architecture.md) says what a step is.
 An arrow leads from a step to one that needs its output. Arrows that follow from others are left out.
+Trainings are in bold.
+
+![The steps in the order of a run, with arrows between them](steps.svg)
 """
 
 
@@ -49,10 +51,16 @@ def catalogue() -> str:
 def steps() -> str:
     head = ["| Step | Reads | Parameters | Writes |", "| --- | --- | --- | --- |"]
     tables = (line for flow, own in FLOWS.items() for line in (f"## `{flow}`", "", *head, *map(_step, own), ""))
-    return "\n".join([_STEPS, *_graph(), "", *tables])
+    return "\n".join([_STEPS, *tables])
 
 
-PAGES = {"parameters.md": parameters, "catalogue.md": catalogue, "steps.md": steps}
+PAGES = {
+    "parameters.md": parameters,
+    "catalogue.md": catalogue,
+    "steps.md": steps,
+    "steps.svg": picture,
+    "python-reference.md": python,
+}
 
 
 def _entry(name: str, measure: Measure) -> str:
@@ -61,17 +69,6 @@ def _entry(name: str, measure: Measure) -> str:
     cells = [f"`{name}`", measure.label, measure.unit, ", ".join(f"`{other}`" for other in measure.other_names)]
     cells += [", ".join(measure.all_conversions), possible, ", ".join(f"{value:g}" for value in measure.no_reading)]
     return f"| {' | '.join([*cells, measure.combine, measure.direction])} |"
-
-
-def _graph() -> Iterator[str]:
-    yield from ("```mermaid", "flowchart TD")
-    for step in STEPS:
-        yield from (f"  {before.name} --> {step.name}" for before in nearest_upstream(step, STEPS))
-    yield from (
-        "  classDef training stroke-width:3px",
-        f"  class {','.join(s.name for s in STEPS if s.trains)} training",
-    )
-    yield from ("```", "", "A thick border marks a training.")
 
 
 def _step(step: Step) -> str:
@@ -87,8 +84,3 @@ def _step(step: Step) -> str:
     params = [f"`{how}`" if isinstance(how, str) else name.replace("_", " ") for name, how in step.params.items()]
     cells = [f"`{step.name}`", ", ".join(reads), ", ".join(params + ["plug-ins"] * step.plugins)]
     return f"| {' | '.join([*cells, ', '.join(data.name for data in step.outputs)])} |"
-
-
-if __name__ == "__main__":
-    for page, text in PAGES.items():
-        Path(sys.argv[1], page).write_text(text(), encoding="utf-8")
