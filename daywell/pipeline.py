@@ -1,6 +1,7 @@
 """The steps of each flow, in order. The flows, the tests, ``dvc.yaml`` and the docs all read these lists."""
 
 from daywell.allocation.steps import allocate_samples
+from daywell.delivery.report.cohort import write_cohort_page
 from daywell.delivery.report.steps import write_page
 from daywell.ingest.steps.calendar import recorded_span
 from daywell.ingest.steps.corrections import find_corrections
@@ -93,7 +94,7 @@ SCORE = [
 ]
 """Once the gate has passed what was measured."""
 
-REPORT = [write_page]
+REPORT = [write_cohort_page, write_page]
 
 FLOWS = {"prepare": PREPARE, "train": [*TRAIN, *EVALUATE], "nightly": [*MEASURE, *SCORE, *REPORT]}
 STEPS = [step for steps in FLOWS.values() for step in steps]

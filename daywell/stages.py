@@ -15,7 +15,7 @@ _PLOTS = {
     "train": {"metrics/macro_f1.csv": {"cache": False, "x": "macro_f1", "y": "people_at_least"}},
     "nightly": {"metrics/wellness.csv": {"cache": False, "x": "day", "y": "mean_score"}},
 }
-_UNTRACKED = ("data/interim", "models/population", "reports/people")
+_UNTRACKED = ("data/interim", "models/population", "reports")
 """DVC gives a folder to one stage, and needs it to exist. The first is shared, and the others may be absent."""
 
 

@@ -108,3 +108,4 @@ BANDS = _interim("bands", {"day": DAY, "measure": TEXT, "low": NUMBER, "high": N
 POLICY = _interim("policy", {"json": TEXT})
 SENSOR_TRIALS = _interim("sensor_trials", {"context": TEXT, "sensor": TEXT, "needed": FLAG, "accuracy_loss": NUMBER})
 PAGES = _declare(Stored("pages", "reports/people/{person}"))
+COHORT_PAGE = _declare(Stored("cohort page", "reports"))
