@@ -21,6 +21,7 @@ from daywell.cli import (
 )
 from daywell.cli.options import remember_study
 from daywell.core.errors import DaywellError, describe, is_disk_full
+from daywell.storage.permissions import private_files
 
 app = typer.Typer(
     help="Personal activity models, daily wellness scores and sampling policies from sensor recordings.",
@@ -48,7 +49,8 @@ for commands in (
 
 def main(arguments: list[str] | None = None) -> None:
     try:
-        app(arguments, prog_name="daywell")
+        with private_files():
+            app(arguments, prog_name="daywell")
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except Exception as error:

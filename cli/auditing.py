@@ -119,6 +119,8 @@ def _audit_lines(found: dict[str, Any]) -> Iterator[str]:
         return f"{row['status']}{score}" + (f" ({row['reasons']})" if row.get("reasons") else "")
 
     yield f"{found['person']} on {found['day']}: {value(found['wellness'])}"
+    for path in found.get("damaged", ()):
+        yield f"{path} is damaged, so earlier values may be missing here. Copy it back from a backup."
     sections = {
         "Values, oldest first": [
             f"run {row['run']}: {value(row)}. Cause: {row['cause']}" for row in [*found["earlier"], found["wellness"]]

@@ -25,7 +25,18 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 _before_command = Path()
 
 
-def remember_study(study: StudyOption = None) -> None:
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"daywell {version('daywell')}")
+        raise typer.Exit
+
+
+Version = Annotated[bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")]
+
+
+def remember_study(study: StudyOption = None, _version: Version = False) -> None:
     # --study may stand before the command as well as after it.
     global _before_command
     _before_command = study or Path()

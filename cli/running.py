@@ -2,11 +2,12 @@
 
 import sys
 from datetime import datetime
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import typer
 
-from daywell.cli.options import Cluster, Strict, StudyOption, Through, open_study
+from daywell.cli.options import Cluster, Strict, StudyOption, Through, open_study, study_folder
 
 if TYPE_CHECKING:
     from daywell.study import Study
@@ -17,9 +18,14 @@ app = typer.Typer()
 def run_flows(
     study: "Study", *names: str, through: datetime | None = None, cluster: str | None = None, strict: bool = False
 ) -> None:
-    from daywell.flows.launch import FLOWS, launch
+    _run(study.root, *names, through=through, cluster=cluster, strict=strict)
 
-    summary = launch(study, names or FLOWS, through=through.date() if through else None, cluster=cluster)
+
+def _run(root: Path, *names: str, through: datetime | None = None, cluster: str | None, strict: bool = False) -> None:
+    from daywell.flows.attending import attended_run
+    from daywell.flows.launch import FLOWS
+
+    summary = attended_run(root, names or FLOWS, through=lambda _: through.date() if through else None, cluster=cluster)
     print(*summary.lines(), sep="\n")
     for error in summary.errors:
         print(error, file=sys.stderr)
@@ -30,25 +36,25 @@ def run_flows(
 @app.command()
 def run(study: StudyOption = None, through: Through = None, cluster: Cluster = None, strict: Strict = False) -> None:
     """Version the raw data, then prepare, train, score and report whatever changed."""
-    run_flows(open_study(study), through=through, cluster=cluster, strict=strict)
+    _run(study_folder(study), through=through, cluster=cluster, strict=strict)
 
 
 @app.command()
 def prepare(study: StudyOption = None, cluster: Cluster = None, strict: Strict = False) -> None:
     """Read and validate the raw files, and extract features."""
-    run_flows(open_study(study), "prepare", cluster=cluster, strict=strict)
+    _run(study_folder(study), "prepare", cluster=cluster, strict=strict)
 
 
 @app.command()
 def train(study: StudyOption = None, cluster: Cluster = None) -> None:
     """Fit and register the models whose labels, data or parameters changed."""
-    run_flows(open_study(study), "train", cluster=cluster)
+    _run(study_folder(study), "train", cluster=cluster)
 
 
 @app.command()
 def nightly(study: StudyOption = None, through: Through = None, cluster: Cluster = None) -> None:
     """Compute activities, daily measures, wellness scores and sampling policies."""
-    run_flows(open_study(study), "nightly", through=through, cluster=cluster)
+    _run(study_folder(study), "nightly", through=through, cluster=cluster)
 
 
 @app.command()

@@ -5,14 +5,18 @@ from datetime import date
 from importlib import import_module
 from typing import Any
 
-from daywell.core.errors import DaywellError, UsageError
+from daywell.core.errors import DaywellError, UsageError, is_disk_full
 from daywell.core.files import read_json, write_json
 from daywell.delivery.audit.runs import RunRecord, code_version, new_run_id
+from daywell.delivery.watching import unmark_report
+from daywell.steps.shards import Failure
 from daywell.storage.raw import walk
+from daywell.storage.versions import scan
 from daywell.study import Study
 from daywell.tasks.idle import idle_summary, inputs_stamp, note_finished
 from daywell.tasks.locking import exclusive
 from daywell.tasks.orchestration import prefect_api
+from daywell.tasks.repairing import note_checked, repair_all, repair_changed
 from daywell.tasks.run import Run
 from daywell.tasks.summary import Summary, summarise
 from daywell.tasks.versioning import git_commit, version_data
@@ -37,13 +41,38 @@ def launch(
         inputs, whole = inputs_stamp(study, through), flows == FLOWS
         if whole and (summary := idle_summary(study, inputs)):
             return summary
-        run = Run(study, through=through)
-        run.cluster = cluster
-        execute(run, flows)
+        run = _execute_and_repair(study, flows, through, cluster)
         summary = summarise(run, scored="nightly" in flows)
         if whole and not summary.errors:
             note_finished(study, inputs, summary)
         return summary
+
+
+def _execute_and_repair(study: Study, flows: Sequence[str], through: date | None, cluster: str | None) -> Run:
+    """Where a damaged file turns out to lie behind a failure, it is removed and the run is made once more."""
+
+    def attempt(names: Sequence[str]) -> Run:
+        run = Run(study, through=through)
+        run.cluster = cluster
+        execute(run, names)
+        return run
+
+    from_the_start = FLOWS[: FLOWS.index(flows[-1]) + 1]
+    try:
+        run = attempt(flows)
+    except (OSError, ValueError) as error:
+        if is_disk_full(error) or not repair_all(study):
+            raise
+        return attempt(from_the_start)
+    return attempt(from_the_start) if run.failures and repair_all(study, list(run.failures)) else run
+
+
+def _note_unreachable(run: Run) -> None:
+    """Whoever's folder cannot be read keeps their results, and is not scored."""
+    found = scan(run.study.root)
+    run.problems += [problem for problem in found.problems if problem not in run.problems]
+    for folder, cause in found.out_of_reach.items():
+        run.failures[folder.partition("/")[0]] = Failure(f"{cause} Their results are kept as they were.")
 
 
 def execute(run: Run, names: Sequence[str]) -> None:
@@ -55,11 +84,14 @@ def execute(run: Run, names: Sequence[str]) -> None:
     if "prepare" not in names and not prepared.exists():
         raise UsageError(f"{study.root} has not been prepared yet. Run daywell prepare first, or daywell run.")
     # After an upgrade, the later flows need what only the present prepare writes.
-    if "prepare" not in names and read_json(prepared_by) != code_version():
+    if "prepare" not in names and (read_json(prepared_by) != code_version() or not read_json(prepared)):
         names = ["prepare", *names]
     with prefect_api(study) as connect:
         with progress("Version the data and start Prefect"):
+            if repair_changed(study):
+                names = FLOWS[: FLOWS.index(names[-1]) + 1]
             run.data_version = version_data(study.root) if "prepare" in names else read_json(prepared)
+            _note_unreachable(run)
             # The flows import the big tools, which takes seconds: the server starts meanwhile.
             flows = {name: _load_flow(name, run.cluster) for name in names}
             connect()
@@ -81,11 +113,17 @@ def execute(run: Run, names: Sequence[str]) -> None:
                 state.result(_sync=True)  # In a notebook it would otherwise give a coroutine, and raise nothing.
                 write_json(prepared, run.data_version)
                 write_json(prepared_by, code_version())
+            if "nightly" in names:
+                unmark_report(study.root)
             record.status = "failed" if run.errors() else "finished"
+        except Exception:
+            record.status = "failed"
+            raise
         finally:
             record.through = run.through if "nightly" in record.prefect_runs else None
             record.failed_people = sorted(run.failures)
             record.save(study)
+    note_checked(study)
 
 
 def _load_flow(name: str, cluster: str | None) -> Any:

@@ -1,7 +1,8 @@
 """The nightly run as a Prefect deployment."""
 
 import sys
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
+from pathlib import Path
 from typing import Any
 from zoneinfo import ZoneInfo
 
@@ -11,38 +12,32 @@ from prefect.types.entrypoint import EntrypointType
 
 from daywell.core.errors import DaywellError, UsageError, describe
 from daywell.core.files import digest
-from daywell.delivery.notifications import DeliveryError, send
-from daywell.flows.launch import launch
+from daywell.flows.attending import attended_run, report_failure
 from daywell.study import Study
 
 _WAIT_FOR_OTHER_RUN_S = 6 * 3600
 
 
-def _report_failure(study: str, cause: str) -> None:
-    print(cause, file=sys.stderr, flush=True)
-    try:
-        send("daywell: the nightly run failed", f"{study}: {cause}")
-    except DeliveryError as error:
-        print(error, file=sys.stderr, flush=True)
-
-
 def _report_crash(flow: object, flow_run: Any, state: Any) -> None:
-    _report_failure(flow_run.parameters["study"], f"The run's process ended early. {state.message}")
+    print(cause := f"The run's process ended early. {state.message}", file=sys.stderr, flush=True)
+    report_failure(Path(flow_run.parameters["study"]), cause)
 
 
 @flow(name="daywell-night", on_crashed=[_report_crash])
 def night(study: str, cluster: str | None = None) -> None:
     """Score through yesterday. It does whatever is undone, so one night makes up for any that were missed."""
     try:
-        opened = Study.open(study)
-        yesterday = datetime.now(ZoneInfo(opened.params.timezone)).date() - timedelta(days=1)
-        summary = launch(opened, through=yesterday, cluster=cluster, wait_s=_WAIT_FOR_OTHER_RUN_S)
+        summary = attended_run(Path(study), through=_yesterday, cluster=cluster, wait_s=_WAIT_FOR_OTHER_RUN_S)
         print(*summary.lines(), sep="\n", flush=True)
         if summary.errors:
             raise DaywellError(" ".join(summary.errors[:5]))
     except Exception as error:
-        _report_failure(study, describe(error))
+        print(describe(error), file=sys.stderr, flush=True)
         raise
+
+
+def _yesterday(study: Study) -> date:
+    return datetime.now(ZoneInfo(study.params.timezone)).date() - timedelta(days=1)
 
 
 def cron_of(study: Study) -> Any:

@@ -2,6 +2,7 @@
 
 import os
 import re
+import sqlite3
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -10,11 +11,12 @@ from typing import Any
 import mlflow
 from mlflow.exceptions import MlflowException
 
-from daywell.core.errors import DaywellError
+from daywell.core.errors import DaywellError, describe, is_disk_full
 from daywell.core.files import replacing
 from daywell.study import Study
 from daywell.tasks.tracking import artifact_root, database, follow_move, tracking_uri, users_server
 
+_DAMAGED = ("malformed", "not a database")
 _SET_BY_MLFLOW = ("MLFLOW_TRACKING_URI", "MLFLOW_REGISTRY_URI", "MLFLOW_EXPERIMENT_ID")
 """Left in the environment, these would pass for the user's own settings."""
 
@@ -28,9 +30,11 @@ def connected(study: Study) -> Iterator[Any]:
     """An ``MlflowClient`` on the study's store, with its experiment made and active."""
     uri, name = tracking_uri(study), study.params.tracking.name
     study.models.mkdir(exist_ok=True)
-    follow_move(study)
     server, environment = users_server(), {key: os.environ.get(key) for key in _SET_BY_MLFLOW}
     try:
+        if not server:
+            _check_database(study)
+            follow_move(study)
         if not server and not database(study).exists():
             _create_database(database(study))
         mlflow.set_tracking_uri(uri)
@@ -40,7 +44,17 @@ def connected(study: Study) -> Iterator[Any]:
             client.create_experiment(name, None if uri.startswith("http") else artifact_root(study))
         mlflow.set_experiment(name)
         yield client
-    except MlflowException as error:
+    except Exception as error:
+        # SQLAlchemy wraps SQLite's errors, and MLflow passes some of them on.
+        if not isinstance(getattr(error, "orig", error), MlflowException | sqlite3.DatabaseError):
+            raise
+        if not server and any(words in str(error) for words in _DAMAGED):
+            raise RegistryError(
+                f"MLflow's database {database(study)} is damaged. Runs go on with the champions on disk. Copy it "
+                "back from a backup, or delete it to have every model trained again."
+            ) from error
+        if is_disk_full(error):
+            raise RegistryError(f"MLflow failed. {describe(error)}") from error
         cause = re.sub(r"//[^/@\s]*@", "//", " ".join(f"{uri} failed: {error}".split()))[:300]
         cure = "Check the server and MLFLOW_TRACKING_URI" if server else "Check the models folder"
         raise RegistryError(f"MLflow at {cause}. {cure}, and run again: nothing is lost.") from error
@@ -48,6 +62,12 @@ def connected(study: Study) -> Iterator[Any]:
         for key, value in environment.items():
             os.environ.pop(key, None)
             os.environ.update({} if value is None else {key: value})
+
+
+def _check_database(study: Study) -> None:
+    """SQLite takes an empty file for a new database, which would cost everyone their champion."""
+    if database(study).exists() and not database(study).stat().st_size:
+        raise sqlite3.DatabaseError("file is not a database")
 
 
 def _create_database(path: Path) -> None:

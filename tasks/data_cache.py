@@ -8,7 +8,9 @@ from pathlib import Path
 from dvc.repo import Repo
 
 from daywell.core.files import file_md5, remove
+from daywell.storage.versions import memo_path
 from daywell.study import Study
+from daywell.tasks.dvc_store import cached_objects, dvc_config
 
 
 def restore_files(study: Study, files: Mapping[str, str], raw: Path) -> list[str]:
@@ -39,16 +41,15 @@ def erase_from_cache(study: Study, person: str) -> None:
             listings += [listing] * is_theirs
     for path in [*(objects / md5[:2] / md5[2:] for md5 in theirs - others), *set(listings)]:
         remove(path)
+    remove(memo_path(study.root))
     with Repo(str(study.root)) as repo:
         index = Path(repo.site_cache_dir)
     remove(index)  # DVC's index of names and hashes, which it rebuilds.
 
 
 def remotes(study: Study) -> list[str]:
-    with Repo(str(study.root)) as repo:
-        return sorted(repo.config["remote"])
+    return sorted(dvc_config(study.root)["remote"])
 
 
 def _objects(study: Study) -> Path:
-    with Repo(str(study.root)) as repo:
-        return Path(repo.cache.local.path)
+    return cached_objects(study.root).folder

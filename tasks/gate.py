@@ -16,6 +16,7 @@ from daywell.steps.declaring import Step
 from daywell.steps.runner import Work
 from daywell.steps.shards import Failure
 from daywell.storage.data_set import DataSet
+from daywell.storage.names import as_text, is_text
 from daywell.storage.partitions import Partitions, read_together
 from daywell.storage.tables import TABLES
 from daywell.tasks.expecting import Verdict, evaluate
@@ -27,7 +28,11 @@ _BATCH_ROWS = 500_000
 
 def judge_files(run: Run) -> dict[str, str]:
     """The reason for each file that fails, among those of everyone whose files have changed."""
-    record_strays(run.study)
+    try:
+        record_strays(run.study)
+    except UnicodeError:
+        names = ", ".join(as_text(path.name) for path in run.study.raw.iterdir() if not is_text(path.name))
+        run.problems.append(f"{run.study.raw}: the name of {names} is not UTF-8. Rename it, or move it.")
     sources = []
     for person in run.people():
         work = Work(validate_files, run.study, person, date.max, {"refusals": {}})

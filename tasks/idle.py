@@ -46,14 +46,12 @@ def _memo(study: Study) -> Path:
 
 
 def _outputs_stamp(study: Study) -> str:
-    """Derived files are only ever replaced by renaming, which their folder's stamp shows."""
-    derived = (study.clean, study.features, study.interims, study.results, study.reports)
+    derived = (study.clean, study.features, study.interims, study.results, study.reports, study.models / "people")
     files = (study.models / "mlflow.db", study.root / "data" / "raw.dvc", study.root / "dvc.yaml")
-    folders = [_stamps(path, files=False) for path in (*derived, study.models / "people", *files)]
-    return digest(folders, _stamps(study.expectations))
+    return digest([_stamps(path) for path in (*derived, *files, study.history, study.expectations)])
 
 
-def _stamps(top: Path, *, files: bool = True) -> str:
+def _stamps(top: Path) -> str:
     content, paths = hashlib.sha256(), [str(top)]
     while paths:
         path = paths.pop()
@@ -61,5 +59,5 @@ def _stamps(top: Path, *, files: bool = True) -> str:
             status = os.stat(path)  # noqa: PTH116  pathlib would double the time.
             content.update(os.fsencode(f"{path} {status.st_size} {status.st_mtime_ns} {status.st_ctime_ns}"))
             if S_ISDIR(status.st_mode):
-                paths += sorted(entry.path for entry in os.scandir(path) if files or entry.is_dir())
+                paths += sorted(entry.path for entry in os.scandir(path))
     return content.hexdigest()

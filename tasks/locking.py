@@ -7,8 +7,13 @@ from filelock import FileLock, Timeout
 
 from daywell.core.errors import DaywellError
 from daywell.live.database import has_served
+from daywell.storage.permissions import close_to_others, private_files
 from daywell.study import Study
 from daywell.tasks.versioning import inside_dvc_stage
+
+
+class BusyError(DaywellError):
+    """Another command holds the study."""
 
 
 @contextmanager
@@ -19,11 +24,12 @@ def exclusive(study: Study, *, wait_s: float = 0) -> Iterator[None]:
     try:
         lock.acquire()
     except Timeout:
-        raise DaywellError(f"{study.root}: another run is at work here. Try again when it has ended.") from None
+        raise BusyError(f"{study.root}: another run is at work here. Try again when it has ended.") from None
     try:
-        with _live_data_sealed(study):
+        with private_files(), _live_data_sealed(study):
             yield
     finally:
+        close_to_others(study.root)
         lock.release()
 
 

@@ -1,13 +1,15 @@
 """The Prefect API that a command's flows report to."""
 
+import errno
 import os
+import shutil
 import sqlite3
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from typing import Any
 
-from daywell.core.errors import DaywellError
+from daywell.core.errors import DaywellError, is_disk_full
 from daywell.study import Study
 from daywell.tasks.servers import LOOPBACK, Server, prefect_server
 
@@ -27,7 +29,18 @@ def prefect_api(study: Study, *, scheduler: bool = False) -> Iterator[Callable[[
             os.environ.setdefault("PREFECT_HOME", str(home))
             os.environ["NO_PROXY"] = ",".join(filter(None, [os.environ.get("NO_PROXY"), LOOPBACK]))
             server = stack.enter_context(prefect_server(home, scheduler=scheduler))
-        yield lambda: stack.enter_context(_reporting_to(url or "", server))
+        try:
+            yield lambda: stack.enter_context(_reporting_to(url or "", server))
+        except Exception as error:
+            if server is not None and _ran_out_of_space(server):
+                raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC), str(server.log.parent)) from error
+            raise
+
+
+def _ran_out_of_space(server: Server) -> bool:
+    """The server answers only with status 500. On a full disk not even its log may say why."""
+    log = server.log.read_text(encoding="utf-8", errors="replace")
+    return is_disk_full(Exception(log)) or shutil.disk_usage(server.log.parent).free < 1 << 20
 
 
 def erase_logs(study: Study, person: str) -> list[str]:
@@ -55,7 +68,7 @@ def _reporting_to(url: str, server: Server | None) -> Iterator[None]:
         try:
             yield
         finally:
-            if server is not None:
+            if server is not None and not _ran_out_of_space(server):
                 _save_history(client)
 
 

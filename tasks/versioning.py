@@ -9,7 +9,11 @@ from ruamel.yaml import YAML
 
 from daywell.core.errors import DaywellError
 from daywell.core.files import write_text
+from daywell.params.file import make_readable_for_dvc
 from daywell.scaffold import write_scaffold
+from daywell.storage.permissions import close_to_others
+from daywell.storage.versions import take_in
+from daywell.tasks.dvc_store import cached_objects, ignored_by_dvc, point_to
 
 _RECORDED = (
     ".dvc/config",
@@ -39,15 +43,19 @@ def inside_dvc_stage() -> bool:
 
 
 def version_data(root: Path) -> str:
-    """Have DVC take in ``data/raw`` as it is, commit that with the parameters, and give its version.
+    """Take ``data/raw`` into DVC's cache as it is, commit that with the parameters, and give its version.
 
     A folder that is not yet under Git and DVC is put under them.
     """
     if not inside_dvc_stage():
         _init(root)
-        dvc(root, "--wait-for-lock", "add", "--no-relink", "data/raw")
-        _commit(root, f"Record data version {data_version(root)} and its parameters")
-    return data_version(root)
+        make_readable_for_dvc(root / "params.yaml")
+    version = take_in(root, cached_objects(root), ignored_by_dvc(root))
+    if not inside_dvc_stage():
+        point_to(root, version)
+        _commit(root, f"Record data version {version.md5} and its parameters")
+    close_to_others(root)
+    return version.md5
 
 
 def data_version(root: Path) -> str:
@@ -79,9 +87,6 @@ def _init(root: Path) -> None:
     if not (root / ".dvc" / "config").is_file():
         write_text(root / ".dvc" / ".gitignore", "/config.local\n/tmp\n/cache\n")
         write_text(root / ".dvc" / "config", _DVC_CONFIG)
-    pointer = root / "data" / "raw.dvc"
-    if pointer.is_file() and b"path:" not in pointer.read_bytes():
-        pointer.unlink()  # DVC writes it in place, and was stopped halfway.
 
 
 def _commit(root: Path, message: str) -> None:
@@ -110,7 +115,9 @@ def _clear_git_locks(root: Path) -> None:
 
 def _call(tool: str, command: list[str], root: Path, check: bool) -> str:
     try:
-        done = subprocess.run(command, cwd=root, capture_output=True, text=True, stdin=subprocess.DEVNULL)
+        done = subprocess.run(
+            command, cwd=root, capture_output=True, text=True, errors="replace", stdin=subprocess.DEVNULL
+        )
     except FileNotFoundError:
         raise DaywellError(f"{tool} is not installed, and a study needs it. Install it and run again.") from None
     if check and done.returncode:

@@ -31,7 +31,7 @@ def _start_prefect():
 
 
 def pytest_configure(config):
-    for name in ("PREFECT_API_URL", "MLFLOW_TRACKING_URI", "DAYWELL_NOTIFY"):
+    for name in ("PREFECT_API_URL", "MLFLOW_TRACKING_URI", "DAYWELL_NOTIFY", "DAYWELL_HEARTBEAT"):
         os.environ.pop(name, None)
     os.environ["PREFECT_HOME"] = _cleanup.enter_context(tempfile.TemporaryDirectory())
     os.environ["PREFECT_LOGGING_TO_API_ENABLED"] = "false"

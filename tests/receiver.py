@@ -13,6 +13,8 @@ class Receiver(HTTPServer):
         """Set it to 500 to refuse deliveries."""
         self.messages = []
         """Each has ``path``, ``title`` and ``message``."""
+        self.fetched = []
+        """The path of each GET."""
         self.arrived = threading.Condition()
         threading.Thread(target=self.serve_forever, args=(0.02,), daemon=True).start()
 
@@ -38,6 +40,11 @@ class _Handler(BaseHTTPRequestHandler):
             with self.server.arrived:
                 self.server.messages.append(message | {"path": self.path})
                 self.server.arrived.notify_all()
+        self.send_response(self.server.status)
+        self.end_headers()
+
+    def do_GET(self):
+        self.server.fetched.append(self.path)
         self.send_response(self.server.status)
         self.end_headers()
 

@@ -1,14 +1,17 @@
 """Reading and writing ``params.yaml``."""
 
+import codecs
 import io
 import re
 from collections.abc import Mapping
+from datetime import date
 from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationError
 from ruamel.yaml import YAML, YAMLError
 from ruamel.yaml.scalarint import ScalarInt
+from ruamel.yaml.scalarstring import SingleQuotedScalarString
 
 from daywell.core.encodings import decode
 from daywell.core.errors import UsageError
@@ -60,6 +63,25 @@ def remove_params(path: Path, *keys: str) -> None:
             return
         node = node[found[0]] if depth < len(keys) else node.pop(found[0])
     write_text(path, to_yaml(document))
+
+
+def make_readable_for_dvc(path: Path) -> None:
+    """DVC reads only UTF-8, and cannot record a date that has no quotes. The values and comments stay."""
+    document = _read(path)
+    if _quote_dates(document):
+        write_text(path, to_yaml(document))
+    elif (text := decode(content := path.read_bytes())).encode() != content.removeprefix(codecs.BOM_UTF8):
+        write_text(path, text)
+
+
+def _quote_dates(node: Any) -> int:
+    found = 0
+    for key, value in list(node.items() if isinstance(node, dict) else enumerate(node)):
+        if isinstance(value, date):
+            node[key], found = SingleQuotedScalarString(value.isoformat()), found + 1
+        elif isinstance(value, dict | list):
+            found += _quote_dates(value)
+    return found
 
 
 def to_yaml(document: Any) -> str:

@@ -13,6 +13,7 @@ from daywell.core.clock import day_bounds, local_day
 from daywell.core.files import file_md5
 from daywell.core.kinds import KINDS
 from daywell.core.recording import Recording
+from daywell.storage.names import as_text
 from daywell.storage.partitions import read_parquet
 
 WHOLE = "whole"
@@ -49,7 +50,10 @@ class Source(BaseModel):
     """By name: the sensor's own for its declared kind, and ``<sensor>.<kind>`` for any other signal."""
 
     def save(self, folder: Path) -> None:
-        (folder / "source.json").write_text(self.model_dump_json(), encoding="utf-8")
+        """The file's name, and messages that quote it, are stored as text whatever bytes it has."""
+        named = {name: as_text(getattr(self, name)) for name in ("file", "sensor", "error")}
+        notes = {name: list(map(as_text, getattr(self, name))) for name in ("warnings", "repairs")}
+        (folder / "source.json").write_text(self.model_copy(update=named | notes).model_dump_json(), encoding="utf-8")
 
 
 def load_source(folder: Path) -> Source | None:
@@ -105,6 +109,7 @@ class PieceWriter:
                 compression="lz4",
                 use_dictionary=False,
                 write_statistics=False,
+                write_page_checksum=True,
                 column_encoding={"time": "DELTA_BINARY_PACKED"},
             )
             self._open = (piece, writer)

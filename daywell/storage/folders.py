@@ -1,11 +1,13 @@
 """Where everything in a study lives."""
 
+import os
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from daywell.params import Params
 from daywell.storage.models import ModelStore
+from daywell.storage.names import is_text
 from daywell.storage.raw import is_litter
 
 if TYPE_CHECKING:  # pandas loads on first use: a run with nothing to do never needs it.
@@ -19,8 +21,12 @@ class Folders:
     params: Params
 
     def people(self) -> list[str]:
-        """Everyone who has a folder under ``data/raw``."""
-        return sorted(path.name for path in self.raw.glob("*") if path.is_dir() and not is_litter(path.name))
+        """Everyone who has a folder under ``data/raw``, also where it is a link to a share that is not mounted."""
+        paths = (path for path in self.raw.glob("*") if not is_litter(path.name) and is_text(path.name))
+        return sorted(path.name for path in paths if os.path.isdir(path) or self._is_out_of_reach(path))  # noqa: PTH112
+
+    def _is_out_of_reach(self, path: Path) -> bool:
+        return path.is_symlink() and (self.clean / path.name).is_dir()
 
     @property
     def raw(self) -> Path:

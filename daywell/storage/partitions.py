@@ -12,9 +12,14 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from daywell.core.errors import DaywellError
 from daywell.core.files import keep_only, replacing, write_text
 
 _KEY, _CONTENT = b"daywell.key", b"daywell.content"
+
+
+class DamagedFileError(DaywellError, OSError, ValueError):
+    """A Parquet file is cut short, or its bytes have changed. It is both of the errors that Arrow raises then."""
 
 
 class Header(NamedTuple):
@@ -44,7 +49,11 @@ class Partitions:
         try:
             status = os.stat(path)  # noqa: PTH116
             return _header(path, status.st_ino, status.st_size, status.st_ctime_ns)
-        except (FileNotFoundError, NotADirectoryError, pa.ArrowInvalid):
+        except (FileNotFoundError, NotADirectoryError):
+            return None
+        except (OSError, ValueError) as error:
+            if getattr(error, "errno", None):
+                raise
             return None
 
     def key(self, name: str) -> str | None:
@@ -52,7 +61,7 @@ class Partitions:
         if header := self.header(name):
             return header.key
         marker = self._marker(name)
-        return marker.read_text(encoding="utf-8") if marker.is_file() else None
+        return marker.read_text(encoding="utf-8", errors="replace") if marker.is_file() else None
 
     def read(self, name: str, columns: list[str] | None = None) -> pd.DataFrame:
         return read_parquet(self.path(name), columns).to_pandas(use_threads=False)
@@ -80,7 +89,7 @@ class Partitions:
         table = rows if isinstance(rows, pa.Table) else self.as_table(rows)
         table = table.replace_schema_metadata({_KEY: key, _CONTENT: content_hash(table)})
         with replacing(self.path(name)) as draft:
-            pq.write_table(table, draft, compression="lz4", use_dictionary=False)
+            pq.write_table(table, draft, compression="lz4", use_dictionary=False, write_page_checksum=True)
             self._marker(name).unlink(missing_ok=True)
 
     def keep_only(self, names: Collection[str]) -> None:
@@ -107,8 +116,16 @@ def content_hash(table: pa.Table) -> str:
 
 
 def read_parquet(path: Path, columns: list[str] | None = None) -> pa.Table:
-    with pq.ParquetFile(path) as file:
-        return file.read(columns, use_threads=False)
+    try:
+        with pq.ParquetFile(path, page_checksum_verification=True) as file:
+            table = file.read(columns, use_threads=False)
+            if table.num_columns and len(table) != file.metadata.num_rows:
+                raise ValueError("rows are missing")
+            return table
+    except (OSError, ValueError, pa.ArrowNotImplementedError) as error:
+        if getattr(error, "errno", None):  # The system's error, not the file's.
+            raise
+        raise DamagedFileError(f"{path} is damaged. Run daywell run, which builds it again.") from error
 
 
 def read_together(paths: Iterable[Path], schema: pa.Schema | None = None, order: Sequence[str] = ()) -> pd.DataFrame:

@@ -18,6 +18,7 @@ from daywell.storage import corrections
 from daywell.storage.clean import WHOLE, Source, load_piece, load_sources
 from daywell.storage.corrections import Corrections
 from daywell.storage.folders import Folders
+from daywell.storage.names import on_disk
 from daywell.storage.partitions import read_parquet
 from daywell.storage.raw import stamp
 
@@ -113,7 +114,7 @@ class Recordings:
 
     def raw_path(self, source: Source) -> Path:
         """The file itself, for sound, which is never copied."""
-        return self._raw / source.file
+        return on_disk(self._raw, source.file)
 
     def labels(self) -> pd.DataFrame:
         """``start, end, activity, context`` in order of time. A label that is not given is ``""``."""

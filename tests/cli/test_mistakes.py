@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from importlib.metadata import version
 
 import pytest
 
@@ -56,3 +57,7 @@ def test_help_imports_nothing_big():
     modules = {line.split("|")[-1].strip() for line in loaded.stderr.splitlines()}
     assert "typer" in modules
     assert not modules & {"prefect", "mlflow", "dvc", "great_expectations", "pandas", "sklearn"}
+
+
+def test_the_version_is_the_installed_one(daywell):
+    assert daywell("--version")[:2] == (0, f"daywell {version('daywell')}\n")

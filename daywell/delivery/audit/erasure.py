@@ -20,7 +20,7 @@ def erase_files(study: Study, person: str) -> None:
     remove(notifications_folder(study) / person)
     _erase_parameters(study, person)
     for record in (load_run(study, run_id) for run_id in run_ids(study)):
-        record.params["people"].pop(person, None)
+        record.params.get("people", {}).pop(person, None)
         record.failed_people = [name for name in record.failed_people if name != person]
         record.save(study)
     log = study.history / "erasures.json"

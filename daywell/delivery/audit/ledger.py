@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from daywell.core.files import write_text
+from daywell.core.files import read_json, write_text
 from daywell.study import Study
 
 State = dict[str, dict[str, Any]]
@@ -25,8 +25,16 @@ def people_on_record(study: Study) -> list[str]:
 
 
 def entries(study: Study, person: str) -> Iterator[tuple[str, State]]:
-    for path in sorted(ledger_folder(study, person).glob("*.json"), key=lambda path: path.stem):
-        yield path.stem, json.loads(path.read_bytes())
+    """A damaged one is left out. The next run's entry then holds whatever the others lack."""
+    return ((path.stem, entry) for path in _paths(study, person) if (entry := read_json(path)) is not None)
+
+
+def damaged_entries(study: Study, person: str) -> list[Path]:
+    return [path for path in _paths(study, person) if read_json(path) is None]
+
+
+def _paths(study: Study, person: str) -> list[Path]:
+    return sorted(ledger_folder(study, person).glob("*.json"), key=lambda path: path.stem)
 
 
 def apply(state: State, entry: State) -> None:

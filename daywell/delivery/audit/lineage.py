@@ -6,7 +6,7 @@ from datetime import date
 from typing import Any
 
 from daywell.core.errors import UsageError
-from daywell.delivery.audit.ledger import State, apply, entries
+from daywell.delivery.audit.ledger import State, apply, damaged_entries, entries
 from daywell.delivery.audit.runs import RunRecord, load_run
 from daywell.study import Study
 
@@ -39,7 +39,9 @@ def lineage(study: Study, person: str, day: date) -> dict[str, Any]:
         days = sorted(state["wellness"])
         cure = f"Their days run from {days[0]} to {days[-1]}." if days else "Run: daywell run"
         raise UsageError(f"{person} has no score for {day}. {cure}")
-    return {"person": person, "day": str(day), "wellness": values[-1], **inputs, "earlier": values[:-1]}
+    found = {"person": person, "day": str(day), "wellness": values[-1], **inputs, "earlier": values[:-1]}
+    damaged = [path.relative_to(study.root).as_posix() for path in damaged_entries(study, person)]
+    return found | ({"damaged": damaged} if damaged else {})
 
 
 def _behind(state: State, day: str) -> State:

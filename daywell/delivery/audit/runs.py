@@ -2,6 +2,7 @@
 
 import hashlib
 import time
+from collections.abc import Sequence
 from datetime import UTC, date, datetime
 from functools import cache
 from importlib.metadata import version
@@ -33,7 +34,21 @@ class RunRecord(BaseModel):
     failed_people: list[str] = []
 
     def save(self, study: Study) -> None:
-        write_text(study.history / "runs" / f"{self.id}.json", self.model_dump_json(indent=1))
+        write_text(_path(study.root, self.id), self.model_dump_json(indent=1))
+
+
+def _path(root: Path, run_id: str) -> Path:
+    return root / "history" / "runs" / f"{run_id}.json"
+
+
+def _bare(run_id: str) -> RunRecord:
+    return RunRecord(id=run_id, flows=[], data_version="", git_commit="", code_version="", params={})
+
+
+def record_failure(root: Path, flows: Sequence[str]) -> None:
+    """Of a run that failed before it had a record, perhaps because its parameters cannot be read."""
+    record = _bare(_next_id(run_ids_in(root))).model_copy(update={"flows": list(flows), "status": "failed"})
+    write_text(_path(root, record.id), record.model_dump_json(indent=1))
 
 
 def run_id_at(epoch_s: float) -> str:
@@ -41,17 +56,29 @@ def run_id_at(epoch_s: float) -> str:
 
 
 def new_run_id(study: Study) -> str:
+    return _next_id(run_ids(study))
+
+
+def _next_id(earlier: list[str]) -> str:
     """Later than every earlier id, even if the clock has been set back."""
-    now, earlier = run_id_at(time.time()), run_ids(study)
+    now = run_id_at(time.time())
     return now if not earlier or now > earlier[-1] else f"{earlier[-1]}x"
 
 
 def run_ids(study: Study) -> list[str]:
-    return sorted(path.stem for path in (study.history / "runs").glob("*.json"))
+    return run_ids_in(study.root)
+
+
+def run_ids_in(root: Path) -> list[str]:
+    return sorted(path.stem for path in (root / "history" / "runs").glob("*.json"))
 
 
 def load_run(study: Study, run_id: str) -> RunRecord:
-    return RunRecord.model_validate_json((study.history / "runs" / f"{run_id}.json").read_bytes())
+    """A record that is damaged or missing reads as an unfinished run of which nothing is known."""
+    try:
+        return RunRecord.model_validate_json(_path(study.root, run_id).read_bytes())
+    except (FileNotFoundError, ValueError):
+        return _bare(run_id)
 
 
 def find_run(study: Study, name: str) -> RunRecord:
