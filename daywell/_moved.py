@@ -33,6 +33,7 @@ MOVED = {
     "quality.check": "core.check",
     "quality.results": "storage.tables",
     "readers": "ingest.readers",
+    "readers.exports.fitbit_json": "ingest.readers.exports.apps",
     "readers.inspection": "ingest.inspection",
     "recording": "core.recording",
     "report": "delivery.report",

@@ -10,7 +10,7 @@ from daywell.core.check import Check
 from daywell.core.kinds import KINDS, LABELS
 from daywell.ingest.readers.request import Notes
 
-VERSION = 2
+VERSION = 3
 """Raise this when a suite changes: studies then validate their files again."""
 
 Row = Mapping[str, Any]
@@ -98,8 +98,9 @@ def refusal(kind: str, row: Row) -> str | None:
 
 def cautions(kind: str, row: Row) -> list[str]:
     """What a user should know of a signal that is kept."""
+    doubts = [row["cautions"]] if "cautions" in row else []
     if "size" not in row:
-        return []
+        return doubts
     declared, rate = row["declared_hz"], row["rate_hz"]
     found = {
         f"it has {row['gaps']:,.0f} gaps, of {row['gap_hours'] * 60:,.1f} minutes in all": row["gap_hours"] > 1 / 60,
@@ -110,7 +111,7 @@ def cautions(kind: str, row: Row) -> list[str]:
             kind == "accelerometer" and row["axes"] == 3 and not 0.7 < row["size"] < 1.6
         ),
     }
-    return [text for text, holds in found.items() if holds]
+    return doubts + [text for text, holds in found.items() if holds]
 
 
 def nothing_read(notes: Notes) -> str:

@@ -52,6 +52,8 @@ class Meter:
 
     def quality(self, notes: Notes) -> Quality:
         row: Quality = {"rows": self.rows, "rate_hz": self.rate_hz() or 0.0, "numeric_channels": len(self.means())}
+        if notes.cautions:
+            row["cautions"] = "; ".join(notes.cautions)
         if self.kind == "wifi":
             row["rssi"] = self.means().get("rssi", 0.0)
         if self._labels:

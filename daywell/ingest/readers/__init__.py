@@ -1,7 +1,7 @@
 """Readers turn a file, recognised by its content, into chunks of ``Recording``."""
 
 import errno
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from daywell.core.errors import UnreadableFileError
@@ -12,18 +12,20 @@ from daywell.ingest.readers.formats import read_file, read_members
 from daywell.ingest.readers.mending import mend
 from daywell.ingest.readers.request import Notes, ReadOptions
 
-VERSION = 6
+VERSION = 7
 """Raise this when a reader gives other rows for the same file: studies then read their files again."""
 
 
-def read(path: Path, options: ReadOptions, notes: Notes) -> Iterator[Recording]:
+def read(path: Path, options: ReadOptions, notes: Notes, *, only: Sequence[str] = ()) -> Iterator[Recording]:
     """Yield the rows of a file, or of an export's folder, in chunks of bounded size.
 
-    Chunks of different kinds can alternate. ``notes`` is complete after the last one.
+    Chunks of different kinds can alternate. ``notes`` is complete after the last one. ``only`` names the files of a
+    folder that are to be read.
     """
     try:
         if path.is_dir():
-            yield from mend(read_members(folder_members(path), options, notes), options, notes)
+            members = {name: File.on_disk(path / name) for name in only} or folder_members(path)
+            yield from mend(read_members(members, options, notes), options, notes)
         elif path.exists() and not path.is_file():
             raise UnreadableFileError("it is no ordinary file. Copy the recording itself here.")
         elif wav.recognises((file := File.on_disk(path)).head):

@@ -3,12 +3,13 @@
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
+from itertools import chain
 
 from daywell.core.errors import UnreadableFileError
-from daywell.core.kinds import MOTION
+from daywell.core.kinds import KINDS, MOTION
 from daywell.core.recording import Recording
 from daywell.ingest.readers.devices import actigraph, actilife, axivity, edf, empatica, gcdc, geneactiv
-from daywell.ingest.readers.exports import apple_health, fitbit_json, fitbit_tables, phyphox, sensor_logger
+from daywell.ingest.readers.exports import fitbit_tables, phyphox, sensor_logger, whole
 from daywell.ingest.readers.files import File, open_zip, zip_members
 from daywell.ingest.readers.request import Notes, ReadOptions
 from daywell.ingest.readers.tables.parquet import parquet_table
@@ -20,7 +21,7 @@ from daywell.ingest.readers.tables.workbook import workbook_table
 Reader = Callable[[File, ReadOptions, Notes], Iterator[Recording]]
 
 _DEVICES = (axivity, geneactiv, actilife, edf, gcdc)
-_EXPORTS = (empatica, apple_health, fitbit_json, fitbit_tables, phyphox, sensor_logger)
+_EXPORTS = (empatica, fitbit_tables, phyphox, sensor_logger)
 """Formats that come as several files, among which are some that hold nothing for us."""
 _GZIP, _ZIP, _PARQUET, _WORKBOOK = b"\x1f\x8b", b"PK\x03\x04", b"PAR1", "xl/workbook.xml"
 _UNPACK = "Unpack it, or pack it as zip or gzip."
@@ -44,6 +45,8 @@ def read_file(file: File, options: ReadOptions, notes: Notes) -> Iterator[Record
         yield from read_file(file.gunzipped(), options, notes)
     elif file.head.startswith(_ZIP):
         yield from _read_zip(file, options, notes)
+    elif _may_be_export(options) and (app := whole.recognise(file)):
+        yield from whole.read({file.base_name: (file, app)}, options, notes)
     elif reader := _export_reader(file):
         notes.part_of_export = True
         yield from reader(file, options, notes)
@@ -84,8 +87,63 @@ def open_table(file: File, options: ReadOptions, notes: Notes) -> Iterator[Table
             yield text_table(file, notes, renamed=list(options.columns))
 
 
+def export_in(file: File) -> str:
+    """The name of the app whose export the file is part of, or holds. Else nothing."""
+    try:
+        if file.head.startswith(_GZIP):
+            return export_in(file.gunzipped())
+        if not file.head.startswith(_ZIP):
+            return whole.recognise(replace(file))
+        with file.seekable() as stream, open_zip(stream) as archive:
+            members = zip_members(file, archive)
+            if _WORKBOOK in members or actigraph.recognises(members):
+                return ""
+            apps = chain(map(whole.owner, members), (export_in(replace(member)) for member in members.values()))
+            return next(filter(None, apps), "")
+    except (UnreadableFileError, OSError):  # Its own reading will say why.
+        return ""
+
+
 def read_members(members: dict[str, File], options: ReadOptions, notes: Notes) -> Iterator[Recording]:
-    """The files of an archive or a folder. One that cannot be read does not cost the others."""
+    """The files of an archive or a folder. Those of apps' exports are read together, however they are packed."""
+    with ExitStack() as stack:
+        exported, others = _sorted_out(members, stack) if _may_be_export(options) else ({}, members)
+        if not exported:
+            yield from _read_each(members, options, notes)
+            return
+        if others:
+            try:
+                yield from _read_each(others, options, notes)
+            except UnreadableFileError as error:
+                notes.left_out([str(error)])
+        yield from whole.read(exported, options, notes)
+
+
+def _may_be_export(options: ReadOptions) -> bool:
+    return options.kind is None or KINDS[options.kind].any_numeric
+
+
+def _sorted_out(members: dict[str, File], stack: ExitStack) -> tuple[dict[str, tuple[File, str]], dict[str, File]]:
+    """The files of exports, unpacked and each with the app whose table it is; and the others."""
+    apps = {name: export_in(replace(file)) for name, file in members.items()}  # A copy, whose head is not kept.
+    exported: dict[str, tuple[File, str]] = {}
+    others = dict(members)
+    for name in whole.belonging(apps):
+        file = others.pop(name)
+        while apps[name] and replace(file).head.startswith(_GZIP):
+            file = file.gunzipped()
+        if apps[name] and replace(file).head.startswith(_ZIP):
+            archive = stack.enter_context(open_zip(stack.enter_context(file.seekable())))
+            inner, rest = _sorted_out(zip_members(file, archive), stack)
+            exported |= {f"{name}/{path}": each for path, each in inner.items()}
+            others |= {f"{name}/{path}": each for path, each in rest.items()}
+        else:
+            exported[name] = file, apps[name]
+    return exported, others
+
+
+def _read_each(members: dict[str, File], options: ReadOptions, notes: Notes) -> Iterator[Recording]:
+    """One that cannot be read does not cost the others."""
     if exported := {name: file for name, file in members.items() if _export_reader(file)}:
         if len(exported) < len(members):
             notes.warn(f"{len(members) - len(exported):,} files of the export hold nothing that daywell reads")
@@ -104,9 +162,7 @@ def read_members(members: dict[str, File], options: ReadOptions, notes: Notes) -
                 raise UnreadableFileError(failures[name]) from error
     if not rows:
         raise UnreadableFileError(next(iter(failures.values()), "it holds no recording. Copy it again."))
-    for failure in list(failures.values())[:3]:
-        notes.repair(f"left out {failure.rstrip('.')}")
-    notes.tally("left out {} more files", max(0, len(failures) - 3))
+    notes.left_out(list(failures.values()))
 
 
 def _by_name(name: str, options: ReadOptions) -> ReadOptions:

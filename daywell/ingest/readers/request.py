@@ -62,6 +62,8 @@ class Notes:
     """What the reader assumed."""
     repairs: list[str] = field(default_factory=list)
     """What it dropped or mended. Any entry makes the file ``repaired``."""
+    cautions: list[str] = field(default_factory=list)
+    """What it is unsure of. The ``validation`` table shows them, and the file stays ``accepted``."""
     device: str = ""
     """The serial number, where the file states one."""
     stated_offset: int | None = None
@@ -81,6 +83,16 @@ class Notes:
     def repair(self, text: str) -> None:
         if text not in self.repairs:
             self.repairs.append(text)
+
+    def caution(self, text: str) -> None:
+        if text not in self.cautions:
+            self.cautions.append(text)
+
+    def left_out(self, failures: list[str]) -> None:
+        """Files of a folder or archive that could not be read, each with its cause."""
+        for failure in failures[:3]:
+            self.repair(f"left out {failure.rstrip('.')}")
+        self.tally("left out {} more files", max(0, len(failures) - 3))
 
     def tally(self, template: str, count: float) -> None:
         """Add to a repair that has ``{}`` for its count."""

@@ -39,8 +39,15 @@ def _read_or_set_aside(unread: Unread, folder: Path) -> Source:
     if isinstance(unread.options, str):
         source.error = unread.options
         return source
+    if (export := unread.export) and export.first != source.file:
+        source.warnings = [
+            f"it is read with the rest of its export: see {export.first}"
+            if source.file in export.tables
+            else f"it is part of the export with {export.first}, and holds nothing that daywell reads"
+        ]
+        return source
     try:
-        _read(unread.path, unread.options, source, folder)
+        _read(export.folder if export else unread.path, export.files if export else [], unread.options, source, folder)
     except UnreadableFileError as error:
         source.error = str(error)
     except (ArithmeticError, LookupError, TypeError, ValueError) as error:  # One file must not stop the night.
@@ -51,11 +58,11 @@ def _read_or_set_aside(unread: Unread, folder: Path) -> Source:
     return source
 
 
-def _read(path: Path, options: ReadOptions, source: Source, folder: Path) -> None:
+def _read(path: Path, only: list[str], options: ReadOptions, source: Source, folder: Path) -> None:
     notes, still = Notes(), [np.empty((0, 4))]
     streams: dict[str, tuple[Meter, PieceWriter]] = {}
     try:
-        for chunk in readers.read(path, options, notes):
+        for chunk in readers.read(path, options, notes, only=only):
             name = source.sensor if chunk.kind == options.kind else f"{source.sensor}.{chunk.kind}"
             if name not in streams:
                 streams[name] = Meter(chunk.kind, options), PieceWriter(folder / name, options.timezone)

@@ -2,6 +2,7 @@
 
 import posixpath
 import re
+from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
@@ -9,9 +10,12 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from daywell.core.errors import suggestion
-from daywell.core.files import digest, keep_only, replacing
-from daywell.core.kinds import LABELS
-from daywell.ingest.readers.formats import companions
+from daywell.core.files import digest, keep_only, read_json, replacing, write_json
+from daywell.core.kinds import KINDS, LABELS
+from daywell.ingest.readers import VERSION
+from daywell.ingest.readers.exports.whole import belonging
+from daywell.ingest.readers.files import File
+from daywell.ingest.readers.formats import companions, export_in
 from daywell.ingest.readers.request import ReadOptions
 from daywell.steps.job import Job, Reader
 from daywell.steps.writes import Documents, Output
@@ -34,6 +38,19 @@ class Unread(NamedTuple):
     sensor: str
     options: ReadOptions | str
     """How to read it, or else why it cannot be."""
+    export: "Export | None" = None
+
+
+class Export(NamedTuple):
+    """The files that apps exported into one sensor's folder. They are read together, and stored under the first."""
+
+    folder: Path
+    files: list[str]
+    """By their path from the folder."""
+    first: str
+    """By its name below ``data/raw``."""
+    tables: frozenset[str]
+    """The names of those that fit a layout."""
 
 
 class RawFiles:
@@ -63,9 +80,39 @@ class _RawReader(Reader):
         return list(map(self.one, names))
 
     def one(self, name: str) -> Unread:
-        return Unread(self._files[name], self._job.study.raw / name, *self._settings(*self._place(name))[:2])
+        sensor, options, _ = self._settings(*self._place(name))
+        return Unread(self._files[name], self._job.study.raw / name, sensor, options, self._exports.get(name))
 
-    def _beside(self, name: str) -> list[str | None]:
+    @cached_property
+    def _exports(self) -> dict[str, Export]:
+        """For each file that is part of one. What a file was recognised as is remembered while it is unchanged."""
+        raw, memo = self._job.study.raw, self._job.study.state / "hashes" / self._job.person / "exports.json"
+        known, current = read_json(memo, {}), {}
+        sensors: dict[str, dict[str, str]] = defaultdict(dict)
+        for name in self.names():
+            place, md5 = self._place(name), self._files[name].md5
+            sensor, options, _ = self._settings(*place)
+            of_measures = isinstance(options, ReadOptions) and KINDS[options.kind or LABELS].any_numeric
+            if of_measures and md5 and not place[2] and (raw / name).is_file():
+                key = f"{VERSION} {md5} {name}"
+                current[key] = known[key] if key in known else export_in(File.on_disk(raw / name))
+                sensors[f"{self._job.person}/{sensor}"][name.split("/", 2)[2]] = current[key]
+        if current != known:
+            write_json(memo, current)
+        found: dict[str, Export] = {}
+        for folder, apps in sensors.items():
+            if files := belonging(apps):
+                tables = frozenset(f"{folder}/{path}" for path in files if apps[path])
+                export = Export(raw / folder, files, min(tables, default=f"{folder}/{files[0]}"), tables)
+                found |= {f"{folder}/{path}": export for path in files}
+        return found
+
+    def _beside(self, name: str) -> list[Any]:
+        if export := self._exports.get(name):
+            folder = "/".join(name.split("/")[:2])
+            return (
+                [self._files[f"{folder}/{path}"] for path in export.files] if name == export.first else [export.first]
+            )
         parent, own = posixpath.split(name)
         found = (self._files.get(f"{parent}/{other}") for other in companions(own))
         return [file.md5 if file else None for file in found]

@@ -50,7 +50,9 @@ def validate_files(clean: Clean, refusals: Mapping[str, str], timezone: str) -> 
     for source in sources:
         refusal = source.error or refusals.get(source.file) or far.get(source.file)
         own = source.streams.get(source.sensor) or next(iter(source.streams.values()), None)
-        remarks = [*source.repairs, *(files.cautions(own.kind, own.quality) if own else ["it holds no signal"])]
+        # A file that is read with the rest of its export has no format of its own, and a warning that says so.
+        empty = source.warnings if source.warnings and not source.format else ["it holds no signal"]
+        remarks = [*source.repairs, *(files.cautions(own.kind, own.quality) if own else empty)]
         remarks += filter(None, [notes.get(source.key)])
         if own and own.pieces:
             first = seen.setdefault((source.sensor, source.md5, own.start), source.file)

@@ -29,13 +29,13 @@ def test_apple_health_cut_off_keeps_the_records_before(save):
 def test_fitbits_archive(save):
     read = Read(save("takeout.zip", zipped(samples.FITBIT)), "daily", "America/Chicago")
     assert set(read.rows.time) == {instant("2026-03-14T00:00-05:00")}
-    assert as_lists(read.rows) == {"spo2": [96], "resting_hr": [57.5], "sleep_minutes": [430]}
+    assert as_lists(read.rows) == {"spo2": [96], "resting_hr": [57.5], "sleep_minutes": [400]}
     assert as_lists(read.kinds["epochs"]) == {"heart_rate": [62], "steps": [10, 20]}
     assert read.kinds["epochs"].time.min() == instant("2026-03-14T13:01Z")
 
 
-def test_fitbits_website_keeps_a_nap_beside_the_night(save):
-    assert as_lists(Read(save("a.csv", samples.FITBIT_WEBSITE)).rows) == {"steps": [8833], "sleep_minutes": [420, 35]}
+def test_fitbits_website_keeps_a_nap_out_of_the_night(save):
+    assert as_lists(Read(save("a.csv", samples.FITBIT_WEBSITE)).rows) == {"steps": [8833], "sleep_minutes": [420]}
 
 
 def test_fitabases_wide_rows_become_one_persons_minutes(public_data, save):

@@ -4,19 +4,24 @@ import re
 from array import array
 from collections import defaultdict
 from collections.abc import Iterator
+from contextlib import suppress
 from datetime import datetime
+from functools import lru_cache
 from xml.parsers import expat
 
 import numpy as np
 import pandas as pd
 
-from daywell.core.clock import HOUR, MINUTE, SECOND, timestamps
+from daywell.core.catalogue import BUILT_IN
+from daywell.core.clock import HOUR, MINUTE, SECOND
 from daywell.core.errors import UnreadableFileError
-from daywell.core.recording import Recording
 from daywell.ingest.readers import limits
-from daywell.ingest.readers.exports.measures import daily_recording, epochs_recording
+from daywell.ingest.readers.exports.measures import Series, wall_times
+from daywell.ingest.readers.exports.nights import nights
 from daywell.ingest.readers.files import File, blocks
 from daywell.ingest.readers.request import Notes, ReadOptions
+from daywell.ingest.readers.tables.quantities import spelt
+from daywell.ingest.readers.times import DAY, EARLIEST, LATEST
 
 _QUANTITY = "HKQuantityTypeIdentifier"
 _TYPES = {
@@ -27,9 +32,18 @@ _TYPES = {
     f"{_QUANTITY}RespiratoryRate": "breathing_rate",
     f"{_QUANTITY}OxygenSaturation": "spo2",
     f"{_QUANTITY}AppleSleepingWristTemperature": "skin_temperature",
+    f"{_QUANTITY}BloodPressureSystolic": "systolic_pressure",
+    f"{_QUANTITY}BloodPressureDiastolic": "diastolic_pressure",
+    f"{_QUANTITY}BodyTemperature": "body_temperature",
+    f"{_QUANTITY}BodyMass": "body_weight",
+    f"{_QUANTITY}BloodGlucose": "glucose",
     "HKCategoryTypeIdentifierSleepAnalysis": "sleep_minutes",
 }
-_NIGHTLY = ("breathing_rate", "skin_temperature", "sleep_minutes")
+_NIGHTLY = ("breathing_rate", "skin_temperature")
+_SLEEP = {"Asleep": "sleep_minutes", "InBed": "minutes_in_bed"}
+_ROOT, _RECORD = b"<HealthData", b"<Record "
+_CONTROL = bytes(set(range(32)) - set(b"\t\n\r"))
+"""Names of devices and apps can hold them, though XML forbids it."""
 _EVENING = 6 * HOUR
 """What ends this close to midnight belongs to the coming night, and so to the next day."""
 
@@ -38,36 +52,46 @@ def recognises(file: File) -> bool:
     return file.head_text.lstrip().startswith("<") and bool(re.search("(<|DOCTYPE )HealthData", file.head_text))
 
 
-def read(file: File, options: ReadOptions, notes: Notes) -> Iterator[Recording]:
-    notes.format = "apple_health"
-    daily, epochs = {}, {}
+def series_of(file: File, options: ReadOptions, notes: Notes) -> Iterator[Series]:
+    records, zone = _Records(notes), options.timezone
+    records.parse(file)
+    exported = int(wall_times(np.array([records.exported]), zone)[0]) // DAY * DAY if records.exported else None
 
-    def days(time: pd.Series) -> pd.DatetimeIndex:
-        return timestamps(time.to_numpy()).tz_convert(options.timezone).tz_localize(None).normalize()
+    def days(time: pd.Series) -> np.ndarray:
+        return wall_times(time.to_numpy(), zone) // DAY * DAY
 
-    for name, rows in _Records(notes).of(file).items():
+    for name, rows in records.frames():
+        found = {}
         if name == "heart_rate":
-            epochs[name] = rows.value.groupby(rows.start // MINUTE * MINUTE).mean()
+            found["epochs"] = rows.value.groupby(rows.start // MINUTE * MINUTE).mean()
         elif name == "steps":
             rows = _from_one_source(rows.drop_duplicates())
-            epochs[name] = rows.value.groupby(rows.start // MINUTE * MINUTE).sum()
-            daily[name] = rows.value.groupby(days(rows.start)).sum()
-            notes.warn("where phone and watch both count steps, each hour takes the one that counted more")
-        elif name == "sleep_minutes":
+            found["epochs"] = rows.value.groupby(rows.start // MINUTE * MINUTE).sum()
+            totals = rows.value.groupby(days(rows.start)).sum()
+            found["daily"] = totals[totals > 0]
+            notes.warn("where phone and watch both count steps, each walk takes the one that counted more")
+        elif name in _SLEEP.values():
             rows = rows.sort_values("start")  # Phone, watch and apps may each record the same sleep.
-            unseen = rows.end - np.maximum(rows.start, rows.end.cummax().shift(fill_value=0))
-            daily[name] = (unseen.clip(lower=0) / MINUTE).groupby(days(rows.end + _EVENING)).sum()
+            start = np.maximum(rows.start, rows.end.cummax().shift(fill_value=0))
+            unseen = pd.DataFrame({"start": start, "end": rows.end, name: (rows.end - start) / MINUTE})
+            found["daily"] = nights(unseen[unseen[name] > 0], zone)[name]
+        elif BUILT_IN.describe(name).spot:
+            found["daily"] = rows.value.groupby(wall_times(rows.start.to_numpy(), zone)).last()
         else:
             when = rows.end + _EVENING if name in _NIGHTLY else rows.start + (rows.end - rows.start) // 2
-            daily[name] = rows.value.groupby(days(when)).mean()
-    yield daily_recording(daily, options.timezone)
-    yield epochs_recording(epochs)
+            found["daily"] = rows.value.groupby(days(when)).mean()
+        for kind, values in found.items():
+            if len(values):
+                yield Series("apple_health", kind, name, values, whole_history=True, exported=exported)
 
 
 def _from_one_source(steps: pd.DataFrame) -> pd.DataFrame:
-    hour = (steps.start // HOUR).rename("hour")
-    totals = steps.value.groupby([hour, steps.source]).sum().reset_index().sort_values("value", kind="stable")
-    return steps[steps.source == hour.map(totals.groupby("hour").source.last())]
+    """A walk is a run of records that overlap."""
+    steps = steps.sort_values("start", kind="stable")
+    reach = np.maximum(steps.end, steps.start + 1).cummax().shift(fill_value=0)
+    walk = (steps.start >= reach).cumsum().rename("walk")
+    totals = steps.value.groupby([walk, steps.source]).sum().reset_index().sort_values("value", kind="stable")
+    return steps[steps.source == walk.map(totals.groupby("walk").source.last())]
 
 
 class _Records:
@@ -75,44 +99,57 @@ class _Records:
         self._notes = notes
         self._numbers: dict[str, array[float]] = defaultdict(lambda: array("d"))
         self._sources: dict[str, int] = {}
-        self._depth = self._unreadable = 0
+        self._depth = self._unreadable = self.exported = 0
 
-    def of(self, file: File) -> dict[str, pd.DataFrame]:
-        """``start, end, value, source`` for each measure."""
-        self._parse(file)
-        self._notes.tally("dropped {} records without a readable time and value", self._unreadable)
-        frames = {}
-        for name, numbers in self._numbers.items():
-            rows = pd.DataFrame(np.frombuffer(numbers).reshape(-1, 4), columns=["start", "end", "value", "source"])
-            frames[name] = rows.assign(
-                start=rows.start.astype(np.int64) * SECOND, end=rows.end.astype(np.int64) * SECOND
-            )
-        return frames
+    def frames(self) -> Iterator[tuple[str, pd.DataFrame]]:
+        """``start, end, value, source`` for each measure. Time in bed counts only for want of sleep."""
+        if "sleep_minutes" in self._numbers:
+            self._numbers.pop("minutes_in_bed", None)
+        for name in list(self._numbers):
+            numbers = np.frombuffer(self._numbers.pop(name)).reshape(-1, 4)
+            start, end = (numbers[:, place].astype(np.int64) * SECOND for place in (0, 1))
+            columns = {"start": start, "end": end, "value": numbers[:, 2], "source": numbers[:, 3]}
+            yield name, pd.DataFrame(columns, copy=False)
 
-    def _parse(self, file: File) -> None:
-        """The parser never sees the document type: some versions of iOS write a faulty one, and entities live there."""
-        parser = expat.ParserCreate("utf-8")
-        parser.StartElementHandler, parser.EndElementHandler = self._open, self._close
-        fed = 0
+    def parse(self, file: File) -> None:
+        """The parser never sees the document type: some versions of iOS write a faulty one, and entities live there.
+
+        After damage, a new parser takes up at the next record.
+        """
+        parser: expat.XMLParserType | None = None
+        fed, damage, rest = 0, "", None
         with file.open() as stream:
-            try:
-                for block in blocks(stream, limits.LINE_BYTES):
-                    if not fed:
-                        prolog, root, rest = block.partition(b"<HealthData")
-                        if b"<!ENTITY" in prolog or not root:
-                            raise UnreadableFileError(
-                                "it declares XML entities, which are never expanded, or is not as the Health app wrote "
-                                "it. Export it again."
-                            )
-                        block = root + rest
-                    parser.Parse(block, False)
+            for block in blocks(stream, limits.LINE_BYTES):
+                block = block.translate(None, _CONTROL)
+                if rest is None:
+                    block, parser = _from_root(block), self._parser()
+                block, rest = (rest or b"") + block, b""
+                while block:
+                    if parser is None:
+                        if (place := block.find(_RECORD)) < 0:
+                            rest = block[-len(_RECORD) :]
+                            break
+                        block, parser, fed = _ROOT + b">" + block[place:], self._parser(), 0
+                    try:
+                        parser.Parse(block, False)
+                    except expat.ExpatError as error:
+                        self._notes.tally("skipped {} damaged places in its XML", 1)
+                        block, parser, damage = block[max(parser.ErrorByteIndex - fed, 0) :], None, str(error)
+                        continue
                     if (fed := fed + len(block)) - parser.CurrentByteIndex > 3 * limits.LINE_BYTES:
                         raise limits.long_line()
-                parser.Parse(b"", True)
-            except expat.ExpatError as error:
-                if not self._numbers:
-                    raise UnreadableFileError(f"its XML is damaged ({error}). Export it again.") from error
-                self._notes.repair(f"its XML is damaged or cut off ({error}), and only the records before are read")
+                    break
+        if parser is not None and self._depth:
+            damage = damage or "it is cut off"
+            self._notes.repair("its XML is cut off, and only the records before are read")
+        if damage and not self._numbers:
+            raise UnreadableFileError(f"its XML is damaged ({damage}). Export it again.")
+        self._notes.tally("dropped {} records without a readable time and value", self._unreadable)
+
+    def _parser(self) -> expat.XMLParserType:
+        parser, self._depth = expat.ParserCreate("utf-8"), 0
+        parser.StartElementHandler, parser.EndElementHandler = self._open, self._close
+        return parser
 
     def _close(self, _: str) -> None:
         self._depth -= 1
@@ -121,29 +158,58 @@ class _Records:
         self._depth += 1
         if self._depth > limits.DOCUMENT_NESTING:
             raise limits.exceeded("the nesting of its XML", f"{limits.DOCUMENT_NESTING} levels", "Export it again.")
+        if tag == "ExportDate":
+            with suppress(ValueError):
+                self.exported = int(min(max(_seconds(fields.get("value", "")), 0), 7e9)) * SECOND
         if tag != "Record" or self._depth != 2 or not (name := _TYPES.get(fields.get("type", ""))):
             return
-        if name == "sleep_minutes" and "Asleep" not in fields.get("value", ""):
+        if name == "sleep_minutes" and not (name := _sleep_state(fields.get("value", ""))):
             return
         try:
             start, end = _seconds(fields["startDate"]), _seconds(fields.get("endDate") or fields["startDate"])
-            value = 0.0 if name == "sleep_minutes" else float(fields["value"])
-            if not (0 < start <= end < 7e9 and abs(value) < 1e9):
+            value = (
+                0.0 if name in _SLEEP.values() else float((fields.get("average") or fields["value"]).replace(",", "."))
+            )
+            if not (EARLIEST <= start * SECOND <= end * SECOND < LATEST and abs(value) < 1e9):
                 raise ValueError
         except (KeyError, ValueError):
             self._unreadable += 1
             return
         if name == "spo2" and value <= 1:
             value *= 100
-        elif fields.get("unit") == "degF":
-            value = (value - 32) / 1.8
-        source = self._sources.setdefault(fields.get("sourceName", ""), len(self._sources))
+        elif conversion := _conversion(name, fields.get("unit", "")):
+            value = value * conversion[0] + conversion[1]
+        source = self._sources.setdefault(fields.get("sourceName") or fields.get("source", ""), len(self._sources))
         self._numbers[name].extend((start, end, value, source))
 
 
+def _from_root(block: bytes) -> bytes:
+    prolog, root, rest = block.partition(_ROOT)
+    if b"<!ENTITY" in prolog or not root:
+        raise UnreadableFileError(
+            "it declares XML entities, which are never expanded, or is not as the Health app wrote it. Export it again."
+        )
+    return root + rest
+
+
+@lru_cache(maxsize=256)
+def _conversion(measure: str, unit: str) -> tuple[float, float] | None:
+    """Glucose has its molar mass in its unit: ``mmol<180.16>/L``."""
+    if unit == "count/s":
+        return 60, 0
+    return BUILT_IN.describe(measure).all_conversions.get(spelt(re.sub("<.*>", "", unit[:60])))
+
+
+def _sleep_state(value: str) -> str:
+    """The first versions wrote the state's number."""
+    state = {"0": "InBed", "1": "Asleep"}.get(value, value)
+    return next((name for word, name in _SLEEP.items() if word in state), "")
+
+
 def _seconds(text: str) -> float:
-    """From ``2026-03-01 08:00:00 +0100``."""
-    moment = datetime.fromisoformat(text[:19] + text[19:].lstrip())
+    """From ``2026-03-01 08:00:00 +0100``, or ``20140301080000+0100``."""
+    compact = text[:14].isdigit()
+    moment = datetime.fromisoformat(f"{text[:8]}T{text[8:]}" if compact else text[:19] + text[19:].lstrip())
     if moment.tzinfo is None:
         raise ValueError
     return moment.timestamp()

@@ -1,22 +1,17 @@
-"""Fitbit's data as CSV: from Fitabase, from Fitbit's account archive, and from its website."""
+"""Fitbit's data as Fitabase exports it."""
 
-import csv
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
-import pandas as pd
 
 from daywell.core.clock import MINUTE
-from daywell.core.errors import UnreadableFileError
 from daywell.core.recording import Recording
-from daywell.ingest.readers.exports.measures import daily_recording
 from daywell.ingest.readers.files import File
 from daywell.ingest.readers.minutes import Minutes
 from daywell.ingest.readers.request import Notes, ReadOptions
 from daywell.ingest.readers.tables.reading import read_table
-from daywell.ingest.readers.tables.table import Table, padded, text_batch
 from daywell.ingest.readers.tables.text import text_table
 
 
@@ -24,7 +19,6 @@ from daywell.ingest.readers.tables.text import text_table
 class Shape:
     """A table that is known by having these columns."""
 
-    format: str
     kind: str
     columns: dict[str, str]
     others: tuple[str, ...] = ()
@@ -33,24 +27,15 @@ class Shape:
 
 
 _SHAPES = (
-    Shape("fitabase", "daily", {"ActivityDate": "date", "TotalSteps": "steps"}, keeps_all=True),
-    Shape("fitabase", "daily", {"ActivityDay": "date", "StepTotal": "steps"}),
-    Shape("fitabase", "daily", {"SleepDay": "date", "TotalMinutesAsleep": "sleep_minutes"}, keeps_all=True),
-    Shape("fitabase", "epochs", {"ActivityHour": "time"}, ("Steps00", "Steps59"), keeps_all=True),
-    Shape("fitabase", "epochs", {"ActivityHour": "time", "StepTotal": "steps"}),
-    Shape("fitabase", "epochs", {"ActivityMinute": "time", "Steps": "steps"}),
-    Shape("fitabase", "epochs", {"date": "time", "value": "asleep"}, ("logId",)),
-    Shape("fitabase", "epochs", {"Time": "time", "Value": "heart_rate"}, ("Id",)),
-    Shape("fitbit_csv", "daily", {"timestamp": "date", "rmssd": "hrv_rmssd", "nremhr": "resting_hr"}, ("entropy",)),
-    Shape("fitbit_csv", "daily", {"timestamp": "date", "daily_respiratory_rate": "breathing_rate"}),
-    Shape("fitbit_csv", "daily", {"timestamp": "date", "average_value": "spo2"}, ("lower_bound", "upper_bound")),
-    Shape("fitbit_csv", "daily", {"sleep_end": "date", "nightly_temperature": "skin_temperature"}),
+    Shape("daily", {"ActivityDate": "date", "TotalSteps": "steps"}, keeps_all=True),
+    Shape("daily", {"ActivityDay": "date", "StepTotal": "steps"}),
+    Shape("daily", {"SleepDay": "date", "TotalMinutesAsleep": "sleep_minutes"}, keeps_all=True),
+    Shape("epochs", {"ActivityHour": "time"}, ("Steps00", "Steps59"), keeps_all=True),
+    Shape("epochs", {"ActivityHour": "time", "StepTotal": "steps"}),
+    Shape("epochs", {"ActivityMinute": "time", "Steps": "steps"}),
+    Shape("epochs", {"date": "time", "value": "asleep"}, ("logId",)),
+    Shape("epochs", {"Time": "time", "Value": "heart_rate"}, ("Id",)),
 )
-_SECTION = re.compile(r'^(Body|Foods|Activities|Sleep),*\n(?=Date,|Start Time,|"Date",)', re.MULTILINE)
-_SECTION_COLUMNS = {
-    "Activities": {"Steps": "steps"},
-    "Sleep": {"End Time": "date", "Minutes Asleep": "sleep_minutes"},
-}
 
 
 def shape_of(header: list[str], first_row: str) -> Shape | None:
@@ -69,15 +54,12 @@ def _shape(file: File) -> Shape | None:
 
 
 def recognises(file: File) -> bool:
-    return bool(_SECTION.match(file.head_text) or _shape(file))
+    return _shape(file) is not None
 
 
 def read(file: File, options: ReadOptions, notes: Notes) -> Iterator[Recording]:
-    if (shape := _shape(file)) is None:
-        notes.format = "fitbit_csv"
-        yield from _read_sections(file, options, notes)
-        return
-    notes.format = shape.format
+    shape, notes.format = _shape(file), "fitabase"
+    assert shape is not None
     table = text_table(file, notes, renamed=list(shape.columns))
     if not shape.keeps_all:
         kept = {*shape.columns, *options.columns, "Id"}
@@ -95,29 +77,6 @@ def read(file: File, options: ReadOptions, notes: Notes) -> Iterator[Recording]:
             minutes.add(chunk.time, asleep=(chunk.channels["asleep"] == 1).astype(float))
         elif "heart_rate" in chunk.channels:
             minutes.add(chunk.time, heart_rate=chunk.channels["heart_rate"])
-        elif shape.format == "fitbit_csv":  # Zero stands for nothing measured.
-            yield replace(chunk, channels={name: np.where(v == 0, np.nan, v) for name, v in chunk.channels.items()})
         else:
             yield chunk
     yield from minutes.means()
-
-
-def _read_sections(file: File, options: ReadOptions, notes: Notes) -> Iterator[Recording]:
-    """The website's export: several tables under one another, each below its title. A day can have several sleeps."""
-    _, *parts = _SECTION.split("\n".join(file.whole_text().splitlines()))
-    measures: dict[str, pd.Series] = {}
-    for title, text in zip(parts[::2], parts[1::2], strict=True):
-        try:
-            header, *rows = csv.reader(text.partition("\n\n")[0].split("\n"))
-        except csv.Error as error:
-            raise UnreadableFileError(f"its section {title} is damaged ({error}). Export it again.") from error
-        if title in _SECTION_COLUMNS and (rows := padded(rows, len(header))):
-            names = [name if name in ("Date", *_SECTION_COLUMNS[title]) else "" for name in header]
-            table = Table("csv", names, rows[:50], lambda wanted, rows=rows: iter([text_batch(rows, wanted)]))  # type: ignore[misc]
-            own = replace(options, kind="daily", timezone="UTC", columns=_SECTION_COLUMNS[title])
-            for chunk in read_table(table, file.name, own, notes):
-                for name, values in chunk.channels.items():
-                    measures[name] = (
-                        pd.Series(values, chunk.time.view("datetime64[ns]")).groupby(level=0).sum(min_count=1)
-                    )
-    yield daily_recording(measures, options.timezone)

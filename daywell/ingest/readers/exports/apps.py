@@ -1,0 +1,333 @@
+"""The exports of apps, as data. ``layout`` says what each field means."""
+
+from daywell.ingest.readers.exports.layout import App, Column, Layout
+
+_FITBIT_SOURCE = "data source"
+_FITBIT_SLEEP = {"sleep_minutes": "minutesAsleep", "minutes_in_bed": "timeInBed"}
+
+FITBIT = App(
+    "fitbit",
+    (
+        # The archive's JSON. Only a file's name says what its values count.
+        Layout(
+            "sleeps",
+            "endTime|dateOfSleep",
+            _FITBIT_SLEEP,
+            ("dateOfSleep",),
+            start="startTime",
+            skip={"mainSleep|isMainSleep": "false"},
+        ),
+        Layout("moments", "dateTime", {"steps": "value"}, named=r"/steps[^/]*json", utc=True, date_order="month_first"),
+        Layout("moments", "dateTime", {"heart_rate": "value.bpm"}, ("value.bpm",), utc=True, date_order="month_first"),
+        # The archive's older CSV.
+        Layout("days", "timestamp", {"hrv_rmssd": "rmssd", "resting_hr": "nremhr"}, ("nremhr", "entropy")),
+        Layout("days", "timestamp", {"breathing_rate": "daily_respiratory_rate"}, ("daily_respiratory_rate",)),
+        Layout("days", "timestamp", {"spo2": "average_value"}, ("lower_bound", "upper_bound")),
+        Layout(
+            "sleeps",
+            "sleep_end",
+            {"skin_temperature": "nightly_temperature"},
+            ("nightly_temperature",),
+            start="sleep_start",
+        ),
+        # Its newer CSV, in the folders named GoogleData.
+        Layout(
+            "sleeps",
+            "sleep_end",
+            {"sleep_minutes": "minutes_asleep", "minutes_in_bed": "minutes_in_sleep_period"},
+            ("minutes_in_sleep_period",),
+            start="sleep_start",
+            utc=True,
+        ),
+        Layout("moments", "timestamp", {"steps": "steps"}, (_FITBIT_SOURCE,), r"/steps_\d{4}", source=_FITBIT_SOURCE),
+        Layout("moments", "timestamp", {"steps": "steps"}, named=r"GoogleData/steps_\d{4}"),
+        Layout(
+            "moments", "timestamp", {"heart_rate": "beats per minute"}, named=r"/heart_rate_\d", source=_FITBIT_SOURCE
+        ),
+        Layout(
+            "days",
+            "timestamp",
+            {
+                "hrv_rmssd": "average heart rate variability milliseconds",
+                "resting_hr": "non rem heart rate beats per minute",
+            },
+            ("average heart rate variability milliseconds",),
+        ),
+        Layout("days", "timestamp", {"spo2": "average percentage"}, ("lower bound percentage",)),
+        Layout(
+            "days", "timestamp", {"breathing_rate": "breaths per minute"}, named="/daily_resp", source=_FITBIT_SOURCE
+        ),
+        Layout(
+            "days", "timestamp", {"skin_temperature": "nightly temperature celsius"}, ("nightly temperature celsius",)
+        ),
+        # Fitbit's own resting rate is smoothed over days, and lies well above the night's.
+        Layout(
+            "days",
+            "dateTime",
+            {"resting_hr": "value.value"},
+            ("value.value",),
+            "/resting_heart_rate",
+            date_order="month_first",
+            stand_in=True,
+        ),
+        Layout(
+            "days",
+            "timestamp",
+            {"resting_hr": "beats per minute"},
+            named="/daily_resting_heart_rate",
+            source=_FITBIT_SOURCE,
+            stand_in=True,
+        ),
+        # The website's CSV, which has several tables under one another.
+        Layout(
+            "days",
+            "Date|Datum|Fecha|Data",
+            {"steps": "Steps|Schritte|Pasos|Pas|Stappen|Passi"},
+            ("Calories Burned|Verbrannte Kalorien|Calorías quemadas|Calories brûlées|Verbrande calorieën",),
+            named="#",
+        ),
+        Layout(
+            "sleeps",
+            "End Time|Endzeit|Hora de finalización|Heure de fin|Eindtijd",
+            {
+                "sleep_minutes": "Minutes Asleep|Schlafminuten|Minutos dormido|Minutes de sommeil|Minuten geslapen",
+                "minutes_in_bed": "Time in Bed|Zeit im Bett|Tiempo en la cama|Temps passé au lit|Tijd in bed",
+            },
+            ("End Time|Endzeit|Hora de finalización|Heure de fin|Eindtijd",),
+            named="#",
+            start="Start Time|Startzeit|Hora de inicio|Heure de début|Begintijd",
+        ),
+        Layout("days", "Date", _FITBIT_SLEEP, ("Minutes Awake",), named="#"),
+    ),
+    json=r'/(steps|heart_rate|resting_heart_rate|sleep)-\d{4}-\d\d-\d\d[^/\n]*\n|"dateOfSleep"'
+    r'|"dateTime"[^}]{0,80}"bpm"|/(steps|resting_heart_rate)[^/\n]*\n[^}]{0,80}"dateTime"',
+    own=r"(^|/)(Takeout/(Fitbit|Google Health)|MyFitbitData|Global Export Data|[^/]*_GoogleData)/",
+    beside=r"-\d{4}-\d\d-\d\d\.json$| - \d{4}-\d\d[^/]*\.csv$|sleep_score\.csv$|(?i:readme[^/]*\.txt$)"
+    r"|(^|/)(Takeout|Fitbit|Sleep|Stress[^/]*|Physical Activity|Personal & Account|Your Profile|Other)/",
+    fills_folder=True,
+    exported=r"fitbit_export_(\d{8})",
+)
+
+_WHOOP_CYCLE = "Cycle start time,Cycle end time,Cycle timezone"
+_WHOOP_SLEEP = (
+    "Sleep onset,Wake onset,Sleep performance,Respiratory rate (rpm),Asleep duration (min),In bed duration (min),"
+    "Light,Deep,REM,Awake,Need,Debt,Sleep efficiency %"
+)
+_WHOOP_ROW = r"\n[-\d :]{19},[-\d :]*,UTC(Z|[-+][\d:]+),"
+
+WHOOP = App(
+    "whoop",
+    (
+        Layout(
+            "sleeps",
+            "Wake onset",
+            {
+                "sleep_minutes": "Asleep duration (min)",
+                "minutes_in_bed": "In bed duration (min)",
+                "sleep_efficiency": "Sleep efficiency %",
+                "breathing_rate": "Respiratory rate (rpm)",
+                "resting_hr": "Resting heart rate (bpm)",
+                "hrv_rmssd": "Heart rate variability (ms)",
+                "skin_temperature": "Skin temp (celsius)",
+                "spo2": "Blood oxygen %",
+            },
+            ("Cycle start time",),
+            start="Sleep onset",
+            offset="Cycle timezone",
+            skip={"Nap": "true"},
+        ),
+        Layout("days", "Cycle start time", {}, ("Cycle timezone",)),  # Workouts and the journal.
+    ),
+    translated={
+        rf"^([^,\n]*,){{25}}[^,\n]*{_WHOOP_ROW}[\d.]*,": f"{_WHOOP_CYCLE},Recovery,Resting heart rate (bpm),"
+        f"Heart rate variability (ms),Skin temp (celsius),Blood oxygen %,Strain,Energy,Max,Average,{_WHOOP_SLEEP}",
+        rf"^([^,\n]*,){{17}}[^,\n]*{_WHOOP_ROW}([^,]*,){{2}}([\d.]*,){{12}}(true|false)": f"{_WHOOP_CYCLE},"
+        f"{_WHOOP_SLEEP},Consistency,Nap",
+        _WHOOP_ROW: _WHOOP_CYCLE,
+    },
+)
+
+_OURA_DAY = "day|summary_date|date"
+_OURA_DEVIATION = "temperature_deviation|Temperature Deviation (°C)|temperature_delta"
+
+OURA = App(
+    "oura",
+    (
+        Layout(
+            "sleeps",
+            "bedtime_end",
+            {
+                "sleep_minutes": Column("total_sleep_duration|Total Sleep Time|total", "s"),
+                "minutes_in_bed": Column("time_in_bed|Total Bedtime|duration", "s"),
+                "sleep_efficiency": "efficiency|Sleep Efficiency",
+                "resting_hr": "average_heart_rate|Average Resting Heart Rate|hr_average",
+                "hrv_rmssd": "average_hrv|rmssd",
+                "breathing_rate": "average_breath|Respiratory Rate|breath_average",
+                "skin_temperature": Column(f"{_OURA_DEVIATION}|readiness.temperature_deviation", signed=True),
+            },
+            ("bedtime_start", "average_hrv|rmssd|hr_average|Average Resting Heart Rate|restless_periods"),
+            start="bedtime_start",
+            skip={"type": "deleted|rest|late_nap"},
+        ),
+        Layout("days", _OURA_DAY, {"steps": "steps"}, ("equivalent_walking_distance|daily_movement|Activity Burn",)),
+        Layout(
+            "days",
+            "day",
+            {"skin_temperature": Column(_OURA_DEVIATION, signed=True)},
+            ("temperature_trend_deviation",),
+        ),
+        Layout("days", "day", {"spo2": "spo2_percentage.average|spo2_percentage"}, ("id",)),
+    ),
+    json=r'(?i:/oura[^/\n]*\n)|"(summary_date|bedtime_end|class_5_min|average_breath|temperature_trend_deviation)"',
+    beside=r"(?i)(^|/)(oura_[^/]*|daily(sleep|stress|resilience|cardiovascularage|activity|readiness|spo2)|heartrate"
+    r"|daytimestress|temperature|sleeptime|workout|session|(enhanced)?tag|ring[a-z]+|vo2max|rawlocation)\.(csv|json)$"
+    r"|(^|/)(App Data|Subscriptions)/",
+    exported=r"oura_(\d{4}-\d\d-\d\d)T",
+)
+
+_SAMSUNG_SLEEP = "com.samsung.health.sleep."
+_SAMSUNG_HEART = "com.samsung.health.heart_rate."
+
+SAMSUNG = App(
+    "samsung_health",
+    (
+        Layout("days", "day_time", {"steps": "count"}, ("source_type",), source="source_type", merged_source="-2"),
+        Layout("days", "day_time", {"steps": "step_count"}, ("walk_step_count",), source="deviceuuid"),
+        Layout(
+            "sleeps",
+            f"{_SAMSUNG_SLEEP}end_time",
+            {"sleep_minutes": "sleep_duration", "sleep_efficiency": "efficiency"},
+            (f"{_SAMSUNG_SLEEP}start_time",),
+            start=f"{_SAMSUNG_SLEEP}start_time",
+            utc=True,
+            span_as="minutes_in_bed",
+        ),
+        Layout(
+            "moments",
+            f"{_SAMSUNG_HEART}start_time",
+            {"heart_rate": f"{_SAMSUNG_HEART}heart_rate"},
+            (f"{_SAMSUNG_HEART}start_time",),
+            utc=True,
+        ),
+        Layout("days", "datauuid", {}, ("deviceuuid",)),  # Its other tables, under any name.
+    ),
+    own=r"(^|/)com\.samsung\.s?health\.",
+    fills_folder=True,
+    exported=r"\.(\d{8})\d{4,6}\.csv",
+)
+
+_FIT_MARKS = (
+    "Heart Points|Move Minutes count|Low latitude (deg)|Inactive duration (ms)|Walking duration (ms)|Kardiopunkte"
+    "|Points cardio|Puntos Cardio|Hartpunten|Punti cardio|Pontos cardio"
+)
+_FIT_STEPS = "Step count|Schrittzahl|Nombre de pas|Recuento de pasos|Aantal stappen|Numero di passi|Contagem de passos"
+
+GOOGLE_FIT = App(
+    "google_fit",
+    (
+        Layout("days", "Date|Datum|Fecha|Data", {"steps": _FIT_STEPS}, (_FIT_MARKS,)),
+        Layout("days", "Start time", {}, (_FIT_MARKS,)),  # A file for each day repeats it by the quarter hour.
+    ),
+    own=r"(^|/)Takeout/(Google )?Fit/",
+    beside=r"(^|/)(Takeout|All Data|All Sessions|Activities)/",
+    exported=r"takeout-(\d{8})T",
+    fills_folder=True,
+)
+
+GARMIN = App(
+    "garmin_connect",
+    (
+        Layout(
+            "days",
+            "Date",
+            {
+                "sleep_minutes": "Duration|Dauer|Durée|Duración|Duur|Durata",
+                "resting_hr": "Resting Heart Rate|Ruheherzfrequenz|Herzfrequenz in Ruhe|Fréquence cardiaque au repos"
+                "|Frecuencia cardiaca en reposo|Hartslag in rust|Frequenza cardiaca a riposo",
+                "spo2": "Pulse Ox|Pulsoximeter|Oxymètre de pouls|Pulsioximetría",
+                "breathing_rate": "Respiration|Atmung|Respiración|Ademhaling|Respirazione",
+            },
+            ("Body Battery|Body Battery Charge", "Score|Punktzahl|Ergebnis|Puntuación|Punteggio"),
+        ),
+        Layout("days", "Date", {"hrv_rmssd": "Overnight HRV"}, ("Baseline", "7d Avg")),
+        Layout("days", "Date", {"steps": "Actual"}, ("Goal",), named="(?i)/steps"),
+        # The account's archive.
+        Layout(
+            "sleeps",
+            "sleepEndTimestampGMT",
+            {
+                "sleep_minutes": Column("lightSleepSeconds + deepSleepSeconds + remSleepSeconds", "s"),
+                "breathing_rate": "averageRespiration",
+                "spo2": "spo2SleepSummary.averageSPO2",
+            },
+            ("sleepStartTimestampGMT",),
+            start="sleepStartTimestampGMT",
+            utc=True,
+        ),
+        Layout(
+            "days",
+            "calendarDate",
+            {"steps": "totalSteps", "resting_hr": "currentDayRestingHeartRate"},
+            ("wellnessStartTimeGmt",),
+        ),
+    ),
+    json=r'/UDSFile_[^/\n]*\n|"sleepStartTimestampGMT"',
+    own=r"(^|/)DI_CONNECT/",
+    fills_folder=True,
+    # The first column is headed by the report's title, or by nothing.
+    translated={r"^([^,\n]*,){2,3}Body Battery": "Date", r"^,Actual,Goal": "Date"},
+)
+
+ZEPP = App(
+    "zepp",
+    (
+        Layout("days", "date", {"steps": "steps"}, ("runDistance",)),
+        Layout(
+            "sleeps",
+            "stop",
+            {"sleep_minutes": "shallowSleepTime + deepSleepTime + REMTime"},
+            ("shallowSleepTime",),
+            start="start",
+            utc=True,
+            free_tail=True,
+        ),
+        Layout("moments", "date time", {"steps": "steps"}, named=r"/ACTIVITY_MINUTE_\d"),
+        Layout("moments", "date time", {"heart_rate": "heartRate"}, named=r"/HEARTRATE_AUTO_\d"),
+    ),
+    beside=r"(^|/)[A-Z_]+_\d{13}\.csv$",
+    translated={r"^date,time,(steps|heartRate)\n": "date time"},
+    exported=r"_(\d{13})\.csv",
+)
+
+WITHINGS = App(
+    "withings",
+    (
+        Layout(
+            "sleeps",
+            "to",
+            {"sleep_minutes": Column("light (s) + deep (s) + rem (s)", "s"), "resting_hr": "Average heart rate"},
+            ("from", "deep (s)"),
+            start="from",
+            span_as="minutes_in_bed",
+        ),
+        Layout("days", "date", {"steps": "value"}, named="/aggregates_steps"),
+    ),
+    own=r"(^|/)raw_(tracker|sleep-monitor|bed|hr|spo2|apple|location)_[^/]*\.csv$",
+    beside=r"(^|/)((raw|aggregates)_[^/]*|activities|account|user|devices|height|note|other|signal|manual_[^/]*"
+    r"|survey|pwv)\.csv$|(^|/)README\.txt$",
+    translated={
+        r"(?i)^[^,\n]+,[^,\n]+,([^,\n]+\(s\),){2}[^,\n]*(rem|paradox)[^,\n]*\(s\),[^,\n]+\(s\),.*\n\d": (
+            "from,to,light (s),deep (s),rem (s)"
+        )
+    },
+)
+
+APPLE = App(
+    "apple_health",
+    own=r"(^|/)apple_health_export/",
+    beside=r"(^|/)(export_cda\.xml$|(workout-routes|electrocardiograms|clinical-records)/)",
+    fills_folder=True,
+)
+"""Its one file is XML, which ``apple_health`` reads."""
+
+APPS = (FITBIT, WHOOP, OURA, SAMSUNG, GOOGLE_FIT, GARMIN, ZEPP, WITHINGS, APPLE)

@@ -1,0 +1,53 @@
+"""An app's sleeps as one night for each day."""
+
+import numpy as np
+import pandas as pd
+
+from daywell.core.clock import HOUR, MINUTE
+from daywell.ingest.readers.exports.measures import wall_times
+from daywell.ingest.readers.times import DAY
+
+_ADDED = ("sleep_minutes", "minutes_in_bed")
+_BREAK, _BREAK_AT_NIGHT = HOUR, 3 * HOUR
+_LONGEST_NAP = 3 * HOUR
+
+
+def nights(sleeps: pd.DataFrame, timezone: str) -> pd.DataFrame:
+    """The measures of each day's longest sleep, by the wall time of that day's midnight.
+
+    ``sleeps`` has the instants ``start`` and ``end``, and a column for each measure. Of two that overlap, the longer
+    counts. Those with a short break between them are one sleep, whose minutes add up. A nap is no night, even on a
+    day that has no other sleep.
+    """
+    measures = [name for name in sleeps if name not in ("start", "end")]
+    sleeps = _apart(sleeps.dropna(how="all", subset=measures))
+    if sleeps.empty:
+        return sleeps[measures]
+    start, end = sleeps.start.to_numpy(), sleeps.end.to_numpy()
+    woke = wall_times(end[:-1], timezone) % DAY
+    allowed = np.where((woke >= 21 * HOUR) | (woke < 5 * HOUR), _BREAK_AT_NIGHT, _BREAK)
+    length = sleeps.sleep_minutes.fillna(0) * MINUTE if "sleep_minutes" in sleeps else 0
+    sleeps = sleeps.assign(
+        whole=np.append(0, np.cumsum(start[1:] - end[:-1] > allowed)), length=np.maximum(end - start, length)
+    )
+    parts = sleeps.sort_values("length", kind="stable").groupby("whole")
+    joined = parts[measures].last().assign(start=parts.start.min(), end=parts.end.max(), length=parts.length.sum())
+    for name in set(_ADDED) & set(measures):
+        joined[name] = parts[name].sum(min_count=1)
+    began = wall_times(joined.start.to_numpy(), timezone) % DAY
+    joined = joined[(joined.length >= _LONGEST_NAP) | (began < 10 * HOUR) | (began >= 20 * HOUR)]
+    joined.index = pd.Index(wall_times(joined.end.to_numpy(), timezone) // DAY * DAY)
+    joined = joined.sort_values("length", kind="stable")
+    return joined[~joined.index.duplicated(keep="last")][measures].sort_index()
+
+
+def _apart(sleeps: pd.DataFrame) -> pd.DataFrame:
+    sleeps = sleeps.sort_values(["start", "end"], kind="stable")
+    start, end = sleeps.start.tolist(), sleeps.end.tolist()
+    kept: list[int] = []
+    for row in range(len(start)):
+        if not kept or (start[row] >= end[kept[-1]] and start[row] != start[kept[-1]]):
+            kept.append(row)
+        elif end[row] - start[row] >= end[kept[-1]] - start[kept[-1]]:
+            kept[-1] = row
+    return sleeps.iloc[kept]

@@ -1,0 +1,152 @@
+"""A table of an export, read as its layout says."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import reduce
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from daywell.core.clock import HOUR, MINUTE, SECOND
+from daywell.ingest.readers.clocks import readings
+from daywell.ingest.readers.exports.layout import App, Column, Layout, find
+from daywell.ingest.readers.exports.measures import Series, wall_times
+from daywell.ingest.readers.exports.nights import nights
+from daywell.ingest.readers.exports.records import Records
+from daywell.ingest.readers.request import Notes, ReadOptions
+from daywell.ingest.readers.tables.dates import Dates
+from daywell.ingest.readers.tables.stamps import NO_ZONE, split_stamps
+from daywell.ingest.readers.tables.values import Numbers, as_text, is_empty
+from daywell.ingest.readers.times import DAY, MISSING, plausible
+
+_DURATION = re.compile(
+    r"(?:(\d+) ?(?:h|hrs?|std|u)\.?)? ?(?:(\d+) ?(?:m|mins?)\.?)?|(\d\d?):(\d\d)(?::\d\d)?(?: ?hrs)?"
+)
+_AVERAGE = re.compile(r"\{.average.: *([\d.]*)\w*\}")
+_OFFSET = re.compile(r"([-+])(\d\d):?(\d\d)|Z$")
+
+
+def series_of(records: Records, app: App, name: str, options: ReadOptions, notes: Notes) -> Iterator[Series]:
+    for layout in records.layouts:
+        table = _Table(records, layout, name, options, notes)
+        if layout.measures and records.cells(find(layout.time, records.header)):
+            kind, rows = "epochs" if layout.rows == "moments" else "daily", table.read()
+            for measure in rows:
+                if len(values := rows[measure].dropna()):
+                    yield Series(app.name, kind, measure, values, app.layouts.index(layout), layout.stand_in)
+
+
+class _Table:
+    def __init__(self, records: Records, layout: Layout, name: str, options: ReadOptions, notes: Notes) -> None:
+        self._records, self._layout, self._name, self._options, self._notes = records, layout, name, options, notes
+
+    def read(self) -> pd.DataFrame:
+        layout, zone = self._layout, self._options.timezone
+        time, rows = self._times(layout.time), self._measures()
+        known = plausible(time)
+        self._notes.tally("dropped {} rows without a readable time", np.sum(~known & rows.notna().any(axis=1)))
+        for names, pattern in layout.skip.items():
+            if cells := self._cells(names):
+                known &= [not re.fullmatch(pattern, cell.strip().lower()) for cell in cells]
+        if layout.rows == "sleeps":
+            start = self._times(layout.start) if self._cells(layout.start) else time
+            start = np.where(plausible(start) & (start <= time) & (start > time - DAY), start, time)
+            if layout.span_as:
+                rows[layout.span_as] = np.where(start < time, (time - start) / MINUTE, np.nan)
+            return nights(rows.assign(start=start, end=time)[known], zone)
+        source = np.array(self._cells(layout.source) or [""] * len(time), object)[known]
+        rows, time = rows[known], time[known]
+        if layout.rows == "days":
+            return self._of_one_source(rows.set_axis(time // DAY * DAY), source).groupby(level=0).last()
+        minutes = self._of_one_source(rows.set_axis(time), source)
+        minutes = minutes[~minutes.index.duplicated(keep="last")]
+        grouped = minutes.groupby(minutes.index // MINUTE * MINUTE)
+        return grouped.sum(min_count=1) if "steps" in rows else grouped.mean()
+
+    def _of_one_source(self, rows: pd.DataFrame, source: np.ndarray) -> pd.DataFrame:
+        """Devices count the same steps. A day takes the app's merger of them, or else the one that counted most."""
+        if "steps" not in rows or len(set(source)) < 2:
+            return rows
+        time = rows.index.to_numpy()
+        day = time if self._layout.rows == "days" else wall_times(time, self._options.timezone) // DAY
+        totals = rows.steps.groupby([day, source]).transform("max" if self._layout.rows == "days" else "sum")
+        merged = (source == self._layout.merged_source) & bool(self._layout.merged_source)
+        order = pd.DataFrame({"merged": merged, "total": totals.fillna(0).to_numpy(), "day": day, "source": source})
+        best = order.sort_values(["merged", "total"], kind="stable").groupby("day").source.last()
+        return rows[source == best[day].to_numpy()]
+
+    def _cells(self, names: str) -> list[str]:
+        name = find(names, self._records.header)
+        return self._records.cells(name) if name else []
+
+    def _measures(self) -> pd.DataFrame:
+        """A column that the user has mapped is read as they say."""
+        header, columns = self._records.header, self._layout.columns()
+        for theirs, ours in self._options.columns.items():
+            if (name := find(theirs, header)) and name != find(self._layout.time, header):
+                same = next((each for each in columns.values() if find(each.names, header) == name), Column(theirs))
+                columns = {measure: each for measure, each in columns.items() if each is not same} | {ours: same}
+        rows = {}
+        for measure, column in columns.items():
+            parts = [cells for names in column.names.split(" + ") if (cells := self._cells(names))]
+            if parts:
+                values = reduce(lambda a, b: a.add(b, fill_value=0), (self._numbers(each, measure) for each in parts))
+                if not column.signed and (measure != "steps" or self._layout.rows != "moments"):
+                    values = values.where(values > 0)
+                factor, shift = self._options.catalogue.describe(measure).all_conversions.get(column.unit, (1, 0))
+                rows[measure] = (values * factor + shift).round(6)
+        return pd.DataFrame(rows)
+
+    def _numbers(self, cells: list[str], measure: str) -> pd.Series:
+        if measure == "spo2":
+            cells = [_AVERAGE.sub(r"\1", cell) for cell in cells]
+        elif self._options.catalogue.describe(measure).unit == "min":
+            cells = list(map(_in_minutes, cells))
+        column, numbers = pa.array(cells, pa.string()), Numbers(self._records.delimiter, self._notes, sampled=False)
+        numbers.look_at([column])
+        values, unreadable = numbers.read(column, measure)
+        self._notes.tally("left out {} cells that hold no number", unreadable)
+        return pd.Series(np.where(np.abs(values) < 1e12, values, np.nan))
+
+    def _times(self, names: str) -> np.ndarray:
+        """Instants; but a day's date stays as it is written, whatever zone it claims."""
+        layout, cells = self._layout, self._cells(names)
+        if re.fullmatch(r"\d{10}|\d{13}", next((cell for cell in cells if not is_empty(cell)), "")):
+            scales = {10: SECOND, 13: 10**6}
+            whole = (
+                int(cell) * scales.get(len(cell), 0) if cell.isdecimal() and len(cell) < 14 else 0 for cell in cells
+            )
+            return np.array([time if time < 9e18 else MISSING for time in whole], np.int64)
+        stamps = split_stamps(as_text(pa.array(cells, pa.string())), {})
+        options = replace(self._options, date_order=layout.date_order or self._options.date_order)
+        dates = Dates(self._name, options, Notes() if layout.date_order else self._notes, lambda: [], steady=False)
+        midnight = dates.midnights(stamps.dates)[stamps.date_index]
+        wall = np.where((midnight != MISSING) & (stamps.clock >= 0), midnight + stamps.clock, MISSING)
+        known = plausible(wall)
+        if layout.rows == "days" or not known.any():
+            return wall
+        offset = stamps.offset
+        if zones := self._cells(layout.offset):
+            offset = np.where(offset == NO_ZONE, np.array(list(map(_offset, zones)), np.int64), offset)
+        time = wall.copy()
+        time[known & (offset != NO_ZONE)] -= offset[known & (offset != NO_ZONE)]
+        if not layout.utc and (local := known & (offset == NO_ZONE)).any():
+            time[local] = readings(wall[local], self._options.clock_zone)[0]
+        return time
+
+
+def _in_minutes(cell: str) -> str:
+    """From ``7h 50min`` or ``7:50``."""
+    found = _DURATION.fullmatch(cell.strip().lower()[:30])
+    if not found or not any(found.groups()):
+        return cell
+    return str(int(found[1] or found[3] or 0) * 60 + int(found[2] or found[4] or 0))
+
+
+def _offset(cell: str) -> int:
+    found = _OFFSET.search(cell)
+    if not found or not found[1]:
+        return 0 if found else NO_ZONE
+    return (int(found[2]) * HOUR + int(found[3]) * MINUTE) * (-1 if found[1] == "-" else 1)
