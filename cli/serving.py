@@ -73,6 +73,7 @@ def stream(
         account = client.account(timeout_s=60)
         named = list(zip(files, sensors_of(files, sensor or [], account["sensors"]), strict=True))
         sent, read = replay(client, named, speed=speed, now=now, follow=policy)
+        client.stop()
         if not client.flush():
             raise DaywellError(f"{url} is away, and {client.waiting} batches wait in {folder}. Stream again later.")
         if client.refused:

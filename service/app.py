@@ -15,12 +15,14 @@ from fastapi.responses import JSONResponse
 from fastapi.security import HTTPBearer
 from fastapi.staticfiles import StaticFiles
 from pydantic import BaseModel
+from starlette.exceptions import HTTPException
 
 from daywell.core.errors import DaywellError, UsageError, describe
 from daywell.live import batches
 from daywell.live.labels import ConflictError
 from daywell.service import limits
 from daywell.service.guard import Guard
+from daywell.service.refusals import refusal
 from daywell.service.routes import check_ins, people, reports, scenarios, sessions
 from daywell.service.runtime import Runtime
 from daywell.study import Study
@@ -76,7 +78,10 @@ def create_app(study: Study, url: str) -> FastAPI:
         # The guard checks the token. This only says so in the API description.
         app.include_router(part.router, dependencies=[Depends(HTTPBearer(auto_error=False))])
     app.mount("/page", StaticFiles(directory=Path(__file__).with_name("page")))
-    app.add_middleware(Guard, accounts=runtime.accounts)
+    app.add_middleware(
+        Guard, accounts=runtime.accounts, lifetime_s=lambda: runtime.study.params.live.token_hours * 3600
+    )
+    app.exception_handler(HTTPException)(refusal)
     for failure in (RequestValidationError, DaywellError, sqlite3.OperationalError, OSError, BrokenExecutor):
         app.add_exception_handler(failure, _refuse)
     return app
@@ -95,5 +100,9 @@ async def _refuse(_: Request, error: Exception) -> JSONResponse:
 
 def _first_problem(error: dict[str, Any]) -> str:
     """The place and the cause. Unlike FastAPI's own answer it never repeats the input, which may be a password."""
+    if error["type"] == "greater_than" and "goals" in error["loc"]:
+        return f"The goal for {error['loc'][-1]} must be over 0 minutes. For no goal, leave it out."
+    if error["type"] == "less_than_equal" and "goals" in error["loc"]:
+        return f"The goal for {error['loc'][-1]} is longer than a day. Give it in minutes, up to 1440."
     place = ".".join(str(key) for key in error["loc"] if not str(key).startswith("list["))
     return f"{place}: {error['msg'].removeprefix('Value error, ').rstrip('.')}."

@@ -1,18 +1,24 @@
 """The door. It stands before the router, so a route is closed unless it is listed here as open."""
 
 import asyncio
+import sqlite3
+from collections.abc import Callable
+from contextlib import suppress
 from math import ceil
 
+from starlette.concurrency import run_in_threadpool
 from starlette.datastructures import MutableHeaders
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect, Request
-from starlette.responses import JSONResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from daywell.live.accounts import Accounts
 from daywell.service import limits
+from daywell.service.refusals import refusal
 
 REPORT_COOKIE = "daywell_reports"
+LOGGED_OUT_COOKIE = "daywell_logged_out"
+"""Set by the page, which cannot remove the other. It closes the reports even if the service never heard the log-out."""
 
 _OPEN = ("/", "/login", "/health", "/openapi.json")
 _HEADERS = {
@@ -30,7 +36,8 @@ def too_often(wait_s: float, what: str) -> HTTPException:
 class Guard:
     """Checks the token, then the rate, and only then reads the body, up to its limit."""
 
-    def __init__(self, app: ASGIApp, accounts: Accounts) -> None:
+    def __init__(self, app: ASGIApp, accounts: Accounts, lifetime_s: Callable[[], float] | None = None) -> None:
+        self._lifetime_s = lifetime_s
         self._app, self._accounts, self._rate = app, accounts, limits.RateLimit()
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
@@ -46,9 +53,8 @@ class Guard:
 
         try:
             unread: list[Message] = [{"type": "http.request", "body": await self._admit(Request(scope, receive))}]
-        except HTTPException as refusal:
-            response = JSONResponse({"detail": refusal.detail}, refusal.status_code, refusal.headers)
-            return await response(scope, receive, send_with_headers)
+        except HTTPException as error:
+            return await refusal(Request(scope), error)(scope, receive, send_with_headers)
         except ClientDisconnect:
             return None
 
@@ -65,7 +71,8 @@ class Guard:
         if scheme.lower() != "bearer":
             # A browser cannot put a header on a link. The cookie opens reports, and changes nothing.
             reading_report = request.method == "GET" and path.startswith("/reports/")
-            token = request.cookies.get(REPORT_COOKIE, "") if reading_report else ""
+            logged_in = LOGGED_OUT_COOKIE not in request.cookies
+            token = request.cookies.get(REPORT_COOKIE, "") if reading_report and logged_in else ""
         if (account := self._accounts.holder(token)) is None:
             raise HTTPException(401, "This needs a valid token. Log in.", {"WWW-Authenticate": "Bearer"})
         request.state.account, request.state.token = account, token
@@ -74,7 +81,14 @@ class Guard:
             raise too_often(wait_s, "requests")
         body = await _body(request, limits.LARGEST_BODY)
         self._rate.charge(bucket, len(body) // limits.BYTES_AS_A_REQUEST)
+        if path != "/me":  # Asking whether a token still holds is no use of it.
+            await self._renew(token)
         return body
+
+    async def _renew(self, token: str) -> None:
+        if self._lifetime_s and self._accounts.ageing(token, lifetime_s=(lifetime_s := self._lifetime_s())):
+            with suppress(sqlite3.OperationalError):  # A full disk is for the route to report.
+                await run_in_threadpool(self._accounts.renew, token, lifetime_s=lifetime_s)
 
 
 async def _body(request: Request, limit: int) -> bytes:

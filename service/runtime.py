@@ -13,6 +13,7 @@ from daywell.live.current import CurrentStudy
 from daywell.live.database import Database
 from daywell.live.escalation import due_check_ins, escalate
 from daywell.live.sealing import seal_unless_running
+from daywell.live.silences import Silences
 from daywell.live.tail import KEPT_S
 from daywell.service.workers import Workers
 from daywell.study import Study
@@ -27,6 +28,7 @@ class Runtime:
     def __init__(self, study: Study, url: str) -> None:
         self.database = Database(study)
         self.accounts, self.check_ins = Accounts(self.database), CheckIns(self.database)
+        self.silences = Silences(self.database)
         self.editing = threading.Lock()
         """Held from checking a change against what is there until it is written."""
         self.workers = Workers(study, self.accounts.wearers())
@@ -41,9 +43,10 @@ class Runtime:
     @contextmanager
     def running(self) -> Iterator[None]:
         """Check-ins can be answered, and go on, while the models are still loading."""
-        with self.database, ThreadPoolExecutor(_CALLS_AT_ONCE) as callers, ThreadPoolExecutor(3) as timers:
+        with self.database, ThreadPoolExecutor(_CALLS_AT_ONCE) as callers, ThreadPoolExecutor(4) as timers:
             timers.submit(self._every, 0.25, lambda: self._call_contacts(callers))
             timers.submit(self._every, 2, lambda: self.workers.look_round(self.accounts.wearers()))
+            timers.submit(self._every, 2, lambda: self.silences.tell_the_team(self.study, self.accounts.wearers()))
             timers.submit(self._every, 60, lambda: seal_unless_running(self.study, older_than_s=_SEAL_AFTER_S))
             try:
                 self.workers.start()

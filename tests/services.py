@@ -55,6 +55,10 @@ def start_service(study, port, *options):
     return process
 
 
+def link_in(message):
+    return next(word for word in message.split() if "#acknowledge=" in word)
+
+
 def until(condition):
     deadline = time.monotonic() + 120
     while not (result := condition()):

@@ -116,6 +116,10 @@ class Client:
     def label(self, start: float, end: float, activity: str = "", context: str = "") -> None:
         self._post("labels", [{"start": start, "end": end, "activity": activity, "context": context}])
 
+    def stop(self) -> None:
+        """Say that the wearer has stopped on purpose. Otherwise a long silence is reported to their expert."""
+        self._post("stop", {})
+
     def answer_check_in(self, check_in: Json, *, fine: bool) -> Json:
         """Never buffered: it raises if the service is away, since a late "fine" would mislead."""
         self._log_in_once()

@@ -4,6 +4,7 @@ import hashlib
 import re
 import secrets
 import sqlite3
+import string
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -38,6 +39,11 @@ class Account:
 
 def new_token() -> str:
     return secrets.token_urlsafe(32)
+
+
+def new_link_token() -> str:
+    """Short enough for a text message, with 119 bits, and with no sign that a messenger would take for markup."""
+    return "".join(secrets.choice(string.ascii_letters + string.digits) for _ in range(20))
 
 
 def token_hash(token: str) -> str:
@@ -114,6 +120,17 @@ class Accounts:
         if rows := self._database.read("SELECT rank, check_in FROM calls WHERE hash = ? AND expires > ?", *valid):
             return Account(f"contact {rows[0]['rank'] + 1}", "contact", (), rows[0]["check_in"])
         return None
+
+    def ageing(self, token: str, *, lifetime_s: float) -> bool:
+        """Whether a login's token has used a tenth of its time."""
+        soon = time.time() + 0.9 * lifetime_s
+        return bool(self._database.read("SELECT 1 FROM tokens WHERE hash = ? AND expires < ?", token_hash(token), soon))
+
+    def renew(self, token: str, *, lifetime_s: float) -> None:
+        now = time.time()
+        self._database.write(
+            "UPDATE tokens SET expires = ? WHERE hash = ? AND expires > ?", now + lifetime_s, token_hash(token), now
+        )
 
     def revoke(self, token: str) -> None:
         self._database.write("DELETE FROM tokens WHERE hash = ?", token_hash(token))

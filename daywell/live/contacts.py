@@ -1,10 +1,16 @@
 """Whom to tell when a wearer needs help, and where to say they are."""
 
+import logging
+import re
 from collections.abc import Sequence
 
 from daywell.core.errors import UsageError
-from daywell.delivery.notifications import addresses
+from daywell.delivery.notifications.sending import DeliveryError, addresses, recipients, send
 from daywell.live.database import Database
+
+_POSITION = re.compile(r"(, )?-?\d+\.\d+, ?-?\d+\.\d+")
+
+_log = logging.getLogger(__name__)
 
 
 def set_contacts(database: Database, person: str, urls: Sequence[str]) -> None:
@@ -28,6 +34,17 @@ def contacts(database: Database, person: str) -> list[str]:
     return own_contacts(database, person) or addresses()
 
 
+def tell(title: str, body: str, to: Sequence[str]) -> bool:
+    """Says whether any recipient of these addresses has the message. Each failure is logged."""
+    reached = False
+    for recipient in dict.fromkeys(one for address in to for one in recipients(address)):
+        try:
+            reached |= bool(send(title, body, [recipient]))
+        except DeliveryError as error:
+            _log.error('A recipient was not told "%s". %s', title, error)
+    return reached
+
+
 def last_place(database: Database, person: str) -> tuple[str, float] | None:
     """The place, and when they were last known to be there."""
     rows = database.read("SELECT place, time FROM places WHERE person = ?", person)
@@ -39,3 +56,12 @@ def note_place(database: Database, person: str, place: str, time: float) -> None
     known = last_place(database, person)
     if known is None or time >= known[1] + (60 if place == known[0] else 0):
         database.write("INSERT OR REPLACE INTO places VALUES (?, ?, ?)", person, place, time)
+
+
+def forget_position(database: Database, person: str) -> None:
+    """Degrees of latitude and longitude go from the last known place. A room's name stays."""
+    if known := last_place(database, person):
+        if rest := _POSITION.sub("", known[0]):
+            database.write("UPDATE places SET place = ? WHERE person = ?", rest, person)
+        else:
+            database.write("DELETE FROM places WHERE person = ?", person)

@@ -48,6 +48,19 @@ CREATE TABLE IF NOT EXISTS calls (
 );
 """
 
+_MIGRATIONS = (
+    (
+        "ALTER TABLE check_ins ADD COLUMN acknowledged_at REAL",
+        "ALTER TABLE check_ins ADD COLUMN closed_at REAL",
+        "ALTER TABLE check_ins ADD COLUMN closed_by TEXT",
+        "CREATE INDEX calls_of_check_in ON calls (check_in)",
+        "CREATE TABLE sensing (person TEXT PRIMARY KEY, heard REAL NOT NULL, told INTEGER NOT NULL)",
+        "CREATE TABLE scenario_authors "
+        "(scenario TEXT PRIMARY KEY, account TEXT NOT NULL REFERENCES accounts ON DELETE CASCADE)",
+    ),
+)
+"""What has changed since ``_SCHEMA``, in order. SQLite's ``user_version`` counts those that a file has had."""
+
 
 def service_folder(study: Study) -> Path:
     return study.state / "service"
@@ -72,6 +85,15 @@ class Database:
         self._writer, self._reader = _connect(path), _connect(path)
         self._writing, self._reading = threading.Lock(), threading.Lock()
         self._writer.executescript(_SCHEMA)
+        if _version(self._writer) < len(_MIGRATIONS):
+            self._migrate()
+
+    def _migrate(self) -> None:
+        with self.transaction() as connection:
+            done = _version(connection)  # Another process may have come first.
+            for number, statements in enumerate(_MIGRATIONS[done:], done + 1):
+                for statement in (*statements, f"PRAGMA user_version = {number}"):
+                    connection.execute(statement)
 
     def read(self, query: str, *values: Any) -> list[sqlite3.Row]:
         with self._reading:
@@ -103,6 +125,10 @@ class Database:
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+
+def _version(connection: sqlite3.Connection) -> int:
+    return connection.execute("PRAGMA user_version").fetchall()[0][0]
 
 
 def _connect(path: Path) -> sqlite3.Connection:

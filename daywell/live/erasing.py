@@ -4,7 +4,7 @@ from daywell.live.database import Database, has_served
 from daywell.live.sealing import raw_lock
 from daywell.study import Study
 
-_TABLES = ("reach", "journal", "labels", "contacts", "places", "still_minutes", "check_ins", "access_log")
+_TABLES = ("reach", "journal", "labels", "contacts", "places", "still_minutes", "check_ins", "sensing", "access_log")
 
 
 def people_known(study: Study) -> list[str]:

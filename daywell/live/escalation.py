@@ -6,16 +6,17 @@ import time
 from datetime import datetime
 from zoneinfo import ZoneInfo
 
-from daywell.delivery.notifications import DeliveryError, send
-from daywell.live.accounts import new_token, token_hash
+from daywell.live.accounts import new_link_token, token_hash
 from daywell.live.check_ins import OPEN
-from daywell.live.contacts import contacts, last_place
+from daywell.live.contacts import contacts, last_place, tell
 from daywell.live.database import Database
 from daywell.study import Study
 
 _LINK_LASTS_S = 24 * 3600
 _LONGEST_PAUSE_S = 3600
 _RETRY_S = 15
+_TEXT_MESSAGE = 160
+_FRESH_PLACE_S = 600
 
 _log = logging.getLogger(__name__)
 
@@ -47,32 +48,36 @@ def _tell_next_contact(study: Study, database: Database, check_in: sqlite3.Row, 
         _log.error("%s may need help and has no contacts. Set some with daywell user contacts.", person)
         return wait
     rounds, rank = divmod(check_in["attempts"], len(everyone))
-    last, token = rank == len(everyone) - 1, new_token()
+    last, token = rank == len(everyone) - 1, new_link_token()
     call = (token_hash(token), check_in["id"], rank, time.time() + _LINK_LASTS_S)
     database.write("INSERT INTO calls (hash, check_in, rank, expires) VALUES (?, ?, ?, ?)", *call)
-    title, body = _message(study, database, check_in)
-    try:
-        send(title, f"{body}\nIf you will see to it, say so here: {url}/#acknowledge={token}", [everyone[rank]])
-    except DeliveryError as error:
-        _log.error("Contact %d of %s was not told. %s", rank + 1, person, error)
+    if not tell(*_message(study, database, check_in, f"{url}/#acknowledge={token}"), [everyone[rank]]):
+        _log.error("Contact %d of %s was not told.", rank + 1, person)
         return min(wait, _RETRY_S) if last and not _told(database, check_in) else wait * last
     database.write("UPDATE calls SET delivered = 1 WHERE hash = ?", call[0])
     full_rounds = (len(_told(database, check_in)) - 1) // len(everyone)
     return max(wait, min(wait * 2 ** min(rounds, full_rounds, 20), _LONGEST_PAUSE_S)) if last else wait
 
 
-def _message(study: Study, database: Database, check_in: sqlite3.Row) -> tuple[str, str]:
-    person = check_in["person"]
+def _message(study: Study, database: Database, check_in: sqlite3.Row, link: str) -> tuple[str, str]:
+    """The fullest wording that fits one text message with its title. The link comes first, and its page has it all."""
+    person, place = check_in["person"], last_place(database, check_in["person"])
+    title = f"{person} asks for help" if check_in["wants_help"] else f"{person} may need help"
 
-    def clock(seconds: float) -> str:
-        return f"{datetime.fromtimestamp(seconds, ZoneInfo(study.timezone(person))):%H:%M %Z on %d %B %Y}"
+    def clock(seconds: float, form: str) -> str:
+        return datetime.fromtimestamp(seconds, ZoneInfo(study.timezone(person))).strftime(form)
 
     what = {"fall": "may have fallen at", "inactivity": "has not moved since", "help": "called at"}[check_in["cause"]]
-    answer = "They ask for help." if check_in["wants_help"] else "They were asked if all is well, and gave no answer."
-    place = last_place(database, person)
-    where = f"Last known place: {place[0]}, at {clock(place[1])}." if place else "Their place is not known."
-    title = f"{person} asks for help" if check_in["wants_help"] else f"{person} may need help"
-    return title, f"{person} {what} {clock(check_in['time'])}. {answer}\n{where}"
+    long = f"{person} {what} {clock(check_in['time'], '%H:%M %Z on %d %B %Y')}."
+    short = f"{what.capitalize()} {clock(check_in['time'], '%H:%M, %d %b')}."
+    where, briefly = "Their place is not known.", ""
+    if place:
+        age = clock(place[1], " (%H:%M, %d %b)") if abs(check_in["time"] - place[1]) > _FRESH_PLACE_S else ""
+        where, briefly = f"Last known place: {place[0]}{age}", f"Place: {place[0]}{age}"
+    silence = "" if check_in["wants_help"] else " No answer."
+    wordings = (f"{long}{silence}\n{where}", f"{long}\n{where}", f"{short}{silence}\n{briefly}", f"{short}\n{briefly}")
+    bodies = (f"{link}\n{wording}".strip() for wording in (*wordings, short))
+    return title, next((body for body in bodies if len(f"{title}\r\n{body}") <= _TEXT_MESSAGE), link)
 
 
 def _told(database: Database, check_in: sqlite3.Row) -> list[int]:
@@ -85,8 +90,5 @@ def _told(database: Database, check_in: sqlite3.Row) -> list[int]:
 def _sound_all_clear(database: Database, check_in: sqlite3.Row) -> None:
     person, told = check_in["person"], _told(database, check_in)
     to = [address for rank, address in enumerate(contacts(database, person)) if rank in told]
-    try:
-        send(f"{person} is fine", f"{person} has now answered that they are fine.", to)
-    except DeliveryError as error:
-        _log.error("Not every contact heard that %s is fine. %s", person, error)
+    tell(f"{person} is fine", f"{person} has now answered that they are fine.", to)
     database.write("UPDATE check_ins SET due = NULL WHERE id = ?", check_in["id"])

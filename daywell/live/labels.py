@@ -1,6 +1,7 @@
 """Labels that a wearer sends. They wait in the database, and sealing adds them to ``labels.csv``."""
 
 import logging
+import re
 from collections.abc import Sequence
 
 from daywell.core.clock import iso
@@ -10,6 +11,9 @@ from daywell.live.database import Database
 from daywell.study import Study
 
 _log = logging.getLogger(__name__)
+
+LABEL_NAME = re.compile(r"\w|[+-]\d[\w .]*$")
+"""How a name begins, which keeps it from being a formula in the spreadsheet that opens ``labels.csv``."""
 
 
 class ConflictError(DaywellError):

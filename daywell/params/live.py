@@ -15,7 +15,10 @@ class LiveParams(Section):
     acknowledge_within_s: float = Field(
         120.0, gt=0, description="How long a contact has to acknowledge before the next one is told."
     )
-    token_hours: float = Field(168.0, gt=0, le=8784, description="How long a login lasts.")
+    silent_after_s: float = Field(
+        900.0, gt=0, description="How long an accelerometer may be silent, with no stop, before the expert is told."
+    )
+    token_hours: float = Field(168.0, gt=0, le=8784, description="How long a login lasts once it is no longer used.")
     public_url: str | None = Field(
         None,
         pattern=r"^https?://[^\s#?]+$",

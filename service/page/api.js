@@ -26,7 +26,10 @@ export async function call(method, path, body, token = localStorage.getItem("tok
   if (response.status === 204) return null;
   const content = await response.json().catch(() => null);
   if (response.ok && content) return content;
-  if (response.status === 401 && path !== "/login") dispatchEvent(new Event("logged-out"));
+  if (response.status === 401 && path !== "/login" && token === localStorage.getItem("token")) {
+    dispatchEvent(new Event("logged-out"));
+    throw new Refusal(401, "You were logged out.");
+  }
   throw new Refusal(response.status, content?.detail ?? `The service answers ${response.status}.`);
 }
 
@@ -46,13 +49,13 @@ export const showingProblems = (handler) => async (event) => {
   }
 };
 
-export function say(text) {
-  window.speechSynthesis?.cancel();
-  window.speechSynthesis?.speak(new SpeechSynthesisUtterance(text));
+/** Writing the same text again would have a screen reader repeat it. */
+export function setText(element, text) {
+  if (element.textContent !== text) element.textContent = text;
 }
 
-export function button(text, onclick) {
-  return Object.assign(document.createElement("button"), { type: "button", textContent: text, onclick });
+export function button(text, onclick, className = "") {
+  return Object.assign(document.createElement("button"), { type: "button", textContent: text, onclick, className });
 }
 
 /** `choices` are pairs of text and value. */

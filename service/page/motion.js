@@ -12,6 +12,11 @@ function push(stream, time, values) {
   ["x", "y", "z"].forEach((axis, place) => stream.channels[axis].push(Number(values[place].toFixed(4))));
 }
 
+let heard = 0;
+
+/** When the latest acceleration came, in seconds since 1970. */
+export const lastMotion = () => heard;
+
 /** Calls `onBatch({ acceleration, rotation })` every four seconds. Gives the function that stops it. */
 export async function sense(onBatch) {
   if (!isSecureContext) throw new Error("A phone gives motion data only over HTTPS. Open the https:// address.");
@@ -30,6 +35,7 @@ export async function sense(onBatch) {
     if (Math.abs(wall - origin) > 1000) origin = wall;
     const time = Math.round((origin + timeStamp) * 1000) / 1e6;
     push(acceleration, time, [force?.x, force?.y, force?.z].map((value) => value && SIGN * value));
+    if (force?.x != null) heard = Date.now() / 1000;
     push(rotation, time, [turn?.alpha, turn?.beta, turn?.gamma]);
   }
 

@@ -10,16 +10,16 @@ const done = (request) =>
     request.onerror = () => reject(request.error);
   });
 
-export async function openOutbox(person, { onAnswer, onWaiting }) {
+export async function openOutbox(person, { onAnswer, onWaiting, revise }) {
   const opening = indexedDB.open(`daywell ${person}`);
   opening.onupgradeneeded = () => opening.result.createObjectStore("requests", { autoIncrement: true });
   const database = await done(opening);
   const store = () => database.transaction("requests", "readwrite").objectStore("requests");
-  let sending = false;
+  let sending = null;
 
   async function sendFirst({ key, value: { route, body } }) {
     try {
-      const answer = await call("POST", `${personPath(person)}/${route}`, body);
+      const answer = await call("POST", `${personPath(person)}/${route}`, revise(route, body));
       if (answer) onAnswer(answer);
     } catch (error) {
       if (!NEVER_TAKEN.includes(error.status)) throw error;
@@ -28,23 +28,24 @@ export async function openOutbox(person, { onAnswer, onWaiting }) {
     await done(store().delete(key));
   }
 
-  async function drain() {
-    if (sending) return;
-    sending = true;
+  async function sendAll() {
     try {
       for (let first; (first = await done(store().openCursor())); ) await sendFirst(first);
       onWaiting(0);
-    } catch {
-      onWaiting(await done(store().count()));
-    } finally {
-      sending = false;
+    } catch (error) {
+      onWaiting(await done(store().count()), error);
     }
+  }
+
+  const drain = () => (sending ??= sendAll().finally(() => (sending = null)));
+
+  async function post(route, body) {
+    await done(store().add({ route, body }));
+    drain();
   }
 
   setInterval(drain, 4000);
   drain();
-  return async (route, body) => {
-    await done(store().add({ route, body }));
-    drain();
-  };
+  // A round that is under way may have looked before the last request was added.
+  return { post, flush: () => drain().then(drain) };
 }

@@ -9,6 +9,7 @@ function goals(text) {
     items(text).map((item) => {
       const [, activity, minutes] = item.match(/^(.+?)\s*:\s*([\d.]+)$/) ?? [];
       if (!activity) throw new Error(`Write the goal "${item}" as an activity and its minutes: walking: 20`);
+      if (!(minutes > 0)) throw new Error(`The goal for ${activity} must be over 0 minutes. For no goal, leave it out.`);
       return [activity, Number(minutes)];
     }),
   );
@@ -60,12 +61,17 @@ export async function editScenarios(onChange) {
     if (name !== $("edited").value && Object.hasOwn(scenarios, name)) {
       throw new Error(`There is a scenario named ${name} already. Choose another name, or edit that one.`);
     }
-    const contexts = Object.fromEntries([...$("contexts").children].map(readContext));
+    if (!/[^./]/.test(name)) throw new Error("Give the scenario a name with a letter or a digit in it.");
+    const entries = [...$("contexts").children].map(readContext);
+    const twice = entries.find(([context], place) => entries.findIndex(([other]) => other === context) < place);
+    if (twice) throw new Error(`Two contexts are named ${twice[0]}. Rename one, or remove it.`);
+    const contexts = Object.fromEntries(entries);
     await call("PUT", path(name), { ...scenarios[$("edited").value], contexts });
     await load(name);
     $("saved").textContent = `Saved ${name}.`;
   });
   $("delete-scenario").onclick = showingProblems(async () => {
+    if (!confirm(`Delete the scenario ${$("edited").value}? This cannot be undone.`)) return;
     await call("DELETE", path($("edited").value));
     await load("");
   });

@@ -1,10 +1,11 @@
 """What a wearer sends, and what they and their experts see of it."""
 
+import re
 from typing import Annotated, Self
 
 from fastapi import APIRouter, Body, HTTPException, Request
 from fastapi.concurrency import run_in_threadpool
-from pydantic import BaseModel, Field, model_validator
+from pydantic import AfterValidator, BaseModel, Field, model_validator
 
 from daywell.allocation.policy import Policy
 from daywell.allocation.steps import load_policy
@@ -15,7 +16,7 @@ from daywell.live.answers import Answer, Now
 from daywell.live.batches import Batch, Message, Seconds, check_sound, to_instants, to_recording
 from daywell.live.check_ins import CheckIn
 from daywell.live.contacts import last_place
-from daywell.live.labels import accept_labels
+from daywell.live.labels import LABEL_NAME, accept_labels
 from daywell.service.access import Expert, Live, Oneself, Reached, log_request
 from daywell.service.runtime import Runtime
 
@@ -23,8 +24,16 @@ router = APIRouter(prefix="/people", tags=["people"])
 
 _LONGEST_LABEL_S = 24 * 3600
 
-# Its first character keeps a name from being a formula in the spreadsheet that opens labels.csv.
-Name = Annotated[str, Field(max_length=64, pattern=r"^(\w([^\x00-\x1f\x7f]*[^\s\x00-\x1f\x7f])?)?$")]
+
+def _plain_name(name: str) -> str:
+    if name and not LABEL_NAME.match(name):
+        raise ValueError("begin the name with a letter or a digit")
+    if re.search(r"[\x00-\x1f\x7f]", name):
+        raise ValueError("write the name on one line")
+    return name.rstrip()
+
+
+Name = Annotated[str, Field(max_length=64), AfterValidator(_plain_name)]
 
 
 class Person(BaseModel):
@@ -32,8 +41,12 @@ class Person(BaseModel):
     scenario: str | None
     now: Now | None = Field(description="The answer to their newest batch.")
     silent_s: float | None = Field(description="The time since that batch came.")
-    place: str | None = Field(description="The last known, while a check-in is pending.")
+    place: str | None = Field(description="The last known, while a check-in is pending or in hand.")
     check_in: CheckIn | None = Field(description="The one that is pending.")
+    in_hand: list[CheckIn] = Field([], description="Those that are acknowledged and not yet closed.")
+    silent_since: float | None = Field(
+        None, description="When their accelerometer was last heard, once it has been silent for long with no stop."
+    )
 
 
 class Labelled(Message):
@@ -80,6 +93,12 @@ async def send_batch(person: Oneself, batch: Batch, live: Live) -> Answer:
     return answer
 
 
+@router.post("/{person}/stop", status_code=204)
+def stop_sensing(person: Oneself, live: Live) -> None:
+    """The wearer has stopped on purpose, so nobody is told of the silence. The next batch undoes it."""
+    live.silences.stop(person)
+
+
 @router.post("/{person}/labels", status_code=204)
 def send_labels(person: Oneself, labels: Annotated[list[Labelled], Body(max_length=100)], live: Live) -> None:
     """Make training data of what was, or will be, sent for these times. The next run learns from it."""
@@ -97,12 +116,15 @@ def _store(live: Runtime, person: str, batch: Batch) -> list[journal.Entry]:
     for name, sound in batch.sounds.items():
         entries.append(journal.Entry(name, journal.SOUND, check_sound(name, sound, params), sound.wav))
     journal.append(live.database, person, entries)
+    if any(entry.kind == "accelerometer" for entry in entries):
+        live.silences.heard(person)
     return entries
 
 
 def _describe(live: Runtime, person: str) -> Person:
     (now, silent_s), check_in = live.workers.latest(person), live.check_ins.pending(person)
-    place = last_place(live.database, person) if check_in else None
+    in_hand = live.check_ins.in_hand(person)
+    place = last_place(live.database, person) if check_in or in_hand else None
     return Person(
         person=person,
         scenario=live.study.params.person(person).scenario,
@@ -110,4 +132,6 @@ def _describe(live: Runtime, person: str) -> Person:
         silent_s=silent_s,
         place=place[0] if place else None,
         check_in=check_in,
+        in_hand=in_hand,
+        silent_since=live.silences.silent_since(person, after_s=live.study.params.live.silent_after_s),
     )

@@ -12,7 +12,7 @@ from daywell.core.errors import suggestion
 from daywell.core.files import write_text
 from daywell.live.accounts import Account
 from daywell.live.batches import Message
-from daywell.live.labels import ConflictError
+from daywell.live.labels import LABEL_NAME, ConflictError
 from daywell.params.file import remove_params, update_params
 from daywell.params.scenarios import DEFAULT, Scenario
 from daywell.service.access import Expert, InCare, Live, Reached, User, log_request
@@ -20,12 +20,11 @@ from daywell.service.runtime import Runtime
 
 router = APIRouter(tags=["scenarios"])
 
-_NAME = r"^\w([\w .-]{0,62}\w)?$"
-Name = Annotated[str, Path(pattern=_NAME)]
+Name = Annotated[str, Path(min_length=1, max_length=64)]
 
 
 class Assignment(Message):
-    name: str = Field(pattern=_NAME)
+    name: str = Field(min_length=1, max_length=64)
 
 
 class Assigned(BaseModel):
@@ -39,26 +38,34 @@ def list_scenarios(account: User, live: Live) -> dict[str, Scenario]:
     return _visible(live, account)
 
 
-@router.put("/scenarios/{name}", status_code=204)
+@router.put("/scenarios/{name:path}", status_code=204)
 def put_scenario(name: Name, scenario: Scenario, request: Request, account: Expert, live: Live) -> None:
     """Add or replace one. An expert may change only what applies to nobody but their own people."""
     content = scenario.model_dump(mode="json", exclude_defaults=True)
-    if not _is_plain_text(content):
+    if not _is_plain_text([name, content]) or name != name.strip() or not name.strip("./"):
         raise HTTPException(422, "A name holds a control character, or is empty or very long. Use plain words.")
+    _check_contexts(scenario)
     with live.editing:
-        log_request(request, _within_reach(live, account, name))
+        people, is_new = _within_reach(live, account, name), name not in live.study.params.scenarios
+        if not people and not is_new:
+            _check_author(live, account, name)
+        log_request(request, people)
         _replace(live.study.root / "params.yaml", name, content)
+        if is_new:
+            live.database.write("INSERT OR REPLACE INTO scenario_authors VALUES (?, ?)", name, account.name)
 
 
-@router.delete("/scenarios/{name}", status_code=204)
+@router.delete("/scenarios/{name:path}", status_code=204)
 def delete_scenario(name: Name, request: Request, account: Expert, live: Live) -> None:
     with live.editing:
         _check_exists(live, account, name)
         people = _within_reach(live, account, name)
         if people and name != DEFAULT:
             raise ConflictError(f"{name} is assigned to {', '.join(sorted(people))}. Remove it from them first.")
+        _check_author(live, account, name)
         log_request(request, people)
         remove_params(live.study.root / "params.yaml", "scenarios", name)
+        live.database.write("DELETE FROM scenario_authors WHERE scenario = ?", name)
 
 
 @router.get("/people/{person}/scenario")
@@ -116,6 +123,25 @@ def _within_reach(live: Runtime, account: Account, name: str) -> set[str]:
     if not people <= set(account.people):
         raise HTTPException(403, f"{name} also applies to people who are not yours. Save it under another name.")
     return people
+
+
+def _check_author(live: Runtime, account: Account, name: str) -> None:
+    """One that was written in ``params.yaml``, or whose author's account is gone, is everybody's."""
+    for (author,) in live.database.read("SELECT account FROM scenario_authors WHERE scenario = ?", name):
+        if author != account.name:
+            raise HTTPException(403, f"{name} was written by {author}. Ask them, or save a copy under another name.")
+
+
+def _check_contexts(scenario: Scenario) -> None:
+    """A wearer's page sends the activities back as labels, so each must do as one."""
+    seen = set()
+    for context, plan in scenario.contexts.items():
+        if (key := tuple(context.casefold().split())) in seen:
+            raise HTTPException(422, f"Two contexts are named {context}. Rename one, or remove it.")
+        seen.add(key)
+        for name in plan.activities:
+            if not LABEL_NAME.match(name) or len(name) > 64:
+                raise HTTPException(422, f"Begin {name} with a letter or a digit, and keep it to 64 characters.")
 
 
 def _is_plain_text(node: object) -> bool:

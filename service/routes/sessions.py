@@ -60,7 +60,7 @@ async def health() -> dict[str, str]:
 @open_router.post("/login")
 async def log_in(credentials: Credentials, request: Request, response: Response, live: Live) -> Token:
     logins: Logins = request.app.state.logins
-    name, address = credentials.name, request.client.host if request.client else ""
+    name, address = credentials.name.strip(), request.client.host if request.client else ""
     async with logins.turn:
         if wait_s := max(logins.names.wait_s(name), logins.addresses.wait_s(address)):
             raise too_often(wait_s, "failed logins")
@@ -71,9 +71,13 @@ async def log_in(credentials: Credentials, request: Request, response: Response,
             logins.addresses.fail(address)
             raise HTTPException(401, "The name or the password is wrong.")
         logins.names.clear(name)
+    _open_reports(request, response, token)
+    return Token(token=token, expires=expires)
+
+
+def _open_reports(request: Request, response: Response, token: str) -> None:
     secure = request.url.scheme == "https"
     response.set_cookie(REPORT_COOKIE, token, path="/reports", secure=secure, httponly=True, samesite="strict")
-    return Token(token=token, expires=expires)
 
 
 @router.post("/logout", status_code=204)
@@ -87,7 +91,9 @@ def log_out(request: Request, response: Response, account: User, live: Live, eve
 
 
 @router.get("/me")
-def me(account: User, live: Live) -> Me:
+def me(request: Request, response: Response, account: User, live: Live) -> Me:
+    # A browser that was closed has kept the page's token, and dropped the cookie.
+    _open_reports(request, response, request.state.token)
     study = live.study
     return Me(
         name=account.name,

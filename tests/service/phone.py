@@ -5,11 +5,20 @@ from contextlib import contextmanager
 
 from playwright.sync_api import expect
 
-from tests.services import PASSWORD, motion
+from tests.services import PASSWORD, motion, until
 
 expect.set_options(timeout=60_000)
 
-_RECORD_SPEECH = "window.spoken = []; speechSynthesis.speak = (utterance) => spoken.push(utterance.text);"
+# As on iOS, speech is silent until it has once been started while a tap is being handled.
+_RECORD_SPEECH = """
+window.spoken = [], window.tones = 0;
+let tapping = false;
+addEventListener("click", () => (tapping = true), true);
+addEventListener("click", () => (tapping = false));
+speechSynthesis.speak = (utterance) => (tapping || spoken.length) && spoken.push(utterance.text);
+const start = OscillatorNode.prototype.start;
+OscillatorNode.prototype.start = function (time) { tones++; start.call(this, time); };
+"""
 _MOVE = """(samples) => samples.forEach(([x, y, z], number) => setTimeout(() => dispatchEvent(new DeviceMotionEvent(
     "devicemotion", {accelerationIncludingGravity: {x, y, z}, rotationRate: {alpha: 90, beta: 0, gamma: 0}}
 )), 40 * number))"""
@@ -37,6 +46,18 @@ def phone(browser, url, name=None):
 
 def tap(page, name):
     page.get_by_role("button", name=name, exact=True).tap()
+
+
+def finger(page, button):
+    """Gives a function that taps where this button is now, whatever is there by then."""
+    button.scroll_into_view_if_needed()
+    box = button.bounding_box()
+    return lambda: page.touchscreen.tap(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
+
+
+def eventually(page, condition):
+    """Lets the page's rounds of four seconds pass until the condition holds."""
+    until(lambda: condition() or page.clock.run_for(4000) or page.wait_for_timeout(100))
 
 
 def move(page, activity, seconds):

@@ -10,7 +10,7 @@ from daywell.live.check_ins import CheckIns
 from daywell.live.contacts import set_contacts
 from daywell.live.database import Database
 from tests.receiver import Receiver
-from tests.services import PASSWORD, START, caller, enrol, serving
+from tests.services import PASSWORD, START, caller, enrol, link_in, serving
 from tests.studies import make_study
 
 OPEN = {("GET", "/health"), ("POST", "/login")}
@@ -24,6 +24,8 @@ ROUTES = {
     ("GET", "/people/{person}/policy"): ("wearer expert", None),
     ("POST", "/people/{person}/batches"): ("wearer", {}),
     ("POST", "/people/{person}/labels"): ("wearer", [LABEL]),
+    ("POST", "/people/{person}/place"): ("wearer", {"place": "the garden"}),
+    ("POST", "/people/{person}/stop"): ("wearer", None),
     ("GET", "/scenarios"): ("wearer expert", None),
     ("PUT", "/scenarios/{name}"): ("expert", {}),
     ("PUT", "/people/{person}/scenario"): ("expert", {"name": "rehab"}),
@@ -33,6 +35,8 @@ ROUTES = {
     ("GET", "/people/{person}/check-ins"): ("wearer expert", None),
     ("POST", "/people/{person}/help"): ("wearer", None),
     ("POST", "/people/{person}/check-ins/{number}/acknowledge"): ("expert", None),
+    ("POST", "/people/{person}/check-ins/{number}/close"): ("expert", None),
+    ("GET", "/acknowledge"): ("contact", None),
     ("POST", "/acknowledge"): ("contact", None),
     ("POST", "/people/{person}/check-ins/{number}/answer"): ("wearer", {"answer": "fine"}),
     ("GET", "/reports/people/{person}/index.html"): ("wearer expert", None),
@@ -53,7 +57,7 @@ def served(tmp_path_factory):
     with serving(study) as url, Receiver() as receiver, Database(study) as database:
         set_contacts(database, "ann", [receiver.url])
         CheckIns(database).call_for_help("ann")
-        tokens["contact"] = receiver.wait_for("acknowledge=").rpartition("=")[2]
+        tokens["contact"] = link_in(receiver.wait_for("acknowledge=")).rpartition("=")[2]
         yield study, url, tokens
 
 

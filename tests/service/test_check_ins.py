@@ -14,6 +14,7 @@ from tests.services import (
     caller,
     enrol,
     free_port,
+    link_in,
     motion,
     raw_rows,
     send,
@@ -92,7 +93,7 @@ def test_contacts_are_told_in_order_until_one_acknowledges(study, url, ann, rece
         until(lambda: len(receiver.messages) >= 3)
         text = receiver.wait_for("may have fallen at 09:00 UTC on 02 March 2026")
         assert "Last known place: the garden" in text and "https://care.example/#acknowledge=" in text
-        caller(url, text.rpartition("=")[2]).post("/acknowledge").raise_for_status()
+        caller(url, link_in(text).rpartition("=")[2]).post("/acknowledge").raise_for_status()
     assert [message["path"] for message in receiver.messages[:3]] == ["/first", "/third", "/first"]
     assert (latest(ann)["state"], latest(ann)["acknowledged_by"]) == ("acknowledged", "contact 1")
     with Database(study) as database:

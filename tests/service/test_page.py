@@ -7,8 +7,9 @@ from daywell import Study
 from daywell.live.contacts import set_contacts
 from daywell.live.database import Database
 from daywell.live.sealing import seal_unless_running
-from tests.service.phone import move, phone, tap
-from tests.services import batches, enrol, motion, raw_rows, send, until
+from daywell.params.file import update_params
+from tests.service.phone import eventually, finger, move, phone, tap
+from tests.services import batches, enrol, link_in, motion, raw_rows, send, until
 from tests.studies import make_study
 
 MARKUP = "<img src=x onerror=alert(1)>"
@@ -57,7 +58,7 @@ def test_a_check_in_is_spoken_has_large_buttons_and_fine_offers_a_label(browser,
         expect(page.get_by_role("button", name="Stop sensing")).to_be_visible()
         move(page, "fall", 16)
         expect(page.get_by_role("dialog", name="Are you all right?")).to_be_visible()
-        assert "Are you all right?" in page.evaluate("spoken")
+        assert "Are you all right?" in page.evaluate("spoken") and page.evaluate("tones")
         size = page.get_by_role("button", name="I am fine").bounding_box()
         assert size["width"] > 300 and size["height"] > 150
         tap(page, "I am fine")
@@ -74,7 +75,7 @@ def test_a_call_for_help_reaches_a_contact_whose_link_acknowledges(browser, stud
     with phone(browser, url, "ann") as page:
         expect(page.get_by_role("button", name="sitting")).to_be_visible()
         tap(page, "I need help")
-        with phone(browser, receiver.wait_for("ann asks for help").split()[-1]) as contact:
+        with phone(browser, link_in(receiver.wait_for("ann asks for help"))) as contact:
             assert ann.get("/people/ann").json()["check_in"]["state"] == "alerting"
             tap(contact, "I will see to it")
             expect(contact.get_by_text("Please see to ann")).to_be_visible()
@@ -110,3 +111,59 @@ def test_an_expert_sees_their_people_edits_a_scenario_and_opens_a_report(browser
         expect(card.get_by_role("alert")).to_be_hidden()
         card.get_by_role("link", name="Report").tap()
         expect(page.get_by_role("heading", name="The report on ann")).to_be_visible()
+
+
+@pytest.mark.parametrize("leaving", ["reload", "log-out"])
+def test_what_is_being_recorded_survives(browser, study, url, leaving):
+    enrol(study, "ann")
+    with phone(browser, url, "ann ") as page:
+        tap(page, "walking")
+        expect(page.get_by_role("button", name="walking")).to_have_attribute("aria-pressed", "true")
+        move(page, "walking", 12)
+        page.reload() if leaving == "reload" else tap(page, "Log out")
+        (label,) = labels_once_there(study).itertuples()
+    assert (label.activity, (label.end - label.start).total_seconds()) == ("walking", pytest.approx(8, abs=1))
+
+
+def test_the_guide_follows_a_new_scenario_and_records_nothing_without_motion(browser, study, url, ann):
+    with phone(browser, url, "ann") as page:
+        expect(page.get_by_role("button", name="sitting")).to_be_visible()
+        rehab = {"contexts": {"gym": {"activities": ["rowing", "cycling"]}}}
+        changes = {"scenarios": {"rehab": rehab}, "people": {"ann": {"scenario": "rehab"}}}
+        update_params(study.root / "params.yaml", changes)
+        eventually(page, page.get_by_role("button", name="rowing").is_visible)
+        tap(page, "Guide me")
+        press = finger(page, page.get_by_role("button", name="Record"))
+        press()
+        expect(page.get_by_text("Keep rowing")).to_be_visible()
+        press()
+        expect(page.get_by_text("Keep rowing")).to_be_visible()
+        page.clock.run_for(70_000)
+        expect(page.get_by_role("alert")).to_contain_text("No motion data is arriving")
+        expect(page.get_by_text("Next: rowing")).to_be_visible()
+        tap(page, "Record")
+        expect(page.get_by_text("Keep rowing")).to_be_visible()
+        move(page, "walking", 15)
+        tap(page, "Finish early")
+        (label,) = labels_once_there(study).itertuples()
+    assert (label.activity, (label.end - label.start).total_seconds()) == ("rowing", pytest.approx(8))
+
+
+def test_the_editor_drops_no_context_and_asks_before_it_deletes(browser, url, nurse):
+    with phone(browser, url, "nurse") as page:
+        expect(page.get_by_role("region", name="ann")).to_be_visible()
+        page.get_by_label("Scenario name").fill("Ann's am/pm")
+        tap(page, "Add a context")
+        for field in page.get_by_label("Context", exact=True).all():
+            field.fill("home")
+        tap(page, "Save")
+        expect(page.get_by_role("alert")).to_contain_text("Two contexts are named home")
+        field.fill("garden")
+        tap(page, "Save")
+        expect(page.get_by_text("Saved Ann's am/pm")).to_be_visible()
+        page.once("dialog", lambda question: question.dismiss())
+        tap(page, "Delete")
+        assert list(nurse.get("/scenarios").json()["Ann's am/pm"]["contexts"]) == ["home", "garden"]
+        page.once("dialog", lambda question: question.accept())
+        tap(page, "Delete")
+        until(lambda: not nurse.get("/scenarios").json())

@@ -1,6 +1,10 @@
+from urllib.parse import quote
+
+import pytest
+
 from daywell import Study
 from daywell.params.file import update_params
-from tests.services import caller, enrol
+from tests.services import START, caller, enrol
 
 REHAB = {"contexts": {"home": {"activities": ["walking", "sitting"], "goals": {"walking": 20}}}}
 
@@ -42,3 +46,34 @@ def test_a_scenario_is_no_way_to_other_peoples_data(study, url, ann, nurse):
 def test_a_mistake_in_params_yaml_does_not_stop_the_service(study, ann):
     (study.root / "params.yaml").write_text("timezone: [")
     assert list(ann.get("/me").json()["sensors"]) == ["wrist"]
+
+
+@pytest.mark.parametrize("name", ["Ann's rehab", "am/pm", "+5 squats", "50% (week 2)?"])
+def test_an_ordinary_name_is_taken(ann, nurse, name):
+    path = f"/scenarios/{quote(name, safe='')}"
+    nurse.put(path, json=REHAB).raise_for_status()
+    nurse.put("/people/ann/scenario", json={"name": name}).raise_for_status()
+    assert ann.get("/people/ann/scenario").json()["name"] == name
+    ann.delete("/people/ann/scenario")
+    assert nurse.delete(path).status_code == 204 and nurse.get("/scenarios").json() == {}
+
+
+def test_what_cannot_be_taken_is_said_in_plain_words(ann, nurse):
+    for contexts, words in (
+        ({"home": {"goals": {"walking": 0}}}, "The goal for walking must be over 0 minutes."),
+        ({"home": {"private": True}, "Home": {}}, "Two contexts are named Home."),
+        ({"gym": {"activities": ["=5 squats"]}}, "Begin =5 squats with a letter or a digit"),
+    ):
+        assert words in nurse.put("/scenarios/rehab", json={"contexts": contexts}).json()["detail"]
+    label = {"start": START, "end": START + 9, "activity": "+5 squats"}
+    assert ann.post("/people/ann/labels", json=[label]).status_code == 204
+    formula = label | {"activity": "+5*SUM(A1:A9)"}
+    assert "begin the name with a letter or a digit" in ann.post("/people/ann/labels", json=[formula]).text
+
+
+def test_an_unassigned_scenario_is_its_authors(study, url, nurse):
+    nurse.put("/scenarios/rehab", json=REHAB).raise_for_status()
+    with caller(url, enrol(study, "locum", "expert", [])) as locum:
+        for refusal in (locum.delete("/scenarios/rehab"), locum.put("/scenarios/rehab", json={})):
+            assert refusal.status_code == 403 and "written by nurse" in refusal.text
+    assert nurse.delete("/scenarios/rehab").status_code == 204
