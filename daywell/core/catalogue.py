@@ -123,7 +123,7 @@ ENTRIES: dict[str, Measure] = {name: replace(measure, nightly=True) for name, me
         combine="sum",
     ),
     "counts": Measure(
-        "activity counts", decimals=None, other_names=("activity_counts",), possible=(0, inf), combine="sum"
+        "activity counts", decimals=None, other_names=("activity_counts", "axis1"), possible=(0, inf), combine="sum"
     ),
     "heart_rate": Measure(
         "heart rate",

@@ -63,11 +63,14 @@ class File:
         return decode(self.head).replace("\r\n", "\n").replace("\r", "\n")
 
     def whole_text(self) -> str:
+        return decode(self.whole())
+
+    def whole(self) -> bytes:
         with self.open() as stream:
             content = b"".join(block for _, block in zip(range(257), blocks(stream, 1 << 20), strict=False))
         if len(content) > limits.IN_MEMORY_BYTES:
             raise limits.exceeded("its size", f"{limits.IN_MEMORY_BYTES >> 20} MB for this format")
-        return decode(content)
+        return content
 
     @contextmanager
     def seekable(self) -> Iterator[IO[bytes]]:

@@ -8,8 +8,24 @@ from itertools import chain
 from daywell.core.errors import UnreadableFileError
 from daywell.core.kinds import KINDS, MOTION
 from daywell.core.recording import Recording
-from daywell.ingest.readers.devices import actigraph, actilife, axivity, edf, empatica, gcdc, geneactiv
-from daywell.ingest.readers.exports import fitbit_tables, phyphox, sensor_logger, whole
+from daywell.ingest.readers.devices import (
+    actigraph,
+    actilife,
+    activpal,
+    actiware,
+    agd,
+    awd,
+    axivity,
+    edf,
+    embraceplus,
+    empatica,
+    fit,
+    gcdc,
+    geneactiv,
+    motionwatch,
+    polar,
+)
+from daywell.ingest.readers.exports import fitbit_tables, home_assistant, phyphox, sensor_logger, whole
 from daywell.ingest.readers.files import File, open_zip, zip_members
 from daywell.ingest.readers.request import Notes, ReadOptions
 from daywell.ingest.readers.tables.parquet import parquet_table
@@ -20,14 +36,29 @@ from daywell.ingest.readers.tables.workbook import workbook_table
 
 Reader = Callable[[File, ReadOptions, Notes], Iterator[Recording]]
 
-_DEVICES = (axivity, geneactiv, actilife, edf, gcdc)
+_DEVICES = (
+    axivity,
+    geneactiv,
+    actilife,
+    edf,
+    gcdc,
+    agd,
+    awd,
+    actiware,
+    motionwatch,
+    activpal,
+    fit,
+    embraceplus,
+    polar,
+    home_assistant,
+)
 _EXPORTS = (empatica, fitbit_tables, phyphox, sensor_logger)
 """Formats that come as several files, among which are some that hold nothing for us."""
 _GZIP, _ZIP, _PARQUET, _WORKBOOK = b"\x1f\x8b", b"PK\x03\x04", b"PAR1", "xl/workbook.xml"
 _UNPACK = "Unpack it, or pack it as zip or gzip."
 _FOREIGN = {
     b"\xd0\xcf\x11\xe0": "it is an old or password-protected Excel workbook. Save it as xlsx or CSV.",
-    b"SQLite format 3": "it is a database, such as ActiLife's .agd. Export it as CSV.",
+    b"SQLite format 3": "it is a database, and no .agd of ActiLife's. Export it as CSV.",
     b"\xfd7zXZ": f"it is an xz archive. {_UNPACK}",
     b"BZh9": f"it is a bzip2 archive. {_UNPACK}",
     b"7z\xbc\xaf": f"it is a 7z archive. {_UNPACK}",

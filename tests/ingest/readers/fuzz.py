@@ -24,7 +24,8 @@ from daywell.core.errors import UnreadableFileError
 from daywell.core.kinds import KINDS
 from daywell.ingest.inspection import inspect_file
 from daywell.ingest.readers.request import ReadOptions
-from tests.ingest.readers import samples
+from tests.ingest.readers import actigraphs, samples
+from tests.ingest.readers.test_apps import EXPORTS
 
 _SLOW_S = 5
 _TOKENS = [
@@ -74,6 +75,8 @@ def seeds():
         "fitbit.zip": samples.FITBIT,
         "export.xml": samples.APPLE,
         "fitbit.csv": samples.FITBIT_WEBSITE,
+        **actigraphs.FILES,
+        **{f"app{number}.zip": members for number, (members, _) in enumerate(EXPORTS.values())},
         "gcdc.csv": samples.GCDC,
         "geneactiv.csv": samples.GENEACTIV_CSV,
         "actilife.csv": samples.ACTILIFE_EPOCHS,

@@ -59,14 +59,15 @@ def test_phyphox_keeps_its_pause(save):
     assert rows.channels["z"] == pytest.approx(1)
 
 
-def test_sensor_logger_on_ios_gets_its_gravity_back(save):
+def test_sensor_logger_on_ios_gets_its_gravity_back_and_the_usual_sign(save):
     found = Read(save("a.zip", zipped(samples.SENSOR_LOGGER))).kinds
-    assert found["accelerometer"].matrix().mean(axis=1) == pytest.approx([0.1, 0, -1])
+    assert found["accelerometer"].matrix().mean(axis=1) == pytest.approx([-0.1, 0, 1])
     assert found["gyroscope"].matrix().mean(axis=1) == pytest.approx([0.1, 0.2, 0.3])
 
 
 def test_sensor_logger_on_android_uses_the_total(save):
     members = samples.SENSOR_LOGGER | {"TotalAcceleration.csv": samples.SENSOR_LOGGER["Gravity.csv"]}
+    members["Metadata.csv"] = members["Metadata.csv"].replace("ios", "android")
     read = Read(save("a.zip", zipped(members)), "accelerometer")
     assert read.rows.matrix().mean(axis=1) == pytest.approx([0, 0, -1])
     assert (len(read.rows), read.repairs) == (30, "")

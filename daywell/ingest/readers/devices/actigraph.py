@@ -17,7 +17,7 @@ from daywell.ingest.readers.request import Notes, ReadOptions
 
 _RECORD = struct.Struct("<BBIH")
 _SEPARATOR = 0x1E
-_PACKED, _EVENT, _PLAIN = 0, 3, 26
+_PACKED, _EVENT, _PLAIN, _UNCALIBRATED = 0, 3, 26, 27
 _SLEEP = b"\x08"
 _TICKS_AT_1970 = 621_355_968 * 10**9
 _COUNTS_PER_G = {"NEO": 341.0, "CLE": 341.0, "MRA": 341.0, "MOS": 256.0, "TAS": 256.0}
@@ -111,6 +111,11 @@ def _read_log(file: File, device: _Device, notes: Notes) -> Iterator[Recording]:
                 yield device.recording(time, np.broadcast_to(last[1], (len(time), 3)), packed=packed)
 
     for kind, stamp, payload in _records(file, notes):
+        if kind == _UNCALIBRATED:
+            raise UnreadableFileError(
+                "it is from a CentrePoint Insight Watch, whose samples (record type 27) need its calibration.json and "
+                "are not read. Export it as CSV in CentrePoint or ActiLife."
+            )
         if kind == _EVENT and payload == _SLEEP:
             asleep = True
         elif kind in (_PACKED, _PLAIN):

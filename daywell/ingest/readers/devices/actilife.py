@@ -12,14 +12,15 @@ from daywell.ingest.readers.files import File
 from daywell.ingest.readers.request import Notes, ReadOptions
 from daywell.ingest.readers.tables.dates import parse_date
 from daywell.ingest.readers.tables.reading import read_table
-from daywell.ingest.readers.tables.table import Layout, is_value
+from daywell.ingest.readers.tables.table import Layout, filled_width, is_value
 from daywell.ingest.readers.tables.text import text_table
 from daywell.ingest.readers.tables.timing import Origin
 from daywell.ingest.readers.times import EARLIEST, LATEST, wall_time
 from daywell.params.sensors import DateOrder
 
 _HEADER_LINES = 10
-_EPOCH_COLUMNS = {"Axis1": "counts"}
+_MODE_BITS = {"axis2": 4, "axis3": 8, "steps": 1, "heart_rate": 2, "light": 16}
+"""The columns that can follow the counts, in their order, each with the bit of ``Mode`` that says it is there."""
 
 
 def recognises(file: File) -> bool:
@@ -42,14 +43,27 @@ def read(file: File, options: ReadOptions, notes: Notes) -> Iterator[Recording]:
     cells = [cell.strip('" ') for cell in re.split("[;\t]" if re.search("[;\t]", line) else ",", line)]
     if not is_value(cells[0]):
         layout = Layout(cells, _HEADER_LINES + 1)
-    elif period_s:  # Which columns follow the first depends on the device's mode.
-        layout = Layout(["counts", *[""] * (len(cells) - 1)], _HEADER_LINES)
+    elif period_s:
+        layout = Layout(_unnamed_columns(text, cells, notes), _HEADER_LINES)
     else:
         layout = Layout(["time", "x", "y", "z"] if ":" in cells[0] else ["x", "y", "z"], _HEADER_LINES)
     own = replace(options, kind="accelerometer", unit="g", rate_hz=int(rate[1]) if rate else None, date_order=order)
     if period_s:
-        own = replace(own, kind="epochs", unit=None, rate_hz=1 / period_s, columns=options.columns or _EPOCH_COLUMNS)
+        own = replace(own, kind="epochs", unit=None, rate_hz=1 / period_s)
     yield from read_table(text_table(file, notes, layout=layout), file.name, own, notes, Origin(start - offset, offset))
+
+
+def _unnamed_columns(text: str, cells: list[str], notes: Notes) -> list[str]:
+    """The inclinometer and the vector's magnitude come last, and are not read."""
+    stamps = [cell for cell in cells[:2] if re.search(r"\d[-/:]\d|\d\.\d+\.\d", cell)]
+    names = [*["date", "time"][2 - len(stamps) :], "counts"]
+    mode = re.search(r"Mode *= *(\d{1,3})", text)
+    following = [name for name, bit in _MODE_BITS.items() if mode and int(mode[1]) & bit]
+    if mode and len(names) + len(following) <= filled_width(cells):
+        names += following
+    elif filled_width(cells) > len(names):
+        notes.caution("its Mode does not say what its columns are, so only the first is read, as counts")
+    return [*names, *[""] * (len(cells) - len(names))]
 
 
 def _start(text: str, order: DateOrder) -> int | None:

@@ -24,6 +24,7 @@ from daywell.ingest.readers.times import start_from_name, wall_time
 
 _FIELD_BYTES = (16, 80, 8, 8, 8, 8, 8, 80, 8, 32)
 _LEADS = re.compile(r"(ml|lead)?(i{1,3})|av[rlf]|v[1-6]")
+_NO_RATE = re.compile(r"(?i)wave|amp|transit|stat|qual|b-b|var")
 _ANNOTATIONS = "EDF Annotations"
 _UNDATED = wall_time(datetime(1985, 1, 2))
 
@@ -116,8 +117,15 @@ def _kind_of(signal: _Signal) -> str | None:
     for kind, word in (("gyroscope", "gyr"), ("accelerometer", "acc")):
         if unit in KINDS[kind].scales or word in name.plain:
             return kind
-    vital = BUILT_IN.describe(name.measure).vital
+    vital = _vital_sign(signal.label)
     return name.waveform or ("ecg" if _LEADS.fullmatch(name.plain) else "epochs" if vital else None)
+
+
+def _vital_sign(label: str) -> str:
+    """In EDF+ a label is a type and then a specification, as in ``SaO2 finger``. Nothing if it is no vital sign."""
+    kind, specification = re.split(r"[ _-]|$", label, maxsplit=1)
+    names = [Name(label).measure, "" if _NO_RATE.search(specification) else Name(kind).measure]
+    return next((name for name in names if BUILT_IN.describe(name).vital), "")
 
 
 def _choose(signals: list[_Signal], options: ReadOptions, notes: Notes) -> dict[str, dict[str, _Signal]]:
@@ -139,7 +147,7 @@ def _choose(signals: list[_Signal], options: ReadOptions, notes: Notes) -> dict[
         if len(taken) >= len(KINDS[kind].channels):
             chosen[kind] = dict(zip(names, taken, strict=False))
             notes.warn(f"the {kind} is read from {', '.join(signal.label for signal in taken)}")
-    if slow := {Name(each.label).measure: each for each in signals if _kind_of(each) == "epochs"}:
+    if slow := {_vital_sign(each.label): each for each in reversed(signals) if _kind_of(each) == "epochs"}:
         chosen["epochs"] = slow
     if not chosen or (options.kind in ("accelerometer", "gyroscope", "ecg", "ppg") and options.kind not in chosen):
         labels = " ".join(", ".join(signal.label for signal in signals).split())[:200]
@@ -147,6 +155,9 @@ def _choose(signals: list[_Signal], options: ReadOptions, notes: Notes) -> dict[
             f"none of its signals ({labels}) is known as {options.kind or 'one that daywell reads'}. Map their labels "
             f"in {options.setting('columns')} in params.yaml."
         )
+    read = {signal.label for channels in chosen.values() for signal in channels.values()}
+    if others := " ".join(", ".join(signal.label for signal in signals if signal.label not in read).split())[:200]:
+        notes.caution(f"these signals are not read: {others}")
     return chosen
 
 

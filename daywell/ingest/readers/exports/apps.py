@@ -291,11 +291,11 @@ ZEPP = App(
             utc=True,
             free_tail=True,
         ),
-        Layout("moments", "date time", {"steps": "steps"}, named=r"/ACTIVITY_MINUTE_\d"),
+        # Its steps by the minute leave out rest and non-wear alike, which would then pass for sleep.
         Layout("moments", "date time", {"heart_rate": "heartRate"}, named=r"/HEARTRATE_AUTO_\d"),
     ),
     beside=r"(^|/)[A-Z_]+_\d{13}\.csv$",
-    translated={r"^date,time,(steps|heartRate)\n": "date time"},
+    translated={r"^date,time,heartRate\n": "date time"},
     exported=r"_(\d{13})\.csv",
 )
 

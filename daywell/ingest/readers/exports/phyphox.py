@@ -18,7 +18,9 @@ from daywell.ingest.readers.tables.text import text_table
 from daywell.ingest.readers.tables.timing import Origin
 
 TIMES = "meta/time.csv"
-_TIME_COLUMN = re.compile(r'"?\w+ \(s\)"?[,;\t]')
+_TIME_COLUMN = re.compile(r'"?(\w+ \(s\)|[Tt]ime|t)"?[,;\t]')
+_WITH_GRAVITY = ("Accelerometer.csv", "Acceleration.csv")
+_UNITS = {"accelerometer": "m/s2", "gyroscope": "rad/s"}
 _META = re.compile(r'"?(event"?[,;\t]"?experiment time|property"?[,;\t]"?value)')
 _NUMBER = r'"?(\d{1,12}(?:[.MARK]\d+)?(?:E-?\d\d?)?)"?'
 
@@ -40,19 +42,20 @@ def read(file: File, options: ReadOptions, notes: Notes) -> Iterator[Recording]:
         kind for kind in MOTION for name in names if name.axis and name.axis[0] in (kind, "") and _fits(name, kind)
     ]
     linear = "linear" in " ".join(table.header).lower() or "linear" in file.base_name.lower()
-    if not kinds or (linear and file.sibling("Accelerometer.csv") and file.base_name != "Accelerometer.csv"):
+    if not kinds or (linear and any(file.sibling(name) for name in _WITH_GRAVITY if name != file.base_name)):
         return
     if linear:
         notes.warn("it holds acceleration without gravity, from which posture and wear cannot be told")
     elapsed, instant = _starts(times)
-    own = replace(options, kind=kinds[0], unit=None, columns={})
+    own = replace(options, kind=kinds[0], unit=_UNITS[kinds[0]], columns={})
     for chunk in read_table(table, file.name, own, notes, Origin(start=0)):
         run = np.maximum(np.searchsorted(elapsed, chunk.time, side="right") - 1, 0)
         yield replace(chunk, time=chunk.time + (instant - elapsed)[run])
 
 
 def _fits(name: Name, kind: str) -> bool:
-    return name.unit == ("m/s2" if kind == "accelerometer" else "rad/s")
+    """An experiment of the user's own may name no units. The sensors' are always the same."""
+    return name.unit == _UNITS[kind] or (not name.written_unit and name.axis is not None and name.axis[0] == kind)
 
 
 def _starts(times: File) -> tuple[np.ndarray, np.ndarray]:

@@ -1,5 +1,6 @@
 """Sensor Logger: a CSV for each sensor, named after it, with nanoseconds since 1970."""
 
+import csv
 import re
 from collections.abc import Iterator
 from dataclasses import replace
@@ -13,12 +14,15 @@ from daywell.ingest.readers.request import Notes, ReadOptions
 from daywell.ingest.readers.tables.reading import read_table
 from daywell.ingest.readers.tables.text import text_table
 
-_TOTAL, _GRAVITY = "TotalAcceleration.csv", "Gravity.csv"
+_TOTAL, _GRAVITY, METADATA = "TotalAcceleration.csv", "Gravity.csv", "Metadata.csv"
+_PHONE = ("Accelerometer.csv", _TOTAL, "Gyroscope.csv")
 _OTHER_AXES = re.compile("uncalibrated|gravity|magnet|orientation")
 
 
 def companions(name: str) -> list[str]:
-    return [_TOTAL, _GRAVITY] if "accelerometer" in name.lower() else []
+    if "wristmotion" in name.lower():
+        return [*_PHONE, METADATA]
+    return [_TOTAL, _GRAVITY, METADATA] if "accelerometer" in name.lower() else []
 
 
 def recognises(file: File) -> bool:
@@ -43,6 +47,8 @@ def read(file: File, options: ReadOptions, notes: Notes) -> Iterator[Recording]:
         yield from minutes.means()
     elif "wifi" in name:
         yield from _read(file, replace(options, kind="wifi"), notes)
+    elif "wristmotion" in name:
+        yield from _read_watch(file, options, notes)
     elif not {"x", "y", "z"} <= _header(file):
         return
     elif "gyro" in name or (options.kind == "gyroscope" and "acc" not in name):
@@ -55,9 +61,42 @@ def read(file: File, options: ReadOptions, notes: Notes) -> Iterator[Recording]:
         )
         if companions(name) and (gravity := file.sibling(_GRAVITY)):
             notes.warn(f"gravity is added back from {_GRAVITY}")
-            yield from _sum(_read(file, own, notes), _read(gravity, own, Notes()))
+            yield from _upright(_sum(_read(file, own, notes), _read(gravity, own, Notes())), file, notes)
         else:
-            yield from _read(file, own, notes)
+            yield from _upright(_read(file, own, notes), file, notes)
+
+
+def _read_watch(file: File, options: ReadOptions, notes: Notes) -> Iterator[Recording]:
+    """Gravity has columns of its own, and its size shows whether they are in g or in m/s²."""
+    if any((phone := file.sibling(name)) and "\n" in phone.head_text.strip() for name in _PHONE):
+        notes.repair(f"left out {file.base_name}: the phone's motion is read. Give the watch a sensor of its own")
+        return
+    table = text_table(file, notes)
+
+    def axes(prefix: str, kind: str, unit: str, own: Notes) -> Iterator[Recording]:
+        names = {"time": "time"} | {f"{prefix}{axis.upper()}": axis for axis in "xyz"}
+        chosen = replace(table, header=[names.get(name, "") for name in table.header])
+        return filter(None, read_table(chosen, file.name, replace(options, kind=kind, unit=unit, columns={}), own))
+
+    first = next(axes("gravity", "accelerometer", "g", Notes()), None)
+    unit = "m/s2" if first and np.nanmedian(np.linalg.norm(first.matrix(), axis=0)) > 3 else "g"
+    total = _sum(axes("acceleration", "accelerometer", unit, notes), axes("gravity", "accelerometer", unit, Notes()))
+    yield from _upright(total, file, notes)
+    yield from axes("rotationRate", "gyroscope", "rad/s", Notes())
+
+
+def _upright(chunks: Iterator[Recording], file: File, notes: Notes) -> Iterator[Recording]:
+    """iOS gives acceleration the opposite sign, unless "Standardise Units & Frames" was on."""
+    metadata = file.sibling(METADATA)
+    lines = metadata.head_text.lower().splitlines()[:2] if metadata else []
+    settings = dict(zip(*csv.reader(lines), strict=False)) if len(list(csv.reader(lines))) == 2 else {}
+    negated = settings.get("platform") == "ios" and settings.get("standardisation") != "true"
+    if negated:
+        notes.warn("iOS gives acceleration the opposite sign, so all three axes are negated")
+    elif not settings and file.base_name != _TOTAL:
+        notes.caution(f"without its {METADATA}, the sign of acceleration is unknown: iOS negates all three axes")
+    for chunk in chunks:
+        yield replace(chunk, channels={name: -values for name, values in chunk.channels.items()}) if negated else chunk
 
 
 def _read(file: File, options: ReadOptions, notes: Notes) -> Iterator[Recording]:

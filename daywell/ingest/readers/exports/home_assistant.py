@@ -1,0 +1,76 @@
+"""Home Assistant's history: a row for each change of an entity's state, in UTC, one entity after another."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from daywell.core.errors import UnreadableFileError
+from daywell.core.recording import Recording
+from daywell.ingest.readers.files import File
+from daywell.ingest.readers.request import Notes, ReadOptions
+from daywell.ingest.readers.tables.text import text_table
+from daywell.ingest.readers.tables.timing import Origin, TimeColumn
+from daywell.ingest.readers.tables.values import as_text
+from daywell.ingest.readers.times import plausible
+
+_COLUMNS = ("entity_id", "state", "last_changed")
+_DEVICE_WORDS = re.compile(
+    r"\b(motion|occupancy|presence|pir|sensor|detector|detection|detected|contact|opening|pressure|mat|\d+$"
+    r"|(?<=\w )(bed|chair|sofa|door|window)\b(?! room))\b"
+)
+_NO_PERSON = re.compile(r"battery|tamper|update|connect|online|status|problem|charging|smoke|leak|moisture|power|sun\b")
+_OUTER_DOOR = re.compile(r"\b(front|main|back|entrance|entry) door")
+
+
+def recognises(file: File) -> bool:
+    header = re.split(r'["\s]*[,;\t]["\s]*', file.head_text.partition("\n")[0].strip('" '))
+    return set(_COLUMNS) <= set(header)
+
+
+def read(file: File, options: ReadOptions, notes: Notes) -> Iterator[Recording]:
+    """An event lasts from ``on`` to ``off``. One whose end is unknown, as before ``unavailable``, has no length."""
+    notes.format = "home_assistant"
+    changes = _changes(file, options, notes).sort_values(["entity", "time"], kind="stable")
+    names = changes.entity.str.replace("_", " ")
+    of_people = changes.entity.str.startswith("binary_sensor.") & ~names.str.contains(_NO_PERSON)
+    if others := sorted(set(changes.entity[~of_people])):
+        notes.caution(f"left out {len(others)} entities that are no sensors of motion or doors, such as {others[0]}")
+    changes = changes[of_people]
+    changes = changes[(changes.state != changes.state.shift()) | (changes.entity != changes.entity.shift())]
+    ended = (changes.entity == changes.entity.shift(-1)) & (changes.state.shift(-1) == "off")
+    events = changes.assign(end=changes.time.shift(-1, fill_value=0).where(ended, changes.time))[changes.state == "on"]
+    events = events.sort_values("time", kind="stable")
+    sensors = events.entity.str.removeprefix("binary_sensor.")
+    rooms = {sensor: _room(sensor) for sensor in sorted(set(sensors))}
+    notes.warn(f"rooms are taken from the entities' names: {', '.join(sorted(set(rooms.values())))}")
+    channels = {"sensor": sensors.to_numpy(object), "room": sensors.map(rooms).to_numpy(object)}
+    yield Recording("events", events.time.to_numpy(np.int64), {"end": events.end.to_numpy(np.int64), **channels})
+
+
+def _changes(file: File, options: ReadOptions, notes: Notes) -> pd.DataFrame:
+    table = text_table(file, notes, renamed=_COLUMNS)
+    if not set(_COLUMNS) <= set(table.header):
+        raise UnreadableFileError("its rows do not match its header. Export it again.")
+    entity, state, changed = map(table.header.index, _COLUMNS)
+    times, parts = TimeColumn(table, [changed], "events", file.name, options, notes, Origin(offset=0)), []
+    for batch in table.batches(dict.fromkeys((entity, state, changed), pa.string())):
+        if len(batch[changed]):
+            texts = {"entity": as_text(batch[entity]).to_pandas(), "state": as_text(batch[state]).to_pandas()}
+            parts.append(pd.DataFrame(texts).assign(time=times.instants(batch)))
+    if not parts:
+        raise UnreadableFileError("it holds no changes of state. Export it again.")
+    changes = pd.concat(parts, ignore_index=True)
+    known = plausible(changes.time.to_numpy())
+    notes.tally("dropped {} rows without a readable time", np.sum(~known))
+    return changes[known].assign(state=changes.state.str.lower()[known]) if known.any() else changes[known]
+
+
+def _room(sensor: str) -> str:
+    words = sensor.replace("_", " ")
+    if _OUTER_DOOR.search(words):
+        return "entrance"
+    room = " ".join(_DEVICE_WORDS.sub("", words).split()) or words
+    return "bedroom" if room == "bed" else room
