@@ -10,6 +10,14 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CODE_PAGES = ["cp1250", "cp1251", "cp1252", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "cp949", "cp950", "gbk"]
+_UNTYPED = "[ｦ-ﾟ]|[\u0e01-\u0e4e][\u0e50-\u0e59][\u0e01-\u0e4e]"
+_COMMON_HANGUL = (
+    "가간감강개거걷것게결경계고공과관교구국군권규그근금기김나날남내년노누눕는니다단달당대더데도동되된두드들등라래량러"
+    "력로록료르른를름리마만말맥면명모목무문물미민바박반발방배번법변병보복부분비사산상생서석선설성세소송수숙순스습승시"
+    "식신실심아안앉압야약양어없에여연영예오온요용우운원위유윤으은을음의이인일임있자작잠장재저적전점정제조종주준중지진"
+    "집짜차책철체최치하학한할합해행현형혈호홍화환활황회훈휴희"
+)
+"""The same bytes often pass for Chinese and for Korean. Most of true Korean is in these syllables."""
 
 
 def wide_encoding(head: bytes) -> str | None:
@@ -43,10 +51,26 @@ def narrow_encoding(content: bytes) -> str:
         return "cp1251"
     from charset_normalizer import from_bytes
 
-    # Nearly any bytes pass for half-width katakana, which nobody types.
-    matches = (match for match in from_bytes(words, cp_isolation=_CODE_PAGES) if not re.search("[ｦ-ﾟ]", str(match)))
-    return next((match.encoding for match in matches), "cp1252")
+    # Nearly any bytes pass for half-width katakana, or for Thai with digits inside its words, which nobody types.
+    matches = (match for match in from_bytes(words, cp_isolation=_CODE_PAGES) if not re.search(_UNTYPED, str(match)))
+    likeliest = next((match.encoding for match in matches), "cp1252")
+    if likeliest in ("cp949", "gbk") and not any(
+        "\ufffd" in words.decode(each, "replace") for each in ("cp949", "gbk")
+    ):
+        korean = [letter for letter in words.decode("cp949") if not letter.isascii()]
+        return "cp949" if sum(letter in _COMMON_HANGUL for letter in korean) > len(korean) / 3 else "gbk"
+    return likeliest
 
 
 def decode(content: bytes) -> str:
-    return content.decode(wide_encoding(content) or narrow_encoding(content), "replace").removeprefix("\ufeff")
+    return decode_as(content, wide_encoding(content) or narrow_encoding(content)).removeprefix("\ufeff")
+
+
+def decode_as(content: bytes, encoding: str) -> str:
+    """A stray byte in UTF-8 was typed or pasted in on Windows, and is read as cp1252."""
+    if encoding != "utf-8":
+        return content.decode(encoding, "replace")
+    text = content.decode(encoding, "surrogateescape")
+    if text.isascii():
+        return text
+    return re.sub("[\udc80-\udcff]", lambda byte: bytes([ord(byte[0]) - 0xDC00]).decode("cp1252", "replace"), text)

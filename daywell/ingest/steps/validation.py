@@ -71,13 +71,19 @@ def validate_files(clean: Clean, refusals: Mapping[str, str], timezone: str) -> 
 
 
 def record_strays(study: Study) -> None:
-    """Files that lie in no person's folder are set aside too, under an empty name."""
-    names = sorted(path.name for path in study.raw.iterdir() if path.is_file() and not is_litter(path.name))
+    """Files that lie in no person's folder, and people's hidden folders, are set aside under an empty name."""
+    reasons = {}
+    for path in sorted(study.raw.iterdir()):
+        if path.is_file() and not is_litter(path.name):
+            reasons[path.name] = "it is in no person's folder. Move it to data/raw/<person>/<sensor>/."
+        elif is_litter(path.name) and any((path / sensor).is_dir() for sensor in study.params.sensors):
+            reasons[path.name] = "a folder whose name starts with . or ~$ is hidden, and is no person's. Rename it."
+    names = list(reasons)
     stored = study.stored(VALIDATION, "")
     if not names:
         stored.path(_PARTITION).unlink(missing_ok=True)
     elif stored.header(_PARTITION) is None or list(stored.read(_PARTITION).file) != names:
-        reason = "it is in no person's folder. Move it to data/raw/<person>/<sensor>/."
+        reason = list(reasons.values())
         rows = {"person": "", "sensor": "", "file": names, "status": "rejected", "rows": 0, "reason": reason}
         stored.write(_PARTITION, "", pd.DataFrame(rows))
 

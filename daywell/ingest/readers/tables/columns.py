@@ -8,6 +8,7 @@ from daywell.core.errors import UnreadableFileError
 from daywell.core.kinds import KINDS, LABELS
 from daywell.ingest.readers.request import Notes, ReadOptions
 from daywell.ingest.readers.tables.dates import parse_date
+from daywell.ingest.readers.tables.doubts import is_bookkeeping
 from daywell.ingest.readers.tables.names import ROLES, Name
 from daywell.ingest.readers.tables.table import Table
 from daywell.ingest.readers.tables.text import NO_TABLE
@@ -18,6 +19,7 @@ _SURROUNDINGS = ("temperature", "light")
 """Read beside a raw signal, as the vital signs are."""
 _WIDEST_SIGNAL = 60
 """A table with more columns than this, and several sets of axes, holds ready-made features."""
+_MEASURE_NAMES = ("type", "parameter", "vital", "vitalsign", "measurement", "measurementtype", "observation")
 _AXIAL = ("accelerometer", "gyroscope", "force_plate")
 
 
@@ -78,6 +80,18 @@ class Columns:
                 return min(ranks)[2]
         return None
 
+    def _measure_names(self) -> int | None:
+        """The column that says what each value of a long table is: by its name, or by the measures that it names."""
+        if (found := self.find("measure")) is not None or (value := self.find("value")) is None:
+            return found
+        for place, name in enumerate(self.names[:50]):
+            cells = set(self._table.values(place))
+            if place != value and not holds_numbers(list(cells)):
+                measures = any(self._options.catalogue.named(Name(cell).plain) for cell in cells)
+                if measures or (name.plain in _MEASURE_NAMES and len(cells) > 1):
+                    return place
+        return None
+
     def _repeats(self, place: int, kind: str) -> bool:
         """``id`` names a person unless it numbers the rows, or the things that the rows are about."""
         cells = self._table.values(place)
@@ -113,7 +127,7 @@ class Columns:
             ("gyroscope", axes["gyroscope"]),
             ("daily", len(time) == 1 and self._are_dates(time[0])),
             ("ppg", waveforms[:1] == ["ppg"] or (value and "ppg" in file_name.lower())),
-            ("ecg", waveforms or (value and self.find("measure") is None)),
+            ("ecg", waveforms or (value and self._measure_names() is None)),
             ("daily", time == [self.find("date")]),
             ("epochs", time),
         ]
@@ -222,7 +236,7 @@ class Columns:
         plan.splitter = self.find("sensor")
 
     def _plan_measures(self, plan: Plan) -> None:
-        measure, value = self.find("measure"), self.find("value")
+        measure, value = self._measure_names(), self.find("value")
         if measure is not None and value is not None:
             plan.splitter, plan.signals[plan.kind] = measure, {"value": value}
             return
@@ -231,7 +245,9 @@ class Columns:
         for place, name in enumerate(self.names):
             if place in taken or not name.plain or re.fullmatch(r"id|day|time|timestamp|unnamed\d+", name.plain):
                 continue
-            if holds_numbers(self._table.values(place)) or name.is_measure or place in self._renamed:
+            cells = self._table.values(place)
+            known = self._options.catalogue.named(name.plain) or name.is_measure or place in self._renamed
+            if known or (holds_numbers(cells) and not is_bookkeeping(name, cells, daily=plan.kind == "daily")):
                 channel = self._renamed.get(place, name.measure_in(self._options.catalogue))
                 if channel in channels and place not in self._renamed:
                     if channels[channel] in self._renamed:

@@ -65,11 +65,13 @@ class Dates:
         self._order: DateOrder | None = None
 
     def midnights(self, texts: list[str]) -> np.ndarray:
-        """Wall times. A year that 64 bits cannot hold becomes one that is merely implausible."""
+        """Wall times. A year before 1970 becomes that one, and one too late for 64 bits is missing."""
         if self._order is None and (doubtful := _order_dependent(texts)):
             self._order = self._notes.date_order = self._find_order(doubtful)
         days = [parse_date(text, self._order or "day_first") for text in texts]
-        return np.array([min(max((day - _EPOCH).days, 0), 90_000) * DAY if day else MISSING for day in days], np.int64)
+        return np.array(
+            [max((day - _EPOCH).days, 0) * DAY if day and day.year < 2200 else MISSING for day in days], np.int64
+        )
 
     def _find_order(self, texts: list[str]) -> DateOrder:
         given = self._options.date_order or self._notes.date_order

@@ -1,5 +1,6 @@
 """A table's rows as recordings."""
 
+from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
@@ -9,12 +10,15 @@ import pyarrow as pa
 from daywell.core.errors import UnreadableFileError
 from daywell.core.kinds import KINDS, LABELS, SYNC
 from daywell.core.recording import Recording
+from daywell.ingest.readers import limits
 from daywell.ingest.readers.devices.blocks import steady_times
 from daywell.ingest.readers.minutes import Minutes
 from daywell.ingest.readers.request import Notes, ReadOptions
 from daywell.ingest.readers.tables import values
 from daywell.ingest.readers.tables.columns import Columns
+from daywell.ingest.readers.tables.doubts import is_understood, unknown_layout
 from daywell.ingest.readers.tables.measures import MeasureRows
+from daywell.ingest.readers.tables.quantities import measure_and_unit
 from daywell.ingest.readers.tables.selecting import RowFilter
 from daywell.ingest.readers.tables.table import Batch, Table
 from daywell.ingest.readers.tables.timing import Origin, TimeColumn, undated_start
@@ -51,7 +55,34 @@ class _Reading:
         self._filter = RowFilter(table, plan, options, notes)
         self._minutes = Minutes()
         self._rows = self._timeless = 0
-        self._example = ""
+        self._example, self._names = "", columns.names
+        self._on_one_day: Counter[int] = Counter()
+        if KINDS[plan.kind].any_numeric and plan.splitter is None and notes.format == table.format:
+            self._say_what_is_unknown()
+
+    def _say_what_is_unknown(self) -> None:
+        plan, options = self._plan, self._options
+        taken, unknown, used = [], [], {*plan.time, *plan.text.values(), plan.person}
+        for given, place in plan.signals[plan.kind].items():
+            if place not in used:
+                measure, written = (
+                    measure_and_unit(self._names[place], given, options.catalogue)[0],
+                    self._table.header[place],
+                )
+                if given in options.columns.values() or is_understood(
+                    measure, options.catalogue, daily=plan.kind == "daily"
+                ):
+                    taken.append(measure if written == measure else f"{written} as {measure}")
+                else:
+                    unknown.append(written)
+        used |= set(plan.signals[plan.kind].values())
+        left_out = [
+            name.written
+            for place, name in enumerate(self._names)
+            if place not in used and name.plain and not name.is_time
+        ]
+        if unknown or left_out:
+            self._notes.caution(unknown_layout(taken, unknown, left_out, options.setting("columns")))
 
     def chunks(self) -> Iterator[Recording]:
         for batch in self._table.batches(self._wanted()):
@@ -101,6 +132,10 @@ class _Reading:
             batch, time = self._with_times(batch, time)
         if not len(time):
             return
+        if plan.kind == "daily":
+            self._on_one_day.update(time.tolist())
+            if max(self._on_one_day.values()) > limits.ROWS_AT_ONE_TIME:
+                raise limits.exceeded("the number of rows with one date", f"{limits.ROWS_AT_ONE_TIME:,}")
         self._numbers.look_at([batch[place] for channels in plan.signals.values() for place in channels.values()])
         if self._sampled:
             yield from self._signals(batch, time)

@@ -16,7 +16,7 @@ from itertools import islice
 import pyarrow as pa
 import pyarrow.csv as pa_csv
 
-from daywell.core.encodings import narrow_encoding, wide_encoding
+from daywell.core.encodings import decode_as, narrow_encoding, wide_encoding
 from daywell.core.errors import UnreadableFileError
 from daywell.ingest.readers import limits
 from daywell.ingest.readers.files import File, blocks
@@ -37,6 +37,8 @@ from daywell.ingest.readers.tables.table import (
 
 NO_TABLE = "the file is no table, and no format that daywell reads. Save it as CSV with a header row, or as Parquet."
 _BLOCK_BYTES = 4 << 20
+_STEADY_ROWS = 5
+_SHORTENED = "dropped {} rows that have become shorter than the header. Put them in a file with a header of their own"
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "spaces"}
 
 
@@ -132,7 +134,7 @@ def _as_utf8(block: bytes, notes: Notes) -> bytes:
         return block
     if (encoding := narrow_encoding(block)) != "utf-8":
         notes.warn(f"the text is not UTF-8, and is read as {encoding}. If letters look wrong, save it as UTF-8")
-    return block.decode(encoding, "replace").encode()
+    return decode_as(block, encoding).encode()
 
 
 class _Parser:
@@ -140,6 +142,7 @@ class _Parser:
         self._file, self._notes, self._delimiter = file, notes, delimiter
         self._skipped_lines, self._named, self._width = skipped_lines, named, width
         self._decimal = "."
+        self._full_rows = 0
 
     def batches(self, wanted: Wanted) -> Iterator[Batch]:
         skip, ragged, rows, held = self._skipped_lines, 0, 0, b""
@@ -188,6 +191,7 @@ class _Parser:
                     if (mark, self._decimal) == (",", "."):
                         self._notes.warn("numbers have decimal commas")
                     self._decimal = mark
+                    self._full_rows += len(table) * (self._width >= self._named)
                     return {place: table[str(place)].combine_chunks() for place in wanted}, 0
         try:
             rows = _rows(io.StringIO(block.decode(), newline=""), self._delimiter)
@@ -198,12 +202,34 @@ class _Parser:
         fitting = [
             row for row in rows if len(row) <= self._named or filled_width(row) <= self._named or is_comment(row)
         ]
-        return text_batch(padded(fitting, self._named), wanted), len(rows) - len(fitting)
+        kept = self._unless_shortened([row for row in fitting if filled_width(row) and not is_comment(row)], wanted)
+        return text_batch(padded(kept, self._named), wanted), len(rows) - len(fitting)
+
+    def _unless_shortened(self, rows: list[list[str]], wanted: Wanted) -> list[list[str]]:
+        """Some programs leave out a row's last cells if they are empty. But when all rows from some point on are short,
+        a column was dropped, and nothing says which."""
+        if len(wanted) < 2 or max(wanted) < self._named - 1:  # Only names, or nothing in the last column, is asked for.
+            last_full = len(rows)
+        else:
+            last_full = next((at for at in range(len(rows), 0, -1) if len(rows[at - 1]) >= self._named), 0)
+        full = sum(len(row) >= self._named for row in rows[:last_full])
+        self._full_rows += full
+        if self._full_rows < _STEADY_ROWS or len(wanted) < 2:
+            return rows
+        if len(rows) - last_full >= _STEADY_ROWS and full == last_full:
+            self._notes.tally(_SHORTENED, len(rows) - last_full)
+            return rows[:last_full]
+        if any(1 < len(row) < self._named and is_value(row[0]) for row in rows):
+            self._notes.caution("some rows are shorter than the header, and are read as if their last cells were empty")
+        return rows
 
     def _arrow(self, block: bytes, types: Wanted, decimal: str) -> pa.Table:
         quoted = b'"' in block
+        # Arrow's threads may let go of the block late. Were it Python's, that could abort a process that is ending.
+        content = pa.allocate_buffer(len(block))
+        memoryview(content).cast("B")[:] = block
         table = pa_csv.read_csv(
-            pa.py_buffer(block),
+            content,
             pa_csv.ReadOptions(column_names=[str(place) for place in range(self._width)], block_size=1 << 20),
             pa_csv.ParseOptions(delimiter=self._delimiter, newlines_in_values=quoted),
             pa_csv.ConvertOptions(
