@@ -1,12 +1,13 @@
 """``inspect``"""
 
 import json
+from dataclasses import replace
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from daywell.cli.options import AsJson
+from daywell.cli.options import AsJson, StudyOption, study_folder
 from daywell.core.errors import DaywellError, UnreadableFileError, UsageError
 
 app = typer.Typer()
@@ -14,7 +15,7 @@ app = typer.Typer()
 
 @app.command()
 def inspect(
-    file: Annotated[Path, typer.Argument(help="A recording, an export's folder, a daily table or labels.")],
+    file: Annotated[Path, typer.Argument(help="A recording, an export's folder or archive, a table or labels.")],
     as_json: AsJson = False,
     kind: Annotated[str | None, typer.Option(metavar="K", help="Default: judged by the content.")] = None,
     timezone: Annotated[
@@ -22,10 +23,11 @@ def inspect(
     ] = None,
     unit: Annotated[str | None, typer.Option(metavar="U", help="The file's unit, such as m/s2.")] = None,
     date_order: Annotated[str | None, typer.Option(metavar="ORDER", help="day_first or month_first.")] = None,
+    study: StudyOption = None,
 ) -> None:
-    """Show how one file is read. Needs no study."""
+    """Show how a file or an export is read. Needs no study, but within one it uses the sensor's settings."""
     from daywell.core.kinds import LABELS
-    from daywell.ingest.inspection import inspect_file
+    from daywell.ingest.inspection import inspect_file, options_in_study
     from daywell.ingest.readers.request import ReadOptions
     from daywell.params.file import validate_params
 
@@ -35,16 +37,32 @@ def inspect(
     params = validate_params({"timezone": timezone or "UTC", "sensors": {"file": given}}, "inspect")
     sensor = params.sensors["file"]
     options = ReadOptions(kind, params.timezone, sensor.unit, clock_timezone=timezone, date_order=sensor.date_order)
+    if (own := options_in_study(file, study_folder(study))) is not None:
+        flags = {"kind": kind, "unit": sensor.unit, "clock_timezone": timezone, "date_order": sensor.date_order}
+        options = replace(own, **{name: value for name, value in flags.items() if value})  # type: ignore[arg-type]
     try:
-        found = inspect_file(file, options)
+        found = inspect_file(file, options, summarise)
     except UnreadableFileError as error:
         raise DaywellError(f"{file}: {error}") from error
     if as_json:
         print(json.dumps(found, indent=2))
-        return
+    else:
+        print_findings(found)
+
+
+def summarise(*table: Any) -> list[dict[str, Any]]:
+    """Only a daily table pays for importing the measures."""
+    from daywell.measures.first_days import first_days
+
+    return first_days(*table)
+
+
+def print_findings(found: dict[str, Any]) -> None:
     for name in ("format", "kind", "rows", "rate_hz", "start", "end"):
         print(f"{name:8} {found[name]}")
     for name, channel in found["channels"].items():
         print(f"channel  {name}: mean {channel['mean']:.5g} {channel['unit']}".rstrip())
+    for day in found["days"]:
+        print(f"day      {day['day']}: {', '.join(f'{name} {value:g}' for name, value in day['measures'].items())}")
     for warning in found["warnings"]:
         print(f"note     {warning}")

@@ -1,10 +1,11 @@
-"""``init``, ``demo`` and ``import``"""
+"""``init``, ``demo``, ``add`` and ``import``"""
 
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from daywell.cli.inspecting import print_findings, summarise
 from daywell.cli.options import StudyOption, open_study, study_folder
 from daywell.cli.running import run_flows
 from daywell.core.errors import UsageError
@@ -50,6 +51,22 @@ def demo(folder: Folder = None, study: StudyOption = None) -> None:
     run_flows(open_study(root))
 
 
+@app.command()
+def add(
+    person: Annotated[str, typer.Argument(help="Their id. It may be new.")],
+    path: Annotated[Path, typer.Argument(help="A recording, or an export's folder or archive.")],
+    sensor: Annotated[str | None, typer.Option(metavar="NAME", help="Default: named after the app or device.")] = None,
+    study: StudyOption = None,
+) -> None:
+    """Recognise what the files are, copy them to their place, and name the sensor in params.yaml."""
+    from daywell.ingest.adding import add_files
+
+    for added in add_files(open_study(study), person, path, sensor, summarise):
+        print(f"Copied {added.files:,} file{'s' * (added.files != 1)} to {added.place}")
+        print_findings(added.found)
+    print("Next: daywell run")
+
+
 @app.command("import")
 def import_(
     name: Annotated[str, typer.Argument(help="A data set such as hapt, or cohort for one table with a person column.")],
@@ -58,7 +75,8 @@ def import_(
     study: StudyOption = None,
 ) -> None:
     """Lay a public data set or a cohort's table out as a study, and set its parameters."""
-    from daywell.ingest.datasets import check_request, import_dataset
+    from daywell.ingest.datasets import COHORT, check_request, import_dataset
+    from daywell.ingest.datasets.cohort import sensor_name
     from daywell.scaffold import write_scaffold
     from daywell.tasks.versioning import version_data
 
@@ -67,4 +85,6 @@ def import_(
     write_scaffold(root)
     people = import_dataset(name, path, root, sensor=sensor)
     version_data(root)
+    if name == COHORT and (chosen := open_study(root).params.sensors.get(sensor := sensor_name(path, sensor))):
+        print(f"The sensor {sensor} is of kind {chosen.kind}. If that is wrong, set sensors.{sensor}.kind.")
     print(f"Imported {len(people)} people from {name} into {root}. Next: daywell run")

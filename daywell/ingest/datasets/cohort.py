@@ -19,16 +19,17 @@ from daywell.ingest.readers.tables.table import Table
 from daywell.ingest.readers.tables.values import as_text
 from daywell.params import Params
 
-_FOLDER_NAME = re.compile(r'(?![.~])[^\x00-\x1f/\\:*?"<>|]{1,100}(?<![. ])')
+FOLDER_NAME = re.compile(r'(?![.~])[^\x00-\x1f/\\:*?"<>|]{1,100}(?<![. ])')
+_WHOLE_NUMBER = r"^(\d+)[.,]00?$"
+"""An id that a spreadsheet has given decimals."""
 
 
 def split_cohort(path: Path, raw: Path, params: Params, sensor: str | None) -> dict[str, Any]:
     """Write each person's rows under ``raw``, and give the parameters that the study then needs."""
     if not path.is_file():
         raise UsageError(f"{path}: it is no file. Give one table that has a person column.")
-    stem = re.sub(r"[^\w-]+", "_", path.name.partition(".")[0]).strip("_") or "table"
-    sensor = sensor or stem.lower()
-    if not _FOLDER_NAME.fullmatch(sensor):
+    stem, sensor = _stem(path), sensor_name(path, sensor)
+    if not FOLDER_NAME.fullmatch(sensor):
         raise UsageError(f"{sensor!r} cannot name a sensor's folder. Use letters and digits.")
     known = params.sensors.get(sensor)
     options = ReadOptions.for_sensor(sensor, known, params.timezone) if known else ReadOptions(timezone=params.timezone)
@@ -49,6 +50,14 @@ def split_cohort(path: Path, raw: Path, params: Params, sensor: str | None) -> d
     return order if kind == LABELS else {"sensors": {sensor: {"kind": kind, **order}}}
 
 
+def sensor_name(path: Path, given: str | None) -> str:
+    return given or _stem(path).lower()
+
+
+def _stem(path: Path) -> str:
+    return re.sub(r"[^\w-]+", "_", path.name.partition(".")[0]).strip("_") or "table"
+
+
 def _kind_of(path: Path, options: ReadOptions, notes: Notes) -> str:
     kind = None
     for chunk in readers.read(path, options, notes):
@@ -64,8 +73,9 @@ def _split(table: Table, column: int, raw: Path, name: str) -> None:
     for batch in table.batches(dict.fromkeys(range(len(table.header)), pa.string())):
         rows = pa.table({str(place): as_text(cells) for place, cells in batch.items()}).to_pandas()
         rows = rows[(rows != "").any(axis=1) & ~rows["0"].str.startswith("#")]
+        rows[str(column)] = rows[str(column)].str.replace(_WHOLE_NUMBER, r"\1", regex=True)
         for person, own in rows.groupby(str(column)):
-            if not _FOLDER_NAME.fullmatch(person):
+            if not FOLDER_NAME.fullmatch(person):
                 cause = f"the person {person[:40]!r} cannot name a folder" if person else "a row names no person"
                 raise UnreadableFileError(f"{cause}. Correct the column {table.header[column]}.")
             if spellings.setdefault(person.casefold(), person) != person:
