@@ -76,6 +76,12 @@ class ActivityParams(Section):
     population_windows: int = Field(
         6000, ge=100, description="The most windows of other people that a model learns from, and of the person."
     )
+    built_in_until_minutes: float = Field(
+        30,
+        ge=0,
+        description="Until a model has so many minutes of labels, the built-in one adds the walking, running or rest "
+        "that they do not show.",
+    )
     upright: bool = Field(
         False,
         description="Also read the tilt from how the device sat while the person walked that day. It needs no "

@@ -86,11 +86,15 @@ def test_a_worse_model_is_registered_but_wins_once_the_champions_data_is_gone(st
     assert champion(study) == ("default+sklearn.dummy.DummyClassifier", 3)
 
 
-def test_without_labels_the_rules_serve_and_then_the_map_takes_over(study):
+def test_without_labels_the_built_in_model_serves_or_the_map_takes_over_from_the_rules(study):
     for person in study.people():
         (study.raw / person / "labels.csv").unlink()
     train(prepare(study))
-    assert champion(study) == ("fuzzy_hmm", 2)
+    assert champion(study) == ("built-in", 2)
+    said = study.stored("predictions", "ann").read("2026-03-02").activity
+    assert list(said[[70, 120]]) == ["walking", "running"]
+
+    train(study := with_activity(study, model="fuzzy_hmm"))
     said = study.stored("predictions", "ann").read("2026-03-02").activity
     assert list(said[[70, 120]]) == ["walking", "running"]
 

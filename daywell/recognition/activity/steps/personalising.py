@@ -1,4 +1,4 @@
-"""Each person's activity model: their own, the population's, or the rules where nobody has labels."""
+"""Each person's activity model: their own, the population's, or the built-in one where nobody has labels."""
 
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
@@ -8,7 +8,13 @@ import pandas as pd
 
 from daywell.params.activity import ActivityParams, FeatureParams
 from daywell.recognition.activity.evaluation import CHOOSE, FIT, REPORT, confusion, score_model
-from daywell.recognition.activity.steps.cold_start import cold_start, cold_start_days
+from daywell.recognition.activity.steps.cold_start import (
+    built_in,
+    built_in_placements,
+    cold_start,
+    cold_start_days,
+    with_built_in,
+)
 from daywell.recognition.activity.steps.population import TRIAL_FILE, population_name, split_windows, used_params
 from daywell.recognition.activity.steps.promotion import judge, provenance
 from daywell.recognition.activity.steps.windows import FAMILY, feature_choices, labelled_of
@@ -49,8 +55,10 @@ class _Plan(NamedTuple):
     params: ActivityParams
     epochs: bool
     population: list[str]
-    """Its name, or nothing for someone who starts from the rules."""
+    """Its name, or nothing for someone who starts without labels."""
     first_days: list[str]
+    placements: dict[str, str]
+    """Of the accelerometers that the built-in model can read."""
 
 
 def _plans(
@@ -61,18 +69,20 @@ def _plans(
     activity: ActivityParams,
     used_params: ActivityParams,
 ) -> dict[str, _Plan]:
-    """Without a population, the rules serve whoever wears an accelerometer, and anyone where the study chose them."""
+    """Without a population, there is a model for whoever wears an accelerometer, and for all under the rules."""
     plans, chosen = {}, activity.system.classifier in ("fuzzy_rules", "cda")
     for row in wearer.read_all().itertuples():
+        placements = {} if row.epochs else built_in_placements(activity, accelerometers, windows)
         if (name := population_name(row.streams)) in populations:
-            plans[row.family] = _Plan(used_params, row.epochs, [name], [])
+            plans[row.family] = _Plan(used_params, row.epochs, [name], [], placements)
         elif chosen or (accelerometers.days() and not row.epochs):
-            plans[row.family] = _Plan(activity, row.epochs, [], cold_start_days(activity, windows, epochs=row.epochs))
+            days = cold_start_days(activity, windows, epochs=row.epochs)
+            plans[row.family] = _Plan(activity, row.epochs, [], days, placements)
     return plans
 
 
 @training(
-    version=2,
+    version=3,
     parts=_plans,
     reads={
         "wearer": whole(WEARER),
@@ -100,13 +110,21 @@ def personalise(
     features: FeatureParams,
     feature_choices: list[str],
 ) -> Trained:
-    """The person's own model, the population's, or the rules where nobody has labels."""
+    """The person's own model, the population's, or the built-in one where nobody has labels."""
     if population := next(iter(populations.values()), None):
         card, common = population.card.model_copy(update={"metrics": {}}), population.estimator
+    elif plan.placements:
+        card, common = built_in(plan.placements, features)
     else:
         card, common = cold_start(plan.params, features, list(map(windows.read, windows.names)))
+
+    def complete(model: Any) -> Any:
+        if population is None:
+            return model
+        return with_built_in(model, card, pool.read_all(), plan.placements, plan.params, features)
+
     if (own := labelled_of(labelled, epochs=plan.epochs)).empty:
-        return Trained(card, {MODEL_FILE: common})
+        return Trained(card, {MODEL_FILE: complete(common)})
     own = split_windows(own, person)
     choice, unseen, used = own[own.part == CHOOSE], own[own.part == REPORT], own.source.to_numpy()
     if population is None:
@@ -121,7 +139,7 @@ def personalise(
     card.details = {"passed_over": {each.name: score_model(each.trial, unseen) for each in contenders[1:]}}
     judge(card, kept.trial, champion, choice, available, feature_choices)
     files = {
-        MODEL_FILE: kept.final(),
+        MODEL_FILE: complete(kept.final()),
         TRIAL_FILE: kept.trial,
         "confusion_matrix.csv": confusion(unseen.activity.to_numpy(), kept.trial.predict(unseen)).to_csv(),
     }

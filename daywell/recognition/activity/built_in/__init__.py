@@ -1,0 +1,1 @@
+"""The activity model that needs no labels, trained on public recordings."""

@@ -1,0 +1,107 @@
+"""The model that needs no labels: on simulated movements, on real sets that it never saw, and in a study."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.spatial.transform import Rotation
+
+from benchmarks.built_in import answers
+from benchmarks.worn_sets import weda_fall
+from daywell import pipeline
+from daywell.recognition.activity.built_in.completing import completed
+from daywell.recognition.activity.built_in.model import BuiltInModel
+from daywell.recognition.activity.built_in.placements import placement_of
+from daywell.recognition.activity.evaluation import scores
+from tests.running import run
+from tests.studies import make_study, write_session
+from tests.training import KNOWN, fitted, simulated_windows
+
+
+def commonest(model, windows):
+    said = pd.Series(model.predict(windows)).groupby(windows.activity.to_numpy())
+    return said.agg(lambda names: names.mode()[0]).to_dict()
+
+
+@pytest.mark.parametrize(
+    ("name", "placement"),
+    [
+        ("left_wrist", "wrist"),
+        ("LowerBack", "waist"),
+        ("chest pocket", "chest"),
+        ("Pocket", "thigh"),
+        ("lower leg", "ankle"),
+        ("alarm", "elsewhere"),
+    ],
+)
+def test_a_placement_is_read_from_whole_words(name, placement):
+    assert placement_of(name) == placement
+
+
+@pytest.mark.parametrize(
+    ("placement", "postures"),
+    [
+        ("waist", ["lying", "sitting", "standing"]),
+        ("chest", ["lying", "resting", "resting"]),
+        ("wrist", ["resting"] * 3),
+        ("elsewhere", ["resting"] * 3),
+    ],
+)
+def test_it_names_only_the_postures_that_the_placement_shows_however_the_device_is_turned(placement, postures):
+    windows = simulated_windows((*KNOWN, "shaking"), turn=Rotation.from_rotvec([2, -1, 0.5]).as_matrix())
+    model = BuiltInModel({"wrist": placement}).fit()
+    expected = [*postures, "walking", "running", "moving"]
+    assert commonest(model, windows) == dict(zip([*KNOWN, "shaking"], expected, strict=True))
+    assert model.predict_proba(windows).sum(axis=1) == pytest.approx(1)
+
+
+def test_without_a_walk_no_posture_is_guessed():
+    assert set(BuiltInModel({"wrist": "waist"}).fit().predict(simulated_windows(["lying"]))) == {"resting"}
+
+
+def test_a_device_put_back_on_upside_down_is_not_lying():
+    first = simulated_windows()
+    second = simulated_windows(["standing", "walking", "sitting"], turn=np.diag([1, -1, -1]))
+    later = pd.Timedelta(minutes=10)
+    windows = pd.concat([first, second.assign(start=second.start + later, end=second.end + later)], ignore_index=True)
+    assert np.mean(BuiltInModel({"wrist": "waist"}).fit().predict(windows) == windows.activity) > 0.9
+
+
+def test_one_sensor_stands_in_for_another_and_none_is_unknown():
+    windows = simulated_windows(["walking"], streams=("wrist", "hip"))
+    windows.loc[10:, windows.columns.str.startswith("wrist")] = np.nan
+    windows.loc[20:, windows.columns.str.startswith("hip")] = np.nan
+    activity, confidence, _ = BuiltInModel({"wrist": "wrist", "hip": "waist"}).fit().label(windows)
+    assert (set(activity[:20]), set(activity[20:]), set(confidence[20:])) == ({"walking"}, {"unknown"}, {0})
+
+
+def test_labels_keep_their_names_and_the_built_in_model_adds_what_they_lack():
+    built_in = BuiltInModel({"wrist": "wrist"}).fit()
+    labelled = simulated_windows(["sitting", "running"]).replace({"activity": {"running": "jogging"}})
+    model, windows = completed(fitted(labelled), built_in, labelled), simulated_windows(seed=1)
+    said = commonest(model, windows)
+    assert [said[name] for name in ("sitting", "walking", "running")] == ["sitting", "walking", "jogging"]
+    assert model.predict_proba(windows).sum(axis=1) == pytest.approx(1)
+    assert completed(learnt := fitted(windows), built_in, windows) is learnt
+
+
+@pytest.mark.slow
+def test_a_study_starts_from_it_and_two_axes_get_the_rules(tmp_path):
+    study = make_study(tmp_path)
+    write_session(study, "ann", "2026-03-01 09:00", labelled=False)
+    flat = write_session(study, "bo", "2026-03-01 09:00", labelled=False)
+    pd.read_csv(flat).drop(columns="y").rename(columns={"z": "y"}).to_csv(flat, index=False)
+
+    def said():
+        run(study, pipeline.tabulate_evaluation, pipeline.predict_activities)
+        return list(study.stored("predictions", "ann").read("2026-03-01").activity[[20, 70, 120]])
+
+    assert said() == ["resting", "walking", "running"]
+    assert list(study.table("evaluation").model) == ["built-in", "fuzzy_hmm"]
+    (study.raw / "ann" / "labels.csv").write_text("start,end,activity\n2026-03-01 09:00,2026-03-01 09:01,reading\n")
+    assert said() == ["reading", "walking", "running"]
+
+
+def test_it_beats_the_rules_at_the_wrist_on_a_set_that_it_never_saw(public_data):
+    rows = answers(weda_fall(public_data("weda-fall")))
+    ours, rules = (scores(rows.truth, rows[column])["macro_f1"] for column in ("built-in", "rules"))
+    assert ours > 0.8 > rules
