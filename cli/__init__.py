@@ -12,6 +12,7 @@ from daywell.cli import (
     exporting,
     inspecting,
     policy,
+    promoting,
     reporting,
     results,
     reviewing,
@@ -42,6 +43,7 @@ for commands in (
     reviewing,
     balance,
     auditing,
+    promoting,
     serving,
 ):
     app.add_typer(commands.app)

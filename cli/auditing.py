@@ -1,4 +1,4 @@
-"""``audit``, ``reproduce``, ``rollback`` and ``forget``"""
+"""``audit``, ``reproduce`` and ``forget``"""
 
 import json
 import sys
@@ -63,25 +63,6 @@ def reproduce(
     for explanation in verdict.explanations:
         print(explanation)
     raise typer.Exit(1)
-
-
-@app.command()
-def rollback(
-    person: Person,
-    version: Annotated[int | None, typer.Argument(help="Default: the champion before the present one.")] = None,
-    family: Annotated[str, typer.Option(help="Which of the person's models, as audit names them.")] = "activity",
-    study: StudyOption = None,
-) -> None:
-    """Make an earlier version of a person's model their champion again."""
-    opened = open_study(study)
-    opened.check_person(person)
-
-    from daywell.tasks.alterations import roll_back
-    from daywell.tasks.locking import exclusive
-
-    with exclusive(opened):
-        old, new = roll_back(opened, person, family, version)
-    print(f"The {family} champion of {person} is version {new}; it was {old}. The next run scores with it.")
 
 
 @app.command()

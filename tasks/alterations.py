@@ -8,19 +8,27 @@ from daywell.delivery.audit.runs import run_id_at
 from daywell.study import Study
 from daywell.tasks.connection import connected, pages, registered_models
 from daywell.tasks.model_erasure import erase_models as erase_models
-from daywell.tasks.registry import CHAMPION, follow_registry, model_name
+from daywell.tasks.registry import CHAMPION, NO_WINNER, WINNER, follow_registry, model_name
 
 
-def roll_back(study: Study, person: str, family: str, version: int | None) -> tuple[int, int]:
-    """Give the alias to ``version``, or else to the champion before the present one. Returns old and new."""
+def choose_champion(
+    study: Study, person: str, family: str, version: int | None, *, back: bool
+) -> tuple[int, int, bool]:
+    """Give the alias to ``version``, or else to the newest or, going ``back``, to the champion before the present one.
+
+    Returns the old version, the new, and whether that holds against later ones, as any but the newest does.
+    """
     name = model_name(study, family, person)
     with connected(study) as client:
+        follow_registry(client, study)
         entry = next((entry for entry in registered_models(client, study) if entry.name == name), None)
         if entry is None or CHAMPION not in entry.aliases:
-            raise UsageError(f"{person} has no {family} model, so there is nothing to roll back.")
+            raise UsageError(f"{person} has no {family} model, so there is no version to choose.")
         present = int(entry.aliases[CHAMPION])
         known = {int(found.version): found for found in pages(client.search_model_versions, f"name = '{name}'")}
-        if version is None:
+        if version is None and not back:
+            version = max(known)
+        elif version is None:
             earlier = [number for number in known if number < present and known[number].tags["promote"] == "True"]
             if not earlier:
                 raise UsageError(f"{person} had no champion before version {present}, so there is none to restore.")
@@ -32,8 +40,11 @@ def roll_back(study: Study, person: str, family: str, version: int | None) -> tu
                 f"{name} version {version} may have learnt from somebody who has since been forgotten, so it cannot "
                 "be champion again. Choose a later version."
             )
+        held = version != max(known)
+        client.set_registered_model_tag(name, WINNER, NO_WINNER if held else str(version))
+        client.set_model_version_tag(name, str(version), "promote", "True")
     promote(study, [{"name": name, "version": str(version)}])
-    return present, version
+    return present, version, held
 
 
 def promote(study: Study, versions: Iterable[Mapping[str, str]]) -> None:

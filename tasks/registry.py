@@ -25,6 +25,9 @@ from daywell.tasks.progress import progress
 from daywell.tasks.run import Run
 
 CHAMPION = "champion"
+WINNER, NO_WINNER = "winner", "none"
+"""A tag: the version to which the contest last gave the alias. An alias that is neither there nor on the last version
+judged was put back by hand, and holds."""
 
 
 def model_name(study: Study, family: str, person: str) -> str:
@@ -113,14 +116,27 @@ def follow_registry(client: Any, study: Study) -> None:
         remove(folder)
 
 
+def _last_winner(client: Any, entry: Any) -> str:
+    """Models from before the tag have it worked out from their versions."""
+    if WINNER in entry.tags:
+        return str(entry.tags[WINNER])
+    versions = pages(client.search_model_versions, f"name = '{entry.name}'")
+    won = [int(each.version) for each in versions if each.tags.get("promote") == "True"]
+    return str(max((number for number in won if number <= int(entry.tags.get("judged", 0))), default=1))
+
+
 def _follow_entry(client: Any, entry: Any, store: ModelStore) -> None:
     latest = max(entry.latest_versions, key=lambda version: int(version.version))
     newest, champion = str(latest.version), str(entry.aliases.get(CHAMPION, ""))
     # The alias moves here and not at registration, so that a run killed in between is made good.
-    if entry.tags.get("judged") != newest:
-        if latest.tags.get("promote") == "True" or not champion:
-            client.set_registered_model_alias(entry.name, CHAMPION, newest)
-            champion = newest
+    if (judged := entry.tags.get("judged")) != newest:
+        if champion and champion not in (judged, newest, _last_winner(client, entry)):
+            client.set_model_version_tag(entry.name, newest, "promote", "False")
+            client.set_registered_model_tag(entry.name, WINNER, NO_WINNER)
+        else:
+            champion = newest if latest.tags.get("promote") == "True" or not champion else champion
+            client.set_registered_model_alias(entry.name, CHAMPION, champion)
+            client.set_registered_model_tag(entry.name, WINNER, champion)
         client.set_registered_model_tag(entry.name, "judged", newest)
     if champion and (store.folder / "withdrawn").exists():
         client.delete_registered_model_alias(entry.name, CHAMPION)

@@ -190,11 +190,8 @@ class _Models(Output):
             store.withdraw()
             self._untrained(job).write(name, key, None)
             return
-        card, latest = _signed(result.card, name, job.person, key), store.latest
-        if latest and latest != store.champion and latest.card.promote and latest.card.libraries != card.libraries:
-            card.promote = False  # An upgrade retrains everyone, and must not undo a rollback.
         self._untrained(job).keep_only(set(job.parts) - {name})
-        store.propose(card, result.files)
+        store.propose(_signed(result.card, name, job.person, key), result.files)
 
     def keep_only(self, job: Job, keys: Mapping[str, str]) -> None:
         self._untrained(job).keep_only(keys)

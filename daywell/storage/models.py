@@ -11,6 +11,8 @@ from daywell.core.files import read_json, replacing, write_json
 from daywell.storage.serialising import load_model, save_model
 
 MODEL_FILE = "model.skops"
+TRIAL_FILE = "trial.skops"
+"""The same model fitted without the held-out examples. Every score and comparison uses this one."""
 CARD_FILE = "card.json"
 
 

@@ -20,6 +20,10 @@ class Specialists(BaseEstimator):
     def __init__(self, models: Mapping[str, Any]) -> None:
         self.models = models
 
+    @property
+    def classes_(self) -> np.ndarray:
+        return np.unique([name for model in self.models.values() for name in model.classes_])
+
     def predict(self, X: pd.DataFrame) -> np.ndarray:
         """Label a window table that has a ``context`` column. Other contexts are ``unknown``."""
         activity = np.full(len(X), UNKNOWN, object)

@@ -24,7 +24,7 @@ class HomeModel(ClassifierMixin, BaseEstimator):
         """Sleep would drown the short activities, so the long ones are thinned out and the rare weighted up."""
         kept = evenly_spread(np.asarray(y, str), _MINUTES_PER_ACTIVITY)
         self.classes_, codes, counts = np.unique(np.asarray(y, str)[kept], return_inverse=True, return_counts=True)
-        self.columns_ = sorted(X.columns)
+        self.columns_ = sorted(set(X.columns) - {"start", "end"})
         forest = ExtraTreesClassifier(60, min_samples_leaf=2, max_features=0.2, random_state=self.random_state)
         self.forest_ = forest.fit(self._values(X.iloc[kept]), codes, np.sqrt(counts.max() / counts)[codes])
         return self

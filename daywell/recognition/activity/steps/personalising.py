@@ -15,9 +15,10 @@ from daywell.recognition.activity.steps.cold_start import (
     cold_start_days,
     with_built_in,
 )
-from daywell.recognition.activity.steps.population import TRIAL_FILE, population_name, split_windows, used_params
-from daywell.recognition.activity.steps.promotion import judge, provenance
-from daywell.recognition.activity.steps.windows import FAMILY, feature_choices, labelled_of
+from daywell.recognition.activity.steps.population import VERSION, population_name, split_windows, used_params
+from daywell.recognition.activity.steps.windows import FAMILY, extract_features, feature_choices, labelled_of
+from daywell.recognition.contest import Entry, judge
+from daywell.recognition.features.table import column_sets
 from daywell.steps.declaring import Once, step, training
 from daywell.steps.reads import (
     champions,
@@ -38,7 +39,7 @@ from daywell.storage.data_sets import (
     WEARER,
     WINDOWS,
 )
-from daywell.storage.models import MODEL_FILE
+from daywell.storage.models import MODEL_FILE, TRIAL_FILE, Card
 from daywell.storage.tables import EVALUATION
 
 _CLEARLY = 0.1
@@ -137,13 +138,18 @@ def personalise(
     kept = contenders[0]
     card.name, card.metrics = kept.name, score_model(kept.trial, unseen)
     card.details = {"passed_over": {each.name: score_model(each.trial, unseen) for each in contenders[1:]}}
-    judge(card, kept.trial, champion, choice, available, feature_choices)
+
+    def reads_todays_windows(past: Card) -> bool:
+        return set(column_sets([past.params["features"]])) <= set(column_sets(feature_choices))
+
+    entry = Entry(kept.trial, own[own.part == FIT], used, [extract_features.version, VERSION])
+    truth = choice.activity.to_numpy()
+    judge(card, entry, champion, choice, truth, available=available, fit_to_serve=reads_todays_windows)
     files = {
         MODEL_FILE: complete(kept.final()),
-        TRIAL_FILE: kept.trial,
         "confusion_matrix.csv": confusion(unseen.activity.to_numpy(), kept.trial.predict(unseen)).to_csv(),
     }
-    return Trained(card, files | provenance(own[own.part == FIT], used))
+    return Trained(card, files | entry.files())
 
 
 def _contenders(params: ActivityParams, population: Model, own: pd.DataFrame, others: pd.DataFrame) -> list[_Contender]:

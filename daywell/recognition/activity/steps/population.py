@@ -21,11 +21,9 @@ from daywell.steps.reads import (
 )
 from daywell.steps.writes import SharedModels, Trained
 from daywell.storage.data_sets import LABELLED, POPULATION_MODELS, POPULATION_SOURCES, POPULATION_WINDOWS, WEARER
-from daywell.storage.models import MODEL_FILE, Card
+from daywell.storage.models import MODEL_FILE, TRIAL_FILE, Card
 
 VERSION = 3
-TRIAL_FILE = "trial.skops"
-"""The same model fitted without the held-out windows. Every score and comparison uses this one."""
 
 _LEAST_SHARE = 100
 """Windows of each person in the sample. It limits how many people a model learns from, and so its cost."""

@@ -1,7 +1,5 @@
 """Labelled frames to each person's context committee."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
@@ -9,7 +7,7 @@ from daywell.core.files import digest
 from daywell.core.spans import middles, value_at
 from daywell.params import Params
 from daywell.recognition.activity.evaluation import confusion, scores
-from daywell.recognition.activity.steps.population import TRIAL_FILE
+from daywell.recognition.contest import Entry, judge
 from daywell.recognition.context.labels import labelled_days, labelled_spans
 from daywell.steps.declaring import training
 from daywell.steps.reads import (
@@ -24,6 +22,8 @@ from daywell.storage.data_sets import COMMITTEES, FRAMES
 from daywell.storage.models import MODEL_FILE, Card
 
 FAMILY = "context"
+_VERSION = 2
+_METRIC = "balanced_accuracy"
 _SOURCES = ("time", "wifi", "sound", "epochs")
 _FITTED_SHARE, _CHOICE_SHARE = 0.7, 0.85
 
@@ -38,7 +38,7 @@ def _labelled_days(stored: Parts, labels: pd.DataFrame, timezone: str) -> dict[s
 
 
 @training(
-    version=1,
+    version=_VERSION,
     parts=_labelled_days,
     reads={"stored": planned(FRAMES, list), "labels": whole(Labels("context")), "champion": same_part(COMMITTEES)},
     params=[members, "context.vote", "activity.random_state"],
@@ -68,35 +68,15 @@ def train_committee(
         trial = Committee(members, vote=vote, random_state=random_state).fit(frames[fitted], names[fitted])
         predicted = trial.predict(frames[unseen])
         card.metrics |= scores(names[unseen], predicted)
-        files |= {TRIAL_FILE: trial, "confusion_matrix.csv": confusion(names[unseen], predicted).to_csv()}
-        card.details["fitted_until"] = frames.start[fitted].groupby(names[fitted]).max().to_dict()
-        card.details["learnt_from"] = [
-            *map(digest, labels.to_numpy().tolist()),
-            *(stored.header(day).content for day in stored.names),
-        ]
-        _judge(card, trial, champion, frames[~fitted & ~unseen], names[~fitted & ~unseen])
+        sources = [*map(digest, labels.to_numpy().tolist()), *(stored.header(day).content for day in stored.names)]
+        entry, choice = Entry(trial, frames[fitted], np.array(sources), [_VERSION]), ~fitted & ~unseen
+        files |= entry.files() | {"confusion_matrix.csv": confusion(names[unseen], predicted).to_csv()}
+
+        def same_sources(past: Card) -> bool:
+            return past.params.keys() == card.params.keys()
+
+        judge(card, entry, champion, frames[choice], names[choice], fit_to_serve=same_sources, metric=_METRIC)
     return Trained(card, files)
-
-
-def _judge(card: Card, trial: Any, champion: Model | None, frames: pd.DataFrame, names: np.ndarray) -> None:
-    """Set the card's ``promote``, on frames that neither has fitted.
-
-    There is no contest if what the champion learnt from has changed, or the contexts or the sources in use have.
-    """
-    if champion is None or "learnt_from" not in (past := champion.card).details:
-        return
-    same_sources = past.params.keys() == card.params.keys()
-    same_contexts = past.details["contexts"] == card.details["contexts"]
-    if not (same_sources and same_contexts and set(past.details["learnt_from"]) <= set(card.details["learnt_from"])):
-        return
-    fresh = frames.start.to_numpy() > np.array([past.details["fitted_until"][name] for name in names], np.int64)
-    if fresh.any():
-        new, old = (
-            scores(names[fresh], model.predict(frames[fresh]))["balanced_accuracy"]
-            for model in (trial, champion.load(TRIAL_FILE))
-        )
-        card.metrics |= {"choice_balanced_accuracy": new, "champion_choice_balanced_accuracy": old}
-        card.promote = new >= old
 
 
 def _labelled(frames: pd.DataFrame, labels: pd.DataFrame) -> pd.DataFrame:

@@ -1,5 +1,8 @@
 """What guides a person's activity model: the contexts' own models, and what they usually do where."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -8,22 +11,27 @@ from daywell.core.spans import pieces, spans, value_at
 from daywell.params import Params
 from daywell.params.activity import ActivityParams
 from daywell.params.scenarios import ContextPlan, Scenario
-from daywell.recognition.activity.steps.population import population_name
-from daywell.recognition.activity.steps.windows import labelled_of
+from daywell.recognition.activity.evaluation import CHOOSE, FIT, REPORT, score_model
+from daywell.recognition.activity.steps.population import VERSION, population_name, split_windows
+from daywell.recognition.activity.steps.windows import extract_features, feature_choices, labelled_of
+from daywell.recognition.contest import Entry, judge
 from daywell.recognition.context.guidance import lifts
 from daywell.recognition.context.labels import labelled_days, labelled_spans
+from daywell.recognition.features.table import column_sets
 from daywell.steps.declaring import privacy, step, training
 from daywell.steps.reads import (
     planned,
+    same_part,
     whole,
 )
 from daywell.steps.recordings import Labels
-from daywell.steps.stored import Parts
+from daywell.steps.stored import Model, Parts
 from daywell.steps.writes import Trained
 from daywell.storage.data_sets import (
     CONTEXTS,
     HABITS,
     LABELLED,
+    POPULATION_SOURCES,
     POPULATION_WINDOWS,
     ROOMS,
     SPECIALISTS,
@@ -48,14 +56,16 @@ def _population(wearer: Parts, pool: Parts, own_models: dict[str, ContextPlan]) 
 
 
 @training(
-    version=3,
+    version=4,
     parts=_population,
     reads={
         "wearer": whole(WEARER),
         "labelled": whole(LABELLED),
         "pool": planned(POPULATION_WINDOWS, lambda plan: plan[:1]),
+        "population_sources": planned(POPULATION_SOURCES, lambda plan: plan[:1]),
+        "champion": same_part(SPECIALISTS),
     },
-    params=[own_models, "activity"],
+    params=[own_models, "activity", feature_choices],
     plugins=True,
     writes=[SPECIALISTS],
 )
@@ -64,19 +74,50 @@ def train_specialists(
     plan: tuple[str, bool],
     labelled: Parts,
     pool: Parts,
+    population_sources: Parts,
+    champion: Model | None,
     own_models: dict[str, ContextPlan],
     activity: ActivityParams,
+    feature_choices: list[str],
 ) -> Trained | None:
     """An activity model for each context that asks for its own."""
     from daywell.recognition.context.specialists import Specialists, fit_specialist
 
+    def fit(own: pd.DataFrame, others: pd.DataFrame) -> Specialists:
+        models = {name: fit_specialist(context, own, others, activity) for name, context in own_models.items()}
+        return Specialists({name: model for name, model in models.items() if model is not None})
+
     own, others = labelled_of(labelled, epochs=plan[1]), pool.read_all()
     others = others[others.person != person]
-    models = {name: fit_specialist(context, own, others, activity) for name, context in own_models.items()}
-    if not (fitted := {name: model for name, model in models.items() if model is not None}):
+    if not (specialists := fit(own, others)).models:
         return None
     settings = {name: context.model_dump(exclude={"goals", "private"}) for name, context in own_models.items()}
-    return Trained(Card(name="specialists", params={"contexts": settings}), {MODEL_FILE: Specialists(fitted)})
+    card = Card(name="specialists", params={"contexts": settings})
+    card.details = {
+        "tasks": {name: [own_models[name].activities, own_models[name].sensors] for name in specialists.models},
+        "sets": column_sets(context.applied_to(activity).system.features for context in own_models.values()),
+    }
+    if own.empty:
+        return Trained(card, {MODEL_FILE: specialists})
+
+    def same_tasks(past: Card) -> bool:
+        readable = set(past.details["sets"]) <= set(column_sets(feature_choices))
+        return readable and past.details["tasks"] == card.details["tasks"]
+
+    own = split_windows(own, person)
+    fitted, sources = own[own.part == FIT], np.concatenate([own.source, others.source])
+    entry = Entry(fit(fitted, others), fitted, sources, [extract_features.version, VERSION])
+    choice, unseen = (_in_each_context(own[own.part == part], specialists.models) for part in (CHOOSE, REPORT))
+    card.metrics = score_model(entry.trial, unseen)
+    available, truth = np.concatenate([own.source, population_sources.read_all().source]), choice.activity.to_numpy()
+    judge(card, entry, champion, choice, truth, available=available, fit_to_serve=same_tasks)
+    return Trained(card, {MODEL_FILE: specialists} | entry.files())
+
+
+def _in_each_context(windows: pd.DataFrame, models: Mapping[str, Any]) -> pd.DataFrame:
+    """The windows of each context's activities, with that ``context``."""
+    tables = [windows[windows.activity.isin(model.classes_)].assign(context=name) for name, model in models.items()]
+    return pd.concat(tables, ignore_index=True)
 
 
 def _kinds_of_place(

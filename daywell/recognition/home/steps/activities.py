@@ -11,6 +11,7 @@ from daywell.core.spans import clip, middles, touching, value_at, without
 from daywell.params.context import HomeParams
 from daywell.params.scenarios import Scenario
 from daywell.recognition.activity.evaluation import confusion, scores
+from daywell.recognition.contest import Entry, judge
 from daywell.recognition.context import UNKNOWN
 from daywell.recognition.context.labels import labelled_days, labelled_spans
 from daywell.recognition.home.minutes import activities_by_name, minute_features, minute_grid
@@ -19,6 +20,7 @@ from daywell.steps.reads import (
     champions,
     planned,
     same_day,
+    same_part,
     whole,
 )
 from daywell.steps.recordings import Labels
@@ -28,6 +30,8 @@ from daywell.storage.data_sets import FIRINGS, HOME_ACTIVITIES, HOME_MODELS, PRE
 from daywell.storage.models import MODEL_FILE, Card
 
 FAMILY = "home"
+_VERSION = 3
+_FITTED_SHARE, _CHOICE_SHARE = 0.7, 0.85
 _NEAR_A_LABEL = 15 * MINUTE
 
 
@@ -38,21 +42,28 @@ def _labelled_days(events: Parts, windows: Parts, labels: pd.DataFrame, timezone
 
 
 @training(
-    version=2,
+    version=_VERSION,
     parts=_labelled_days,
     reads={
         "events": planned(FIRINGS, list),
         "rooms": planned(ROOMS, list),
         "windows": whole(WINDOWS),
         "labels": whole(Labels()),
+        "champion": same_part(HOME_MODELS),
     },
     params=[privacy, "activity.random_state"],
     writes=[HOME_MODELS],
 )
 def train_home_model(
-    events: Parts, rooms: Parts, labels: pd.DataFrame, privacy: Scenario, random_state: int, timezone: str
+    events: Parts,
+    rooms: Parts,
+    labels: pd.DataFrame,
+    champion: Model | None,
+    privacy: Scenario,
+    random_state: int,
+    timezone: str,
 ) -> Trained | None:
-    """From the labelled days with no wearable. Its scores are on the last fifth of them, unseen by a trial model."""
+    """From the labelled days with no wearable. A trial model learns 70%, and 15% each judge and score it."""
     contexts = labelled_spans(labels, "context")
     hidden = contexts[np.array([privacy.plan(name).private for name in contexts.context], bool)]
     public = without(labelled_spans(labels, "activity"), hidden)
@@ -68,17 +79,22 @@ def train_home_model(
 
     card = Card(name="extra_trees", params={"days": len(events)})
     files: dict[str, object] = {MODEL_FILE: HomeModel(random_state=random_state).fit(features, names)}
-    cut = round(0.8 * len(names))
-    if len(truth := names[cut:]):
-        predicted = HomeModel(random_state=random_state).fit(features[:cut], names[:cut]).predict(features[cut:])
+    fitted, unseen = (round(share * len(names)) for share in (_FITTED_SHARE, _CHOICE_SHARE))
+    if len(truth := names[unseen:]):
+        trial = HomeModel(random_state=random_state).fit(features[:fitted], names[:fitted])
+        predicted = trial.predict(features[unseen:])
         card.metrics, files["confusion_matrix.csv"] = scores(truth, predicted), confusion(truth, predicted).to_csv()
+        marks = pd.util.hash_pandas_object(features[["start"]].assign(activity=names)[names != UNKNOWN], index=False)
+        entry = Entry(trial, features[:fitted], marks.to_numpy().astype(np.uint32), [_VERSION])
+        judge(card, entry, champion, features[fitted:unseen], names[fitted:unseen])
+        files |= entry.files()
     return Trained(card, files)
 
 
 def labelled_minutes(
     day: str, timezone: str, events: pd.DataFrame, rooms: pd.DataFrame, labels: pd.DataFrame, privacy: Scenario
 ) -> tuple[pd.DataFrame, np.ndarray]:
-    """The features and activities of a day's labelled minutes, outside private rooms.
+    """The times, features and activities of a day's labelled minutes, outside private rooms.
 
     A long gap between two labels of the day is ``unknown``, so that a few labels do not claim all the time.
     """
@@ -90,7 +106,8 @@ def labelled_minutes(
     between = (middle > labels.start.min()) & (middle < labels.end.max())
     names[between & ~touching(labels, middle - _NEAR_A_LABEL, middle + _NEAR_A_LABEL)] = UNKNOWN
     kept = (names != "") & ~minutes.room.isin(private_rooms).to_numpy()
-    return minute_features(minutes, events[~events.room.isin(private_rooms)], timezone)[kept], names[kept].astype(str)
+    features = minute_features(minutes, events[~events.room.isin(private_rooms)], timezone)
+    return pd.concat([minutes[["start", "end"]], features], axis=1)[kept], names[kept].astype(str)
 
 
 @step(
