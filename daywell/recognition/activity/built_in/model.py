@@ -68,7 +68,7 @@ class BuiltInModel(ActivityModel):
         self.features_ = GaitFeatures(list(self.placements), self.weights or shipped_weights())
         postures = POSTURES if set(self.placements.values()) & set(SHOWS_POSTURE) else ()
         self.classes_ = np.array(sorted([*GAITS[1:], RESTING, MOVING, *postures]))
-        self.decoder_ = HmmDecoder(stay=0.98, sharpness=None).fit(np.arange(len(GAITS)))
+        self.smoother_ = HmmDecoder(stay=0.98, sharpness=None).fit(np.arange(len(GAITS)))
         return self
 
     def label(self, X: pd.DataFrame) -> Labels:
@@ -76,7 +76,7 @@ class BuiltInModel(ActivityModel):
             return Labels(np.empty(0, str), np.empty(0), np.empty((0, len(self.classes_))))
         single, heard = self._gait(X)
         joined, rows = follows(X), np.arange(len(X))
-        gait = self.decoder_.decode(single, joined).argmax(axis=1)
+        gait = self.smoother_.decode(single, joined).argmax(axis=1)
         # The decoder adds up evidence until it is sure. The mean over nearby windows of the bout does not.
         chances = means_around(single, joined & (gait == np.roll(gait, 1)), _NEARBY_WINDOWS)
         known = heard & (chances[rows, gait] >= _SURE_GAIT)
