@@ -63,7 +63,7 @@ MOVED = {
     "steps.personalising": "recognition.activity.steps.personalising",
     "steps.places": "measures.steps.places",
     "steps.population": "recognition.activity.steps.population",
-    "steps.promotion": "recognition.contest",
+    "steps.promotion": "recognition.activity.contest",
     "steps.reading": "ingest.steps.reading",
     "steps.report": "delivery.report.steps",
     "steps.reviewing": "recognition.activity.steps.reviewing",

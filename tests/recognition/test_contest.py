@@ -48,10 +48,10 @@ def test_a_contexts_worse_model_loses_but_a_new_task_takes_effect(tmp_path):
         run(study := Study.open(tmp_path), pipeline.train_specialists)
         return versions(study, "guided")
 
-    assert trained(activities=["walking", "running"], model="ince_lda") == (1, 1)
+    assert trained(activities=["walking", "running"], model="lda") == (1, 1)
     update_params(tmp_path / "params.yaml", {"activity": {"options": {"lda": {"priors": [1, 0]}}}})
-    assert trained(activities=["walking", "running"], model="ince_lda") == (1, 2)
-    assert trained(activities=["sitting", "running"], model="ince_lda") == (3, 3)
+    assert trained(activities=["walking", "running"], model="lda") == (1, 2)
+    assert trained(activities=["sitting", "running"], model="lda") == (3, 3)
 
 
 def test_a_home_model_that_learnt_wrong_labels_loses_but_corrected_labels_take_effect(tmp_path):

@@ -59,8 +59,8 @@ def test_a_new_champion_is_picked_up_and_a_broken_one_loses_no_data(study, ann):
     assert said == [("running", "1"), ("jogging", "2"), ("jogging", "2")]
 
 
-def test_with_no_labels_the_rules_remember_what_upright_is(tmp_path):
-    study = make_study(tmp_path)
+def test_with_no_labels_the_built_in_model_remembers_what_upright_is(tmp_path):
+    study = make_study(tmp_path, {"wrist": {"kind": "accelerometer", "placement": "waist"}})
     write_session(study, "ann", "2026-03-01T09:00Z", labelled=False)
     lying = np.random.default_rng(0).normal([1, 0, 0], 0.01, (25 * 120, 3))
     with serving(train(study)) as url:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from daywell.params.activity import ActivityParams, FeatureParams
+from daywell.recognition.activity.contest import Entry, judge
 from daywell.recognition.activity.evaluation import CHOOSE, FIT, REPORT, confusion, score_model
 from daywell.recognition.activity.steps.cold_start import (
     built_in,
@@ -17,7 +18,6 @@ from daywell.recognition.activity.steps.cold_start import (
 )
 from daywell.recognition.activity.steps.population import VERSION, population_name, split_windows, used_params
 from daywell.recognition.activity.steps.windows import FAMILY, extract_features, feature_choices, labelled_of
-from daywell.recognition.contest import Entry, judge
 from daywell.recognition.features.table import column_sets
 from daywell.steps.declaring import Once, step, training
 from daywell.steps.reads import (

@@ -6,8 +6,8 @@ import pandas as pd
 from daywell.core.files import digest
 from daywell.core.spans import middles, value_at
 from daywell.params import Params
+from daywell.recognition.activity.contest import Entry, judge
 from daywell.recognition.activity.evaluation import confusion, scores
-from daywell.recognition.contest import Entry, judge
 from daywell.recognition.context.labels import labelled_days, labelled_spans
 from daywell.steps.declaring import training
 from daywell.steps.reads import (

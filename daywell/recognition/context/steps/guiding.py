@@ -11,10 +11,10 @@ from daywell.core.spans import pieces, spans, value_at
 from daywell.params import Params
 from daywell.params.activity import ActivityParams
 from daywell.params.scenarios import ContextPlan, Scenario
+from daywell.recognition.activity.contest import Entry, judge
 from daywell.recognition.activity.evaluation import CHOOSE, FIT, REPORT, score_model
 from daywell.recognition.activity.steps.population import VERSION, population_name, split_windows
 from daywell.recognition.activity.steps.windows import extract_features, feature_choices, labelled_of
-from daywell.recognition.contest import Entry, judge
 from daywell.recognition.context.guidance import lifts
 from daywell.recognition.context.labels import labelled_days, labelled_spans
 from daywell.recognition.features.table import column_sets

@@ -10,8 +10,8 @@ from daywell.core.clock import MINUTE, day_bounds
 from daywell.core.spans import clip, middles, touching, value_at, without
 from daywell.params.context import HomeParams
 from daywell.params.scenarios import Scenario
+from daywell.recognition.activity.contest import Entry, judge
 from daywell.recognition.activity.evaluation import confusion, scores
-from daywell.recognition.contest import Entry, judge
 from daywell.recognition.context import UNKNOWN
 from daywell.recognition.context.labels import labelled_days, labelled_spans
 from daywell.recognition.home.minutes import activities_by_name, minute_features, minute_grid
