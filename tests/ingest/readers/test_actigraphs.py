@@ -38,6 +38,11 @@ def test_actilifes_mode_says_which_columns_there_are(save, mode, following, righ
     assert bool(read.notes.cautions) == (not right)
 
 
+def test_a_title_above_actilifes_header_adds_no_epochs(save):
+    text = "Week 1\n\n" + actigraphs.actilife(1, "5").replace("= 1\n-", "= 1\n" + "-" * 50)
+    assert Read(save("a.csv", text)).rows.channels["counts"].tolist() == COUNTS
+
+
 def test_actiware_gives_nothing_off_the_wrist_and_sleep_only_at_rest(save):
     french = "Ligne;Date;Heure;Statut hors poignet;Activité;Lumière blanche;Sommeil/Éveil;Statut de l'intervalle"
     channels = Read(save("a.csv", actigraphs.actiware(french).encode("cp1252"))).rows.channels

@@ -257,6 +257,22 @@ def test_dates_that_a_spreadsheet_made_ambiguous_are_not_guessed(save):
     assert days(path, date_order="month_first")["resting_hr"] == {3: 55}
 
 
+def test_a_spreadsheets_serial_dates_and_thousands_are_read_and_half_a_night_is_not(save):
+    text = "from;to;light (s);deep (s);rem (s)\n45810,95;45811,25;12.000;6.000;\n45811,95;45812,25;;6.000;3.000\n"
+    assert days(save("sleep.csv", text))["sleep_minutes"] == {3: 300}
+
+
+def test_an_apps_table_of_several_people_is_never_one_persons(save):
+    text = "participant,date,steps,runDistance\nann,2025-06-03,10,0\nbob,2025-06-03,9000,0\n"
+    with pytest.raises(UnreadableFileError, match="2 people"):
+        days(save("a.csv", text))
+
+
+def test_apples_times_may_have_twelve_hours(save):
+    text = apple(("A", "03 08:00", "03 08:10", 10)).replace(" 08:", " 8:").replace(":00 +", ":00\u202fPM +")
+    assert Read(save("export.xml", text), "epochs").rows.time.tolist() == [pd.Timestamp("2025-06-03 10:00Z").value]
+
+
 def test_a_study_reads_an_export_as_one_thing_and_again_when_any_file_changes(save, tmp_path):
     study = make_study(tmp_path, {"band": {"kind": "daily"}}, timezone=ZONE)
     own = {"diary.csv": "date,spo2\n2025-06-03,97\n"}

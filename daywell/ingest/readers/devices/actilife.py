@@ -39,14 +39,17 @@ def read(file: File, options: ReadOptions, notes: Notes) -> Iterator[Recording]:
         raise UnreadableFileError("its ActiLife header lacks the start or the rate. Export it again.")
     notes.device = "".join(re.findall(r"Serial Number: *(\w+)", text)[:1])
     offset = device_offset(start, options, notes)
-    line = [*text.split("\n"), *[""] * 11][_HEADER_LINES]
+    lines = [*text.split("\n", 40)[:40], *[""] * 11]
+    rules = [number for number, line in enumerate(lines) if re.fullmatch(r'"?-{20,}["\s,;]*', line)]
+    first = rules[0] + 1 if rules else _HEADER_LINES
+    line = lines[first]
     cells = [cell.strip('" ') for cell in re.split("[;\t]" if re.search("[;\t]", line) else ",", line)]
-    if not is_value(cells[0]):
-        layout = Layout(cells, _HEADER_LINES + 1)
+    if not any(map(is_value, cells)):
+        layout = Layout(cells, first + 1)
     elif period_s:
-        layout = Layout(_unnamed_columns(text, cells, notes), _HEADER_LINES)
+        layout = Layout(_unnamed_columns(text, cells, notes), first)
     else:
-        layout = Layout(["time", "x", "y", "z"] if ":" in cells[0] else ["x", "y", "z"], _HEADER_LINES)
+        layout = Layout(["time", "x", "y", "z"] if ":" in cells[0] else ["x", "y", "z"], first)
     own = replace(options, kind="accelerometer", unit="g", rate_hz=int(rate[1]) if rate else None, date_order=order)
     if period_s:
         own = replace(own, kind="epochs", unit=None, rate_hz=1 / period_s)

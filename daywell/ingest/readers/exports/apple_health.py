@@ -41,6 +41,7 @@ _TYPES = {
 }
 _NIGHTLY = ("breathing_rate", "skin_temperature")
 _SLEEP = {"Asleep": "sleep_minutes", "InBed": "minutes_in_bed"}
+_TWELVE_HOURS = re.compile(r"(\S{10}) (\d\d?)(:\d\d:\d\d)\s?([aApP])\.?\s?[mM]\.? ([-+]\d{4})")
 _ROOT, _RECORD = b"<HealthData", b"<Record "
 _CONTROL = bytes(set(range(32)) - set(b"\t\n\r"))
 """Names of devices and apps can hold them, though XML forbids it."""
@@ -207,7 +208,10 @@ def _sleep_state(value: str) -> str:
 
 
 def _seconds(text: str) -> float:
-    """From ``2026-03-01 08:00:00 +0100``, or ``20140301080000+0100``."""
+    """From ``2026-03-01 08:00:00 +0100``, ``2026-03-01 8:00:00 AM +0100`` or ``20140301080000+0100``."""
+    if len(text) > len("2026-03-01 08:00:00 +0100") and (found := _TWELVE_HOURS.fullmatch(text)):
+        hour = int(found[2]) % 12 + 12 * (found[4] in "pP")
+        text = f"{found[1]} {hour:02}{found[3]} {found[5]}"
     compact = text[:14].isdigit()
     moment = datetime.fromisoformat(f"{text[:8]}T{text[8:]}" if compact else text[:19] + text[19:].lstrip())
     if moment.tzinfo is None:

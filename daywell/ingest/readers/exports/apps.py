@@ -195,10 +195,10 @@ SAMSUNG = App(
         Layout("days", "day_time", {"steps": "step_count"}, ("walk_step_count",), source="deviceuuid"),
         Layout(
             "sleeps",
-            f"{_SAMSUNG_SLEEP}end_time",
+            f"{_SAMSUNG_SLEEP}end_time|end_time",
             {"sleep_minutes": "sleep_duration", "sleep_efficiency": "efficiency"},
-            (f"{_SAMSUNG_SLEEP}start_time",),
-            start=f"{_SAMSUNG_SLEEP}start_time",
+            ("efficiency", f"{_SAMSUNG_SLEEP}datauuid|datauuid"),
+            start=f"{_SAMSUNG_SLEEP}start_time|start_time",
             utc=True,
             span_as="minutes_in_bed",
         ),
@@ -266,7 +266,7 @@ GARMIN = App(
         ),
         Layout(
             "days",
-            "calendarDate",
+            "calendarDate|calendarDate.date",
             {"steps": "totalSteps", "resting_hr": "currentDayRestingHeartRate"},
             ("wellnessStartTimeGmt",),
         ),
@@ -304,13 +304,16 @@ WITHINGS = App(
     (
         Layout(
             "sleeps",
-            "to",
-            {"sleep_minutes": Column("light (s) + deep (s) + rem (s)", "s"), "resting_hr": "Average heart rate"},
-            ("from", "deep (s)"),
-            start="from",
+            "to|bis",
+            {
+                "sleep_minutes": Column("light (s)|leicht (s) + deep (s)|tief (s) + rem (s)", "s"),
+                "resting_hr": "Average heart rate",
+            },
+            ("from|von", "deep (s)|tief (s)"),
+            start="from|von",
             span_as="minutes_in_bed",
         ),
-        Layout("days", "date", {"steps": "value"}, named="/aggregates_steps"),
+        Layout("days", "date|Datum|fecha|data", {"steps": "value|Wert|valeur|valor|valore"}, named="/aggregates_steps"),
     ),
     own=r"(^|/)raw_(tracker|sleep-monitor|bed|hr|spo2|apple|location)_[^/]*\.csv$",
     beside=r"(^|/)((raw|aggregates)_[^/]*|activities|account|user|devices|height|note|other|signal|manual_[^/]*"

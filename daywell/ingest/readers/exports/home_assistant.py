@@ -9,6 +9,7 @@ import pyarrow as pa
 
 from daywell.core.errors import UnreadableFileError
 from daywell.core.recording import Recording
+from daywell.ingest.readers.exports.layout import plain
 from daywell.ingest.readers.files import File
 from daywell.ingest.readers.request import Notes, ReadOptions
 from daywell.ingest.readers.tables.text import text_table
@@ -16,7 +17,7 @@ from daywell.ingest.readers.tables.timing import Origin, TimeColumn
 from daywell.ingest.readers.tables.values import as_text
 from daywell.ingest.readers.times import plausible
 
-_COLUMNS = ("entity_id", "state", "last_changed")
+_COLUMNS = ("entityid", "state", "lastchanged")
 _DEVICE_WORDS = re.compile(
     r"\b(motion|occupancy|presence|pir|sensor|detector|detection|detected|contact|opening|pressure|mat|\d+$"
     r"|(?<=\w )(bed|chair|sofa|door|window)\b(?! room))\b"
@@ -26,8 +27,8 @@ _OUTER_DOOR = re.compile(r"\b(front|main|back|entrance|entry) door")
 
 
 def recognises(file: File) -> bool:
-    header = re.split(r'["\s]*[,;\t]["\s]*', file.head_text.partition("\n")[0].strip('" '))
-    return set(_COLUMNS) <= set(header)
+    headers = (set(map(plain, re.split("[,;\t]", line))) for line in file.head_text[:1000].split("\n")[:8])
+    return any(set(_COLUMNS) <= header for header in headers)
 
 
 def read(file: File, options: ReadOptions, notes: Notes) -> Iterator[Recording]:
@@ -51,10 +52,11 @@ def read(file: File, options: ReadOptions, notes: Notes) -> Iterator[Recording]:
 
 
 def _changes(file: File, options: ReadOptions, notes: Notes) -> pd.DataFrame:
-    table = text_table(file, notes, renamed=_COLUMNS)
-    if not set(_COLUMNS) <= set(table.header):
+    table = text_table(file, notes, renamed=("entity_id", "state", "last_changed"))
+    header = list(map(plain, table.header))
+    if not set(_COLUMNS) <= set(header):
         raise UnreadableFileError("its rows do not match its header. Export it again.")
-    entity, state, changed = map(table.header.index, _COLUMNS)
+    entity, state, changed = map(header.index, _COLUMNS)
     times, parts = TimeColumn(table, [changed], "events", file.name, options, notes, Origin(offset=0)), []
     for batch in table.batches(dict.fromkeys((entity, state, changed), pa.string())):
         if len(batch[changed]):
@@ -65,7 +67,7 @@ def _changes(file: File, options: ReadOptions, notes: Notes) -> pd.DataFrame:
     changes = pd.concat(parts, ignore_index=True)
     known = plausible(changes.time.to_numpy())
     notes.tally("dropped {} rows without a readable time", np.sum(~known))
-    return changes[known].assign(state=changes.state.str.lower()[known]) if known.any() else changes[known]
+    return changes.assign(state=changes.state.str.lower())[known]
 
 
 def _room(sensor: str) -> str:

@@ -18,7 +18,7 @@ class Column:
     """Zeros, dashes and empty cells are no reading."""
 
     names: str
-    """With `` + `` between columns that add up to the measure."""
+    """With `` + `` between columns that add up to the measure. A third may be empty, as REM is on older devices."""
     unit: str = ""
     """One that the measure's entry converts from, unless it is the measure's own."""
     signed: bool = False

@@ -18,7 +18,7 @@ from daywell.ingest.readers.request import Notes
 
 _TITLE_LINES = 8
 _SECTION = re.compile(r'^"?([^\W\d]+)"?[,;\t]*\n(?="?[^\W\d][^\n]*[,;\t])', re.MULTILINE)
-_WEBSITE = re.compile(r'(Body|Foods|Activities|Sleep)[,;\t]*\n"?(Date|Start Time)"?[,;\t]')
+_WEBSITE = re.compile(r'(?m)^(Body|Foods|Activities|Sleep)[,;\t]*\n"?(Date|Start Time)"?[,;\t]')
 _JSON = re.compile(r'\s*(\[\s*[{\]]|\{\s*")')
 
 
@@ -57,7 +57,7 @@ def records(file: File, app: App, notes: Notes) -> Iterator[Records]:
 
 def _is_website(file: File) -> bool:
     named = file.base_name.startswith("fitbit_export")
-    return bool(_WEBSITE.match(file.head_text) or (named and _SECTION.match(file.head_text)))
+    return bool(_WEBSITE.search(file.head_text[:500]) or (named and _SECTION.match(file.head_text)))
 
 
 @dataclass(frozen=True)

@@ -4,12 +4,14 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import reduce
+from operator import add
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
 from daywell.core.clock import HOUR, MINUTE, SECOND
+from daywell.core.errors import UnreadableFileError
 from daywell.ingest.readers.clocks import readings
 from daywell.ingest.readers.exports.layout import App, Column, Layout, find
 from daywell.ingest.readers.exports.measures import Series, wall_times
@@ -17,6 +19,7 @@ from daywell.ingest.readers.exports.nights import nights
 from daywell.ingest.readers.exports.records import Records
 from daywell.ingest.readers.request import Notes, ReadOptions
 from daywell.ingest.readers.tables.dates import Dates
+from daywell.ingest.readers.tables.names import ROLES
 from daywell.ingest.readers.tables.stamps import NO_ZONE, split_stamps
 from daywell.ingest.readers.tables.values import Numbers, as_text, is_empty
 from daywell.ingest.readers.times import DAY, MISSING, plausible
@@ -25,10 +28,16 @@ _DURATION = re.compile(
     r"(?:(\d+) ?(?:h|hrs?|std|u)\.?)? ?(?:(\d+) ?(?:m|mins?)\.?)?|(\d\d?):(\d\d)(?::\d\d)?(?: ?hrs)?"
 )
 _AVERAGE = re.compile(r"\{.average.: *([\d.]*)\w*\}")
+_PEOPLE = ROLES["person"].removesuffix("|pid|id") + "|email"
+"""In an app's tables, ``id`` numbers the rows."""
+_THOUSANDS = re.compile(r"^([1-9]\d?)[.,](\d{3})$")
+_EXCEL_1970 = 25569
 _OFFSET = re.compile(r"([-+])(\d\d):?(\d\d)|Z$")
 
 
 def series_of(records: Records, app: App, name: str, options: ReadOptions, notes: Notes) -> Iterator[Series]:
+    if (column := find(_PEOPLE, records.header)) and len(people := set(records.cells(column)) - {""}) > 1:
+        raise UnreadableFileError(f"it names {len(people):,} people. Split it with: daywell import cohort FILE.")
     for layout in records.layouts:
         table = _Table(records, layout, name, options, notes)
         if layout.measures and records.cells(find(layout.time, records.header)):
@@ -91,8 +100,11 @@ class _Table:
         rows = {}
         for measure, column in columns.items():
             parts = [cells for names in column.names.split(" + ") if (cells := self._cells(names))]
+            if column.unit == "s":  # Seconds are whole, so a mark can only be for thousands.
+                parts = [[_THOUSANDS.sub(r"\1\2", cell) for cell in cells] for cells in parts]
             if parts:
-                values = reduce(lambda a, b: a.add(b, fill_value=0), (self._numbers(each, measure) for each in parts))
+                numbers = [self._numbers(cells, measure) for cells in parts]
+                values = reduce(add, [*numbers[:2], *(each.fillna(0) for each in numbers[2:])])
                 if not column.signed and (measure != "steps" or self._layout.rows != "moments"):
                     values = values.where(values > 0)
                 factor, shift = self._options.catalogue.describe(measure).all_conversions.get(column.unit, (1, 0))
@@ -113,7 +125,11 @@ class _Table:
     def _times(self, names: str) -> np.ndarray:
         """Instants; but a day's date stays as it is written, whatever zone it claims."""
         layout, cells = self._layout, self._cells(names)
-        if re.fullmatch(r"\d{10}|\d{13}", next((cell for cell in cells if not is_empty(cell)), "")):
+        first = next((cell.strip() for cell in cells if not is_empty(cell)), "")
+        if re.fullmatch(r"\d{5}([.,]\d+)?", first):
+            cells = list(map(_from_serial, cells))
+        elif re.fullmatch(r"\d{10}|\d{13}", first):
+            cells = [cell.strip() for cell in cells]
             scales = {10: SECOND, 13: 10**6}
             whole = (
                 int(cell) * scales.get(len(cell), 0) if cell.isdecimal() and len(cell) < 14 else 0 for cell in cells
@@ -143,6 +159,13 @@ def _in_minutes(cell: str) -> str:
     if not found or not any(found.groups()):
         return cell
     return str(int(found[1] or found[3] or 0) * 60 + int(found[2] or found[4] or 0))
+
+
+def _from_serial(cell: str) -> str:
+    """A spreadsheet's count of days, as the time that it showed."""
+    if not re.fullmatch(r"\d{5}([.,]\d+)?", cell := cell.strip()):
+        return cell
+    return str(np.datetime64(round((float(cell.replace(",", ".")) - _EXCEL_1970) * 86_400), "s"))
 
 
 def _offset(cell: str) -> int:
