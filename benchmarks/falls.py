@@ -1,4 +1,4 @@
-"""Falls found among unseen people in UMAFall, and false ones in WISDM and HAPT, which hold none."""
+"""Falls found and false falls a day, with people and whole data sets left out."""
 
 import tempfile
 from functools import partial
@@ -7,12 +7,16 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from benchmarks import fit_wrist_falls
 from benchmarks.fit_falls import as_recording, fit, load_examples
 from daywell.core.clock import HOUR
 from daywell.core.kinds import SENSOR_KINDS
 from daywell.recognition.emergencies.falls import detect_falls, spike_falls
+from daywell.recognition.emergencies.wrist_model import WristModel
 from tests.public_data import unpack
 from tests.studies import imported_study
+
+FOLDS = 5
 
 
 def unseen_verdicts(examples, placement):
@@ -39,20 +43,60 @@ def false_falls(study, sensor):
     return hours, {name: sum(len(detect(rows)) for rows in recordings) for name, detect in detectors.items()}
 
 
+def folds_of_people(trials):
+    """Each source's people are dealt to the folds in turn."""
+    return trials.groupby("source").person.transform(lambda people: pd.factorize(people)[0] % FOLDS)
+
+
+def left_out_verdicts(impacts, windows, groups):
+    """For each impact, whether it is a fall to a model that was fitted without the group of its trial."""
+    groups, said = groups[impacts.trial].to_numpy(), np.zeros(len(impacts), bool)
+    for out in (groups == group for group in np.unique(groups)):
+        model = WristModel.of(fit_wrist_falls.fit(impacts[~out], windows[~out]))
+        said[out] = model.log_odds(windows[out]) > 0
+    return said
+
+
+def summary(trials, found):
+    """A row for each source, from the count of falls that were found in each trial."""
+    rows = {}
+    for source, own in trials.assign(found=found).fillna({"found": 0}).groupby("source", sort=False):
+        falls, others = own[own.fell], own[~own.fell]
+        false, hours = others.found.sum(), others.hours.sum()
+        rows[source] = {"hours": hours, "false": false, "a day": 24 * false / hours}
+        if len(falls):
+            rows[source] |= {"sensitivity": (falls.found > 0).mean(), "specificity": (others.found == 0).mean()}
+    return pd.DataFrame(rows).T
+
+
+def wrist(scratch):
+    trials, impacts, windows = fit_wrist_falls.gather_all(scratch)
+
+    def show(title, found):
+        print(f"wrist, {title}\n{summary(trials, found).round(3).to_string(na_rep='')}")
+
+    show("spike rule", trials.spikes)
+    people = left_out_verdicts(impacts, windows, folds_of_people(trials))
+    for device in fit_wrist_falls.DEVICES:
+        show(f"people left out, {device}", impacts[people & (impacts.device == device)].trial.value_counts())
+    sources = left_out_verdicts(impacts, windows, trials.source)
+    show("sets left out", impacts[sources & (impacts.device == fit_wrist_falls.AS_RECORDED)].trial.value_counts())
+
+
+def waist(scratch):
+    examples = load_examples(unpack("umafall", scratch))["waist"]
+    for name, verdicts in {
+        "spike rule": [bool(spike_falls(example.acceleration)) for example in examples],
+        "people left out": unseen_verdicts(examples, "waist"),
+    }.items():
+        sensitivity, specificity = sensitivity_and_specificity(examples, verdicts)
+        print(f"waist, umafall, {name}: sensitivity {sensitivity:.3f}, specificity {specificity:.3f}")
+    hours, counts = false_falls(imported_study(scratch / "hapt-study", "hapt", unpack("hapt", scratch)), "waist")
+    for detector, count in counts.items():
+        print(f"waist, hapt, {detector}: {count} false falls in {hours:.1f} hours")
+
+
 def main():
     with tempfile.TemporaryDirectory() as folder:
-        scratch = Path(folder)
-        for placement, examples in load_examples(unpack("umafall", scratch)).items():
-            falls = sum(example.fell for example in examples)
-            print(f"umafall, {placement}: {falls} falls, {len(examples) - falls} other trials")
-            for name, verdicts in {
-                "spike rule": [bool(spike_falls(example.acceleration)) for example in examples],
-                "default, unseen people": unseen_verdicts(examples, placement),
-            }.items():
-                sensitivity, specificity = sensitivity_and_specificity(examples, verdicts)
-                print(f"  {name}: sensitivity {sensitivity:.3f}, specificity {specificity:.3f}")
-        for name, sensor in (("wisdm", "watch"), ("hapt", "waist")):
-            hours, counts = false_falls(imported_study(scratch / f"{name}-study", name, unpack(name, scratch)), sensor)
-            print(f"{name}, {hours:.1f} hours")
-            for detector, count in counts.items():
-                print(f"  {detector}: {count} false falls, {count / hours:.2f} an hour")
+        wrist(Path(folder))
+        waist(Path(folder))

@@ -1,4 +1,4 @@
-"""Fits the fall detector's weights on UMAFall. ``python -m benchmarks.fit_falls`` rewrites the shipped file."""
+"""Fits the waist's fall detector on UMAFall. ``python -m benchmarks.fit_falls`` rewrites the shipped file."""
 
 import tempfile
 from pathlib import Path
@@ -50,7 +50,7 @@ def fit(examples, placement):
 
 def fit_all(examples):
     names = (*EVIDENCE, "intercept")
-    return {place: dict(zip(names, fit(trials, place), strict=True)) for place, trials in examples.items()}
+    return {"waist": dict(zip(names, fit(examples["waist"], "waist"), strict=True))}
 
 
 if __name__ == "__main__":

@@ -3,21 +3,26 @@
 import json
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 
 import numpy as np
 
 from daywell.core.recording import Recording
+from daywell.core.signals.bursts import burst_starts, spread_bursts
 from daywell.params.sensors import SensorParams
 from daywell.recognition.emergencies.impacts import Impact, impacts, spikes
+from daywell.recognition.emergencies.shapes import peaks_g, surroundings
+from daywell.recognition.emergencies.wrist_model import shipped_model
 
 WEIGHTS_FILE = Path(__file__).with_name("fall_weights.json")
-"""Written by ``benchmarks/fit_falls.py``."""
+"""The waist's, written by ``benchmarks/fit_falls.py``."""
 
 EVIDENCE = ("peak", "drop", "swing", "turn", "unrest")
 
+_DETAIL = "an impact of {:.1f} g, then a change of posture and little movement"
+_ROWS_TO_TELL_BURSTS = 4096
 _SPIKE_G = 3.0
 _LEAST_TURN_DEG = 30
 _LEAST_PEAK_IN_STRIDES = 1.5
@@ -52,17 +57,31 @@ def spike_falls(acceleration: Recording) -> list[Fall]:
 def detect_falls(
     acceleration: Recording, placement: str = "wrist", *, weights: Sequence[float] | None = None
 ) -> list[Fall]:
-    """Impacts after which the body lies another way and is quiet, and that a logistic model takes for falls.
+    """Impacts after which the body lies another way and is quiet, and that a model takes for falls.
 
-    Needs three axes in g at 20 Hz or more, and finds nothing with less. An impact is judged in full once
-    ``impacts.AFTER_S`` seconds follow it. ``weights`` stands in for the shipped ones, with the intercept last.
+    Needs three axes in g, at 12 Hz or more at the wrist and 15 Hz at the waist, and finds nothing with less. An impact
+    is judged in full once ``impacts.AFTER_S`` seconds follow it. ``weights`` puts a logistic model of ``EVIDENCE`` in
+    the place of the shipped one, with the intercept last.
     """
+    if burst_starts(acceleration.time[:_ROWS_TO_TELL_BURSTS]) is not None:  # Samples that no reader has seen.
+        acceleration = replace(acceleration, time=spread_bursts(acceleration.time))
+    if weights is None and placement == "wrist":
+        return _wrist_falls(acceleration)
     weights = shipped_weights()[placement] if weights is None else weights
     return [
-        Fall(impact.time, f"an impact of {impact.peak_g:.1f} g, then a change of posture and little movement")
+        Fall(impact.time, _DETAIL.format(impact.peak_g))
         for impact in candidates(acceleration, placement)
         if np.dot(weights, [*evidence(impact), 1]) > 0
     ]
+
+
+def _wrist_falls(acceleration: Recording) -> list[Fall]:
+    times, windows = surroundings(acceleration)
+    if not len(times):
+        return []
+    fell = shipped_model().log_odds(windows) > 0
+    found = zip(times[fell].tolist(), peaks_g(windows[fell]), strict=True)
+    return [Fall(time, _DETAIL.format(peak)) for time, peak in found]
 
 
 def candidates(acceleration: Recording, placement: str) -> list[Impact]:

@@ -1,17 +1,21 @@
 import json
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pytest
 from scipy.spatial.transform import Rotation
 
-from benchmarks.falls import sensitivity_and_specificity, unseen_verdicts
+from benchmarks import fit_wrist_falls
+from benchmarks.fall_sources import WRIST_SOURCES
+from benchmarks.falls import sensitivity_and_specificity, summary, unseen_verdicts
 from benchmarks.fit_falls import fit_all, load_examples
 from daywell.core.clock import SECOND
 from daywell.ingest.datasets.public.umafall import read_trial
 from daywell.params.sensors import SensorParams
 from daywell.recognition.emergencies.falls import WEIGHTS_FILE, detect_falls, fall_placement, spike_falls
 from daywell.recognition.emergencies.impacts import spikes
+from daywell.recognition.emergencies.wrist_model import WristModel
 from tests.recognition.emergencies.movement import fall, recording
 
 
@@ -52,6 +56,14 @@ def test_too_little_signal_gives_no_verdict(signal):
     assert detect_falls(signal) == []
 
 
+@pytest.mark.parametrize("placement", ["wrist", "waist"])
+def test_a_fall_stamped_in_bursts_is_found(placement):
+    even = recording(fall())
+    stamps = even.time[::25].repeat(25) + np.tile(np.arange(25), 30) * 1_000_000
+    (found,) = detect_falls(replace(even, time=stamps), placement)
+    assert found.time / SECOND == pytest.approx(5, abs=0.1)
+
+
 def test_missing_samples_and_a_clipped_peak_do_not_hide_a_fall():
     values = fall().clip(-4, 4)
     values[::17] = np.nan
@@ -79,12 +91,36 @@ def examples(public_data):
     return load_examples(public_data("umafall"))
 
 
-@pytest.mark.parametrize("placement", ["wrist", "waist"])
-def test_acted_falls_of_unseen_people_are_found(examples, placement):
-    trials = examples[placement]
-    sensitivity, specificity = sensitivity_and_specificity(trials, unseen_verdicts(trials, placement))
+def test_acted_falls_of_unseen_people_are_found_at_the_waist(examples):
+    trials = examples["waist"]
+    sensitivity, specificity = sensitivity_and_specificity(trials, unseen_verdicts(trials, "waist"))
     assert sensitivity >= 0.93
     assert specificity >= 0.95
+
+
+@pytest.fixture(scope="module")
+def wrist_trials(public_data):
+    return [
+        trial for name in ("umafall", "weda-fall", "ordinary-day") for trial in WRIST_SOURCES[name](public_data(name))
+    ]
+
+
+def test_acted_falls_of_unseen_people_are_found_at_the_wrist(wrist_trials):
+    trials, impacts, windows = fit_wrist_falls.gather(wrist_trials)
+    unseen = ["subject05", "U05", "U11", "U25", "U31"]
+    out = impacts.person.isin(unseen).to_numpy()
+    said = WristModel.of(fit_wrist_falls.fit(impacts[~out], windows[~out])).log_odds(windows) > 0
+    found = impacts[said & (impacts.device == fit_wrist_falls.AS_RECORDED)].trial.value_counts()
+    figures = summary(trials[trials.person.isin(unseen)], found)
+    assert figures.sensitivity.min() >= 0.9
+    assert figures.specificity.min() >= 0.95
+
+
+def test_the_shipped_wrist_model_still_fits_its_features(wrist_trials):
+    """It was fitted on these, so this is no measure of it. It fails if the features change without a new fit."""
+    verdicts = [bool(detect_falls(trial.acceleration)) for trial in wrist_trials]
+    assert min(sensitivity_and_specificity(wrist_trials, verdicts)) >= 0.97
+    assert sum(len(detect_falls(one.acceleration)) for one in wrist_trials if one.source == "ordinary-day") <= 1
 
 
 def test_the_shipped_weights_are_what_the_script_fits(examples):
