@@ -1,12 +1,15 @@
 """``context`` and ``home``"""
 
-from typing import Literal
+from typing import Literal, get_args
 
 from pydantic import Field
 
 from daywell.params.section import Name, Section
 
 Method = Literal["knn", "adaboost", "svm", "tree", "neural_network", "extra_trees", "none"]
+Role = Literal[
+"bed", "seat", "exit", "shower", "toilet", "basin", "bathroom", "food", "kitchen", "bedroom", "living", "other"
+]
 
 
 class ContextParams(Section):
@@ -27,3 +30,6 @@ class HomeParams(Section):
     beds: list[Name] = Field([], description="Sensors in a bed. Default: those with the word bed in their name.")
     exits: list[Name] = Field([], description="Sensors on outer doors. Default: names such as front_door.")
     bathrooms: list[Name] = Field([], description="Rooms with a toilet. Default: names such as bathroom or wc.")
+    roles: dict[Name, Role] = Field(
+        {}, description=f"What a sensor shows, where its name and room do not say: {', '.join(get_args(Role))}."
+    )

@@ -12,6 +12,17 @@ _SEAT = r"\b(seat|(arm)?chair|sofa|couch)"
 _EXIT = r"\b(main|front|back|outer|outside|entrance|entry|exit|external) ?door|^(entrance|exit)$"
 _HALL = r"\b(entrance|entry|hall|porch|foyer)"
 _BATHROOM = r"\b(bath|toilet|wc\b|loo\b|lavatory|restroom|washroom|en ?suite)"
+_SWITCH = r"door|cupboard|cabinet|drawer|fridge|freezer|refrigerator|microwave|wardrobe|dresser|window|contact"
+_CHORES = r"dish ?washer|washing ?machine|laundry|dryer|wardrobe|dresser|window|medic|pill"
+_BY_SENSOR = {
+    "shower": r"shower|\bbath ?tub|^bath$",
+    "toilet": r"toilet|flush|\bwc\b|\bloo\b|lavatory",
+    "basin": r"basin|tooth|shaver",
+    "food": r"fridge|freezer|refrigerator|microwave|oven|stove|\bhob\b|cook|kettle|toaster|coffee|pantry|larder"
+    r"|\b(cups?|plates?|pans?|grocer\w*|cutlery)\b",
+    "living": r"\btv\b|television",
+}
+_BY_ROOM = {"bedroom": r"\bbed|sleep", "kitchen": r"kitchen|dining", "living": r"living|lounge|sitting|study|office"}
 
 
 def named(names: pd.Series, pattern: str) -> np.ndarray:
@@ -21,21 +32,63 @@ def named(names: pd.Series, pattern: str) -> np.ndarray:
 
 
 def beds(events: pd.DataFrame, params: HomeParams) -> np.ndarray:
-    return _listed(events.sensor, params.beds) if params.beds else named(events.sensor, _BED)
+    found = _listed(events.sensor, params.beds) if params.beds else named(events.sensor, _BED) & ~_doors(events)
+    return _unless_stated(found, events, params, "bed")
 
 
-def seats(events: pd.DataFrame) -> np.ndarray:
-    return named(events.sensor, _SEAT) & ~named(events.sensor, "toilet")
+def seats(events: pd.DataFrame, params: HomeParams | None = None) -> np.ndarray:
+    found = named(events.sensor, _SEAT) & ~named(events.sensor, "toilet")
+    return _unless_stated(found, events, params, "seat") if params else found
 
 
 def exits(events: pd.DataFrame, params: HomeParams) -> np.ndarray:
-    if params.exits:
-        return _listed(events.sensor, params.exits)
-    return named(events.sensor, _EXIT) | (named(events.sensor, "door") & named(events.room, _HALL))
+    """A door in the hall is an outer one, unless it is named for the room or the cupboard behind it."""
+    inner = named(events.sensor, "|".join([_BATHROOM, *_BY_SENSOR.values(), *_BY_ROOM.values()]))
+    found = named(events.sensor, _EXIT) | (_doors(events) & named(events.room, _HALL) & ~inner)
+    return _unless_stated(_listed(events.sensor, params.exits) if params.exits else found, events, params, "exit")
+
+
+def switches(events: pd.DataFrame) -> np.ndarray:
+    """Contacts, which may be left open for hours with nobody near."""
+    return named(events.sensor, _SWITCH)
+
+
+def roles(events: pd.DataFrame, params: HomeParams) -> np.ndarray:
+    """What each event's sensor shows. ``home.roles`` counts first, then the sensor's name, and then its room."""
+    stated, in_bathroom = _stated(events, params), bathrooms(events.room, params)
+    found = [
+        *((role, stated == role) for role in set(params.roles.values())),
+        ("bed", beds(events, params)),
+        ("seat", seats(events)),
+        ("exit", exits(events, params)),
+        ("other", named(events.sensor, _CHORES)),
+        ("basin", in_bathroom & named(events.sensor, r"sink|\btap\b|cabinet|cupboard")),
+        *((role, named(events.sensor, pattern)) for role, pattern in _BY_SENSOR.items()),
+        ("food", named(events.sensor, "cupboard|cabinet|drawer") & ~named(events.room, "bed|living|lounge")),
+        ("bathroom", named(events.sensor, _BATHROOM)),
+        *((role, named(events.sensor, pattern)) for role, pattern in _BY_ROOM.items()),
+        ("bathroom", in_bathroom),
+        *((role, named(events.room, pattern)) for role, pattern in _BY_ROOM.items()),
+    ]
+    return np.select([rows for _, rows in found], [role for role, _ in found], "other")
 
 
 def bathrooms(rooms: pd.Series, params: HomeParams) -> np.ndarray:
     return _listed(rooms, params.bathrooms) if params.bathrooms else named(rooms, _BATHROOM)
+
+
+def _doors(events: pd.DataFrame) -> np.ndarray:
+    return named(events.sensor, "door")
+
+
+def _stated(events: pd.DataFrame, params: HomeParams) -> np.ndarray:
+    stated = {name.casefold(): role for name, role in params.roles.items()}
+    return events.sensor.map({name: stated.get(name.casefold(), "") for name in events.sensor.unique()}).to_numpy(str)
+
+
+def _unless_stated(found: np.ndarray, events: pd.DataFrame, params: HomeParams, role: str) -> np.ndarray:
+    stated = _stated(events, params)
+    return np.where(stated == "", found, stated == role)
 
 
 def _listed(names: pd.Series, listed: list[str]) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""The minute table: what the fixed sensors show of each minute, and the activity that their names suggest."""
+"""The minute table: what the fixed sensors show of each minute."""
 
 import numpy as np
 import pandas as pd
@@ -8,7 +8,7 @@ from daywell.core.spans import middles, shared_time, spans, touching, union, val
 from daywell.params.context import HomeParams
 from daywell.recognition.context import UNKNOWN
 from daywell.recognition.home import layout
-from daywell.recognition.home.rooms import OUT
+from daywell.recognition.home.rules import activities_by_name, signs_of_life
 
 _FAR_MINUTES = 240
 _AROUND = 10 * MINUTE
@@ -22,7 +22,7 @@ def minute_grid(rooms: pd.DataFrame, first: int, last: int) -> pd.DataFrame:
     return minutes[minutes.room != ""].reset_index(drop=True)
 
 
-def minute_features(minutes: pd.DataFrame, events: pd.DataFrame, timezone: str) -> pd.DataFrame:
+def minute_features(minutes: pd.DataFrame, events: pd.DataFrame, timezone: str, params: HomeParams | None = None) -> pd.DataFrame:
     """Every feature is zero for a sensor that is not heard of, so the columns may differ from day to day."""
     start, end, middle = minutes.start.to_numpy(), minutes.end.to_numpy(), middles(minutes)
     local = timestamps(middle).tz_convert(timezone)
@@ -46,31 +46,23 @@ def minute_features(minutes: pd.DataFrame, events: pd.DataFrame, timezone: str) 
     following = np.append(events.name, "")[np.searchsorted(events.start.to_numpy(), middle)]
     for name in events.name.unique():
         features |= {f"last:{name}": last == name, f"next:{name}": following == name}
-    return pd.DataFrame(features, dtype=np.float32)
+    return pd.DataFrame(features | _changes(minutes, events, timezone, params or HomeParams()), dtype=np.float32)
 
 
-def activities_by_name(minutes: pd.DataFrame, events: pd.DataFrame, timezone: str, params: HomeParams) -> np.ndarray:
-    """For a home with no labels. Of the rules that hold in a minute, the first counts."""
-
-    def fires(sensors: np.ndarray) -> np.ndarray:
-        return touching(union(events[sensors].eval("end = end + 1")), minutes.start.to_numpy(), minutes.end.to_numpy())
-
-    hour = timestamps(minutes.start.to_numpy()).tz_convert(timezone).hour
-    in_kitchen, in_bed = layout.named(minutes.room, "kitchen|dining"), layout.beds(events, params)
-    rules = {
-        "showering": fires(layout.named(events.sensor, r"shower|\bbath ?tub|^bath$")),
-        "toileting": fires(layout.named(events.sensor, "toilet|flush")),
-        "grooming": fires(layout.named(events.sensor, "basin|tooth|shaver")),
-        "sleeping": fires(in_bed) if in_bed.any() else layout.named(minutes.room, "bed") & ((hour >= 22) | (hour < 8)),
-        "resting": fires(layout.seats(events) | layout.named(events.sensor, r"\btv\b|television")),
-        OUT: minutes.room == OUT,
-        "breakfast": in_kitchen & (hour >= 5) & (hour < 11),
-        "lunch": in_kitchen & (hour >= 11) & (hour < 15),
-        "dinner": in_kitchen & (hour >= 17) & (hour < 22),
-        "snack": in_kitchen,
-        "washing": layout.bathrooms(minutes.room, params),
-    }
-    return np.select(list(rules.values()), list(rules), UNKNOWN)
+def _changes(minutes: pd.DataFrame, events: pd.DataFrame, timezone: str, params: HomeParams) -> dict[str, np.ndarray]:
+    """For switches, whose shutting says as much as their opening: the signs on either side, and what the rules say."""
+    if minutes.empty or events.empty:
+        return {}
+    signs, middle = signs_of_life(events, int(minutes.end.max()), params), middles(minutes)
+    place = np.searchsorted(signs.start.to_numpy(), middle, side="right")
+    ended, begins = np.append(0, np.maximum.accumulate(signs.end.to_numpy()))[place], np.append(signs.start, 2**62)[place]
+    features = {"quiet_since": _nearness(middle - ended), "quiet_until": _nearness(begins - middle)}
+    features["quiet_for"] = _nearness(begins - ended)
+    said = {"rule": activities_by_name(minutes, events, timezone, params)}
+    for column in ("sensor", "role"):
+        names = np.concatenate([[""], signs[column].to_numpy(str), [""]])
+        said |= {f"after_{column}": names[place], f"before_{column}": names[place + 1]}
+    return features | {f"{kind}:{name}": names == name for kind, names in said.items() for name in np.unique(names)}
 
 
 def _nearness(gap: np.ndarray) -> np.ndarray:

@@ -42,7 +42,7 @@ def track_rooms(events: pd.DataFrame, until: int, params: HomeParams) -> pd.Data
     events = events[events.room != ""].reset_index(drop=True)
     if events.empty:
         return spans(room=pd.array([], "str"))
-    furniture = layout.beds(events, params) | layout.seats(events)
+    furniture = layout.beds(events, params) | layout.seats(events, params)
     start, reach = events.start.to_numpy(), np.maximum.accumulate(events.end.to_numpy())
     following = np.append(start[1:], until)
     known_until = np.where(following - reach > _LONGEST_SILENCE, reach, following)

@@ -14,7 +14,8 @@ from daywell.recognition.activity.contest import Entry, judge
 from daywell.recognition.activity.evaluation import confusion, scores
 from daywell.recognition.context import UNKNOWN
 from daywell.recognition.context.labels import labelled_days, labelled_spans
-from daywell.recognition.home.minutes import activities_by_name, minute_features, minute_grid
+from daywell.recognition.home.minutes import minute_features, minute_grid
+from daywell.recognition.home.rules import activities_by_name
 from daywell.steps.declaring import privacy, step, training
 from daywell.steps.reads import (
     champions,
@@ -30,7 +31,7 @@ from daywell.storage.data_sets import FIRINGS, HOME_ACTIVITIES, HOME_MODELS, PRE
 from daywell.storage.models import MODEL_FILE, Card
 
 FAMILY = "home"
-_VERSION = 3
+_VERSION = 4
 _FITTED_SHARE, _CHOICE_SHARE = 0.7, 0.85
 _NEAR_A_LABEL = 15 * MINUTE
 
@@ -51,7 +52,7 @@ def _labelled_days(events: Parts, windows: Parts, labels: pd.DataFrame, timezone
         "labels": whole(Labels()),
         "champion": same_part(HOME_MODELS),
     },
-    params=[privacy, "activity.random_state"],
+    params=[privacy, "home", "activity.random_state"],
     writes=[HOME_MODELS],
 )
 def train_home_model(
@@ -60,6 +61,7 @@ def train_home_model(
     labels: pd.DataFrame,
     champion: Model | None,
     privacy: Scenario,
+    home: HomeParams,
     random_state: int,
     timezone: str,
 ) -> Trained | None:
@@ -68,7 +70,7 @@ def train_home_model(
     hidden = contexts[np.array([privacy.plan(name).private for name in contexts.context], bool)]
     public = without(labelled_spans(labels, "activity"), hidden)
     tables = [
-        labelled_minutes(day, timezone, events.read(day), rooms.read(day), public, privacy) for day in events.names
+        labelled_minutes(day, timezone, events.read(day), rooms.read(day), public, privacy, home) for day in events.names
     ]
     features = pd.concat([table for table, _ in tables], ignore_index=True)
     names = np.concatenate([names for _, names in tables])
@@ -92,7 +94,7 @@ def train_home_model(
 
 
 def labelled_minutes(
-    day: str, timezone: str, events: pd.DataFrame, rooms: pd.DataFrame, labels: pd.DataFrame, privacy: Scenario
+    day: str, timezone: str, events: pd.DataFrame, rooms: pd.DataFrame, labels: pd.DataFrame, privacy: Scenario, home: HomeParams | None = None
 ) -> tuple[pd.DataFrame, np.ndarray]:
     """The times, features and activities of a day's labelled minutes, outside private rooms.
 
@@ -106,12 +108,12 @@ def labelled_minutes(
     between = (middle > labels.start.min()) & (middle < labels.end.max())
     names[between & ~touching(labels, middle - _NEAR_A_LABEL, middle + _NEAR_A_LABEL)] = UNKNOWN
     kept = (names != "") & ~minutes.room.isin(private_rooms).to_numpy()
-    features = minute_features(minutes, events[~events.room.isin(private_rooms)], timezone)
+    features = minute_features(minutes, events[~events.room.isin(private_rooms)], timezone, home)
     return pd.concat([minutes[["start", "end"]], features], axis=1)[kept], names[kept].astype(str)
 
 
 @step(
-    version=2,
+    version=3,
     parts=lambda events, predictions: set(events.names) - set(predictions.names),
     reads={
         "events": same_day(FIRINGS),
@@ -128,7 +130,7 @@ def recognise_from_events(
     """Each minute's activity on a day with no wearable: by the home's model, or else by the sensors' names."""
     minutes, champion = minute_grid(rooms, *day_bounds(day, timezone)), models.get(FAMILY)
     if champion and len(minutes):
-        proba = champion.estimator.predict_proba(minute_features(minutes, events, timezone))
+        proba = champion.estimator.predict_proba(minute_features(minutes, events, timezone, home))
         activity, confidence = champion.estimator.classes_[proba.argmax(axis=1)], proba.max(axis=1).clip(0, 1)
     else:
         activity, confidence = activities_by_name(minutes, events, timezone, home), np.nan
