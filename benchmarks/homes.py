@@ -1,4 +1,4 @@
-"""Activities in homes with no labels, and in homes that have only switches: Ordóñez's, with the other sensors taken out."""
+"""Activities in Ordóñez's homes with no labels, and with all but the switches taken out."""
 
 import tempfile
 from datetime import date
@@ -29,7 +29,7 @@ _THEIR_NAMES = {"out": "leaving", "resting": "spare_time_tv", "washing": "groomi
 
 
 def answers(study, person, removed=(), learn=False):
-    """``truth`` and ``said`` of each labelled minute. To ``learn``, each half of the days is judged by the other's model."""
+    """``truth`` and ``said`` of each labelled minute. To ``learn``, each half of the days teaches the other."""
     timezone, stored, days = study.timezone(person), study.stored("firings", person), {}
     labels = labelled_spans(Recordings(study, person).labels(), "activity")
     for day in stored.names():
@@ -39,10 +39,15 @@ def answers(study, person, removed=(), learn=False):
     tables = []
     for half in np.array_split(list(days), 2):
         if learn:
-            known = [labelled_minutes(day, timezone, *days[day][:2], labels, Scenario()) for day in days if day not in half]
+            known = [
+                labelled_minutes(day, timezone, *days[day][:2], labels, Scenario()) for day in days if day not in half
+            ]
             model = HomeModel().fit(pd.concat(rows for rows, _ in known), np.concatenate([names for _, names in known]))
         for events, rooms, bounds in map(days.get, half):
-            grid, times = minute_grid(rooms, *bounds), middles(spans(start := np.arange(*bounds, MINUTE), start + MINUTE))
+            grid, times = (
+                minute_grid(rooms, *bounds),
+                middles(spans(start := np.arange(*bounds, MINUTE), start + MINUTE)),
+            )
             if learn and len(grid):
                 grid["said"] = model.predict(minute_features(grid, events, timezone))
             else:

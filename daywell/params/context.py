@@ -8,7 +8,7 @@ from daywell.params.section import Name, Section
 
 Method = Literal["knn", "adaboost", "svm", "tree", "neural_network", "extra_trees", "none"]
 Role = Literal[
-"bed", "seat", "exit", "shower", "toilet", "basin", "bathroom", "food", "kitchen", "bedroom", "living", "other"
+    "bed", "seat", "exit", "shower", "toilet", "basin", "bathroom", "food", "kitchen", "bedroom", "living", "other"
 ]
 
 

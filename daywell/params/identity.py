@@ -14,8 +14,10 @@ class IdentityParams(Section):
     voice: Literal["perceptron", "adapted", "grigoryan"] = Field(
         "perceptron", description="The voice verifier: perceptron, adapted (a background mixture) or grigoryan."
     )
-    footsteps: Literal["banded", "grigoryan"] = Field(
-        "banded", description="The spectrum of a step: banded (log power in bands) or grigoryan (every magnitude)."
+    footsteps: Literal["frames", "banded", "grigoryan"] = Field(
+        "frames",
+        description="The footsteps verifier: frames (a step's loudest frames, by cosine), or the thesis's naive Bayes "
+        "on a step's spectrum, either banded (log power in bands) or grigoryan (every magnitude).",
     )
     fuse_within_s: float | None = Field(
         10, ge=0, le=600, description="Voice and footsteps at most this far apart are judged together. null: never."

@@ -6,8 +6,6 @@ import pandas as pd
 from daywell.core.clock import MINUTE, SECOND, timestamps
 from daywell.core.spans import middles, shared_time, spans, touching, union, value_at
 from daywell.params.context import HomeParams
-from daywell.recognition.context import UNKNOWN
-from daywell.recognition.home import layout
 from daywell.recognition.home.rules import activities_by_name, signs_of_life
 
 _FAR_MINUTES = 240
@@ -22,7 +20,9 @@ def minute_grid(rooms: pd.DataFrame, first: int, last: int) -> pd.DataFrame:
     return minutes[minutes.room != ""].reset_index(drop=True)
 
 
-def minute_features(minutes: pd.DataFrame, events: pd.DataFrame, timezone: str, params: HomeParams | None = None) -> pd.DataFrame:
+def minute_features(
+    minutes: pd.DataFrame, events: pd.DataFrame, timezone: str, params: HomeParams | None = None
+) -> pd.DataFrame:
     """Every feature is zero for a sensor that is not heard of, so the columns may differ from day to day."""
     start, end, middle = minutes.start.to_numpy(), minutes.end.to_numpy(), middles(minutes)
     local = timestamps(middle).tz_convert(timezone)
@@ -55,7 +55,10 @@ def _changes(minutes: pd.DataFrame, events: pd.DataFrame, timezone: str, params:
         return {}
     signs, middle = signs_of_life(events, int(minutes.end.max()), params), middles(minutes)
     place = np.searchsorted(signs.start.to_numpy(), middle, side="right")
-    ended, begins = np.append(0, np.maximum.accumulate(signs.end.to_numpy()))[place], np.append(signs.start, 2**62)[place]
+    ended, begins = (
+        np.append(0, np.maximum.accumulate(signs.end.to_numpy()))[place],
+        np.append(signs.start, 2**62)[place],
+    )
     features = {"quiet_since": _nearness(middle - ended), "quiet_until": _nearness(begins - middle)}
     features["quiet_for"] = _nearness(begins - ended)
     said = {"rule": activities_by_name(minutes, events, timezone, params)}

@@ -8,7 +8,7 @@ from sklearn.cluster import AgglomerativeClustering
 from sklearn.preprocessing import StandardScaler, normalize
 
 from daywell.recognition.identity.examples import ORIGINAL, PERSON, Examples, in_sequence
-from daywell.recognition.identity.footsteps import FEWEST_STEPS, FootstepVerifier, two_channels
+from daywell.recognition.identity.footsteps import FEWEST_OWN_STEPS, FEWEST_STEPS, FootstepVerifier, two_channels
 from daywell.recognition.identity.sound import UnusableSoundError
 from daywell.recognition.identity.speech import FRAMES_PER_S
 from daywell.recognition.identity.treads import hear_footsteps
@@ -59,7 +59,7 @@ def enrol(
     people += [in_sequence(person, who).at_most(most // 3) for who, person in enumerate(others, PERSON + 1)]
     examples = Examples.join(people).pooled(fewest // 2)
     if kind == "footsteps":
-        return FootstepVerifier(false_accept_rate=false_accept_rate).fit(examples)
+        return FootstepVerifier(false_accept_rate=false_accept_rate, method=method).fit(examples)
     lengths = (FRAMES_PER_S // 2, FRAMES_PER_S, 2 * FRAMES_PER_S)
     return Verifier(VOICES[method](), lengths=lengths, false_accept_rate=false_accept_rate).fit(examples, distinct)
 
@@ -73,8 +73,8 @@ def _require(own: int, others: int, kind: str) -> None:
         return f"{rows * 10 // FRAMES_PER_S / 10:g} s of speech" if kind == "voice" else f"{rows} steps"
 
     fewest, needs = _FEWEST_ROWS[kind], []
-    if own < fewest:
-        needs.append(f"it needs {amount(fewest)} of the person, and has {amount(own)}. Add recordings to enrol/.")
+    if own < (least := FEWEST_OWN_STEPS if kind == "footsteps" else fewest):
+        needs.append(f"it needs {amount(least)} of the person, and has {amount(own)}. Add recordings to enrol/.")
     if others < fewest:
         needs.append(
             f"it needs {amount(fewest)} of other people, and has {amount(others)}. Add recordings to others/, "

@@ -12,15 +12,19 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
 from daywell.recognition.identity.examples import PERSON, Examples
+from daywell.recognition.identity.impacts import BANDS, FRAMES
 from daywell.recognition.identity.sound import UnusableSoundError
 from daywell.recognition.identity.verifier import Scorer, Verdict, Verifier
 
-FEWEST_STEPS = 12
+FEWEST_OWN_STEPS, FEWEST_STEPS = 8, 12
 """Of the person, and of other people, for an enrolment."""
 
 _COMPONENTS = 30
 _PARTS = 3
 _LEAST_USUAL = 0.5
+_VIBRATION_DEPTH = 3.5
+_SHRINKAGE = {False: 0.1, True: 0.5}
+"""For sound, which gives several rows for each step, and for vibration, which gives one."""
 _CHANNELS = {"both": [0, 1], "first": [0], "second": [1]}
 
 
@@ -77,10 +81,60 @@ def _discriminants(models: list[GaussianNB], reduced: np.ndarray) -> np.ndarray:
     return np.arcsinh(np.column_stack(columns) / 5)
 
 
+class Cosine(Scorer):
+    """How nearly a walk departs from the average walker in the same direction as the person does.
+
+    Each channel is first whitened by how steps vary within walkers, which everyone's steps help to learn. So a few
+    seconds of the person suffice. Sound is read by its loudest frames, and vibration by the spectrum of the whole step.
+    """
+
+    stranger_spread = 0.28
+    """Set on simulated walkers."""
+
+    def fit(self, examples: Examples) -> Self:
+        self.vibration_ = [bool(depth > _VIBRATION_DEPTH) for depth in np.median(examples.rows[..., FRAMES * BANDS], 0)]
+        walkers, number = np.unique(examples.who, return_inverse=True)
+        self.centres_, self.whitening_ = [], []
+        for values, vibration in zip(self._channels(examples.rows), self.vibration_, strict=True):
+            means = np.array([values[number == each].mean(axis=(0, 1), dtype=float) for each in range(len(walkers))])
+            within = (values - means[number, None]).reshape(-1, values.shape[2])
+            spread = within.std(axis=0) + 1e-3
+            standard = within / spread
+            variances, directions = np.linalg.eigh(standard.T @ standard / len(standard))
+            variances += _SHRINKAGE[vibration] * (1 - variances)
+            self.centres_.append(means.mean(axis=0))
+            self.whitening_.append(directions / np.sqrt(variances) / spread[:, None])
+        own = self.reduce(examples.rows[examples.genuine]).mean(axis=0)
+        self.direction_ = own / (np.linalg.norm(own) + 1e-12)
+        return self
+
+    def reduce(self, rows: np.ndarray) -> np.ndarray:
+        """``step × whitened feature``, of all channels."""
+        parts = zip(self._channels(rows), self.centres_, self.whitening_, strict=True)
+        return np.hstack([(values.mean(axis=1) - centre) @ whitening for values, centre, whitening in parts])
+
+    def evidence(self, rows: np.ndarray) -> np.ndarray:
+        return self.reduce(rows)
+
+    def scores(self, means: np.ndarray) -> np.ndarray:
+        return (means @ self.direction_ / (np.linalg.norm(means, axis=1) + 1e-12))[:, None]
+
+    def _channels(self, rows: np.ndarray) -> list[np.ndarray]:
+        """Each is ``step × frame × band``."""
+        return [
+            each[:, None, FRAMES * BANDS + 1 :] if vibration else each[:, : FRAMES * BANDS].reshape(-1, FRAMES, BANDS)
+            for each, vibration in zip(rows.swapaxes(0, 1), self.vibration_, strict=True)
+        ]
+
+
 class FootstepVerifier(BaseEstimator):
     """A verifier for both channels together and one for each alone, so that a recording may lack either."""
 
-    def __init__(self, *, false_accept_rate: float) -> None:
+    method = "banded"
+    """Of stored verifiers that name none."""
+
+    def __init__(self, *, false_accept_rate: float, method: str = "banded") -> None:
+        self.method = method
         self.false_accept_rate = false_accept_rate
 
     def fit(self, examples: Examples) -> Self:
@@ -94,15 +148,17 @@ class FootstepVerifier(BaseEstimator):
         for name, channels in _CHANNELS.items():
             usable = replace(examples, rows=rows[:, channels])[~np.isnan(rows[:, channels, 0]).any(axis=1)]
             usable = usable.pooled(FEWEST_STEPS // 2)
-            if min((usable.who == PERSON).sum(), (usable.who != PERSON).sum()) >= FEWEST_STEPS:
+            if (usable.who == PERSON).sum() >= FEWEST_OWN_STEPS and (usable.who != PERSON).sum() >= FEWEST_STEPS:
                 usable = Examples.join(
                     [Examples.of(usable.rows[usable.who == who], who=who) for who in np.unique(usable.who)]
                 )
-                verifier = Verifier(FusedBayes(), lengths=(1, 2, 4), false_accept_rate=self.false_accept_rate)
+                scorer = Cosine() if self.method == "frames" else FusedBayes()
+                verifier = Verifier(scorer, lengths=(1, 2, 4), false_accept_rate=self.false_accept_rate)
                 self.verifiers_[name] = verifier.fit(usable)
         if not self.verifiers_:
             raise UnusableSoundError(
-                f"no channel has {FEWEST_STEPS} steps both of the person and of others. Use the same sensors."
+                f"no channel has {FEWEST_OWN_STEPS} steps of the person and {FEWEST_STEPS} of others."
+                " Use the same sensors."
             )
         return self
 
@@ -112,7 +168,7 @@ class FootstepVerifier(BaseEstimator):
         return next(iter(self.verifiers_.values()))
 
     def compact(self, rows: np.ndarray) -> np.ndarray:
-        """The principal components of each step. No rows for a recording that lacks one of ``main``'s channels."""
+        """The scorer's features of each step. No rows for a recording that lacks one of ``main``'s channels."""
         verifier, rows = self.choose(rows)
         return verifier.scorer_.reduce(rows).reshape(len(rows), -1) if verifier is self.main else np.empty((0, 0))
 

@@ -5,6 +5,7 @@ from scipy.fft import rfft
 from scipy.ndimage import uniform_filter1d
 from scipy.signal import find_peaks
 
+from daywell.recognition.identity import impacts
 from daywell.recognition.identity.sound import RATE_HZ, SoundFeatures, UnusableSoundError, triangular_bands
 
 _LENGTH = RATE_HZ // 2
@@ -17,7 +18,10 @@ _INTERVAL_S = (0.3, 2.0)
 
 
 def hear_footsteps(sound: np.ndarray, method: str) -> SoundFeatures:
-    """Its rows are ``step × channel × frequency``, for the one or two channels that carry a signal of their own."""
+    """Its rows are ``step × channel × frequency``, for the one or two channels that carry a signal of their own.
+
+    With ``frames``, what ``describe_impact`` gives stands before each spectrum.
+    """
     if sound.shape[1] < _SHORTEST_S * RATE_HZ:
         raise UnusableSoundError(
             f"too short: it lasts {sound.shape[1] / RATE_HZ:.2f} s, and a step needs {_SHORTEST_S} s"
@@ -26,13 +30,23 @@ def hear_footsteps(sound: np.ndarray, method: str) -> SoundFeatures:
     sound = sound / np.maximum(np.abs(sound).max(axis=1, keepdims=True), 1e-30)
     if len(sound) == 2 and np.allclose(sound[0], sound[1], atol=1e-3):
         sound = sound[:1]
-    power = _power(sound)
-    alive = _stands_out(power, 4) & _has_impacts(sound)
-    peaks = find_steps(power[alive]) if alive.any() else np.empty(0, int)
+    if method == "frames":
+        power, rise = impacts.band_power(sound)
+        alive = impacts.has_steps(rise)
+        power, rise = power[alive], rise[alive]
+        frames = impacts.find_impacts(rise) if alive.any() else np.empty(0, int)
+        peaks = (frames + 1) * impacts.HOP
+    else:
+        power = _power(sound)
+        alive = _stands_out(power, 4) & _has_impacts(sound)
+        peaks = find_steps(power[alive]) if alive.any() else np.empty(0, int)
     if not len(peaks):
         raise UnusableSoundError("silent: no step stands out from the background")
     padded = np.pad(sound[alive], ((0, 0), (_LEAD, _LENGTH)))
     spectra = [_spectrum(padded[:, peak : peak + _LENGTH], method) for peak in peaks]
+    if method == "frames":
+        described = (impacts.describe_impact(power, rise, frame) for frame in frames)
+        spectra = list(map(np.hstack, zip(described, spectra, strict=True)))
     return SoundFeatures(np.stack(spectra, dtype=np.float32), _gait(peaks / RATE_HZ))
 
 

@@ -66,7 +66,10 @@ def test_switches_alone_give_the_whole_day():
 
 def test_a_study_can_say_what_its_sensors_mean():
     names = {"flush": "s1", "front door": "s2", "fridge": "s3", "bathroom door": "door 4"}
-    rows = [(clock, length, names.get(name, name), "flat" if name in names else room) for clock, length, name, room in SWITCHES]
+    rows = [
+        (clock, length, names.get(name, name), "flat" if name in names else room)
+        for clock, length, name, room in SWITCHES
+    ]
     assert said(rows, list(DAY)) != DAY
     assert said(rows, list(DAY), roles={"S1": "toilet", "s2": "exit", "s3": "food", "door 4": "bathroom"}) == DAY
 
@@ -90,5 +93,8 @@ def test_a_real_home_needs_no_labels(ordonez, removed, least):
 
 @pytest.fixture(scope="module")
 def ordonez(public_data, tmp_path_factory):
-    run(study := imported_study(tmp_path_factory.mktemp("homes") / "study", "ordonez", public_data("ordonez")), pipeline.split_events)
+    run(
+        study := imported_study(tmp_path_factory.mktemp("homes") / "study", "ordonez", public_data("ordonez")),
+        pipeline.split_events,
+    )
     return study

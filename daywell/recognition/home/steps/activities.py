@@ -70,7 +70,8 @@ def train_home_model(
     hidden = contexts[np.array([privacy.plan(name).private for name in contexts.context], bool)]
     public = without(labelled_spans(labels, "activity"), hidden)
     tables = [
-        labelled_minutes(day, timezone, events.read(day), rooms.read(day), public, privacy, home) for day in events.names
+        labelled_minutes(day, timezone, events.read(day), rooms.read(day), public, privacy, home)
+        for day in events.names
     ]
     features = pd.concat([table for table, _ in tables], ignore_index=True)
     names = np.concatenate([names for _, names in tables])
@@ -94,7 +95,13 @@ def train_home_model(
 
 
 def labelled_minutes(
-    day: str, timezone: str, events: pd.DataFrame, rooms: pd.DataFrame, labels: pd.DataFrame, privacy: Scenario, home: HomeParams | None = None
+    day: str,
+    timezone: str,
+    events: pd.DataFrame,
+    rooms: pd.DataFrame,
+    labels: pd.DataFrame,
+    privacy: Scenario,
+    home: HomeParams | None = None,
 ) -> tuple[pd.DataFrame, np.ndarray]:
     """The times, features and activities of a day's labelled minutes, outside private rooms.
 

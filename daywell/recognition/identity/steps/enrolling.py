@@ -118,7 +118,7 @@ def _plans(
 
 
 @training(
-    version=2,
+    version=3,
     parts=_plans,
     reads={"verdicts": whole(VALIDATION), "enrolments": cohort(ENROLMENT, _Plan.by_person)},
     params=[sound_sensors, "identity.false_accept_rate"],
