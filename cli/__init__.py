@@ -7,6 +7,7 @@ import typer
 
 from daywell.cli import (
     auditing,
+    backups,
     balance,
     comparing,
     exporting,
@@ -44,6 +45,7 @@ for commands in (
     balance,
     auditing,
     promoting,
+    backups,
     serving,
 ):
     app.add_typer(commands.app)

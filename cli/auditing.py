@@ -1,4 +1,4 @@
-"""``audit``, ``reproduce`` and ``forget``"""
+"""``audit``, ``reproduce``, ``forget`` and ``rename``"""
 
 import json
 import sys
@@ -72,11 +72,15 @@ def forget(
     study: StudyOption = None,
 ) -> None:
     """Erase a person from the study, and refit the models without them."""
+    from daywell.delivery.audit.erasure import former_names
     from daywell.delivery.audit.ledger import people_on_record
     from daywell.live.erasing import people_known
+    from daywell.tasks.dvc_store import cached_objects
 
     opened = open_study(study)
     opened.check_person(person, also=[*people_on_record(opened), *people_known(opened)])
+    if former := former_names(opened, person, cached_objects(opened.root)):
+        print(f"The recordings of {person} were earlier filed under {', '.join(former)}, whose records go too.")
     if not yes:
         print(f"This erases every recording, result and model of {person} for good. Go on? [y/N] ", end="", flush=True)
         if sys.stdin.readline().strip().lower() not in ("y", "yes", person.lower()):
@@ -87,6 +91,20 @@ def forget(
     out_of_reach, errors = forget_person(opened, person)
     print(f"{person} is erased from the study's files, DVC's cache, the results, the reports and MLflow.")
     print("Out of reach:", *out_of_reach, sep="\n  ")
+    if errors:
+        print(*errors, sep="\n", file=sys.stderr)
+        raise typer.Exit(1)
+
+
+@app.command()
+def rename(old: Person, new: Annotated[str, typer.Argument(help="Their new id.")], study: StudyOption = None) -> None:
+    """Give a person another id, with their data, models and history."""
+    opened = open_study(study)
+
+    from daywell.flows.rename import rename as rename_person
+
+    errors = rename_person(opened, old, new)
+    print(f"{old} is now {new}. Git history, remotes, logins and the files' own contents keep the old id.")
     if errors:
         print(*errors, sep="\n", file=sys.stderr)
         raise typer.Exit(1)

@@ -24,8 +24,15 @@ def run_flows(
 def _run(root: Path, *names: str, through: datetime | None = None, cluster: str | None, strict: bool = False) -> None:
     from daywell.flows.attending import attended_run
     from daywell.flows.launch import FLOWS
+    from daywell.tasks.experiments import inside_experiment
 
-    summary = attended_run(root, names or FLOWS, through=lambda _: through.date() if through else None, cluster=cluster)
+    flows, day = names or FLOWS, through.date() if through else None
+    if inside_experiment():
+        from daywell.flows.experiment import run_experiment
+
+        summary = run_experiment(root, flows, day)
+    else:
+        summary = attended_run(root, flows, through=lambda _: day, cluster=cluster)
     print(*summary.lines(), sep="\n")
     for error in summary.errors:
         print(error, file=sys.stderr)

@@ -59,6 +59,13 @@ def renew_stages(root: Path) -> None:
         write_text(path, to_yaml(document))
 
 
+def make_stage_folders(root: Path) -> None:
+    """DVC needs all that a stage names to exist."""
+    for stage in stages().values():
+        for entry in (*stage["deps"], *stage["outs"]):
+            (root / _path(entry)).mkdir(parents=True, exist_ok=True)
+
+
 def _folders(data: list[Stored]) -> list[str]:
     folders = dict.fromkeys(one.place.partition("/{person}")[0] for one in data)
     return [folder for folder in folders if not folder.startswith(_UNTRACKED)]

@@ -12,6 +12,7 @@ from daywell.flows.launch import FLOWS, launch
 from daywell.study import Study
 from daywell.tasks.locking import BusyError
 from daywell.tasks.summary import Summary
+from daywell.tasks.versioning import leave_experiment
 
 _MOST_CAUSES = 5
 
@@ -28,6 +29,7 @@ def attended_run(
     """``afterwards`` is further work of the night, which returns what failed."""
     before = run_ids_in(root)
     try:
+        leave_experiment(root)
         study = Study.open(root)
         summary = launch(study, flows, through=through(study), cluster=cluster, wait_s=wait_s)
     except Exception as error:

@@ -19,6 +19,7 @@ from daywell.tasks.orchestration import prefect_api
 from daywell.tasks.repairing import note_checked, repair_all, repair_changed
 from daywell.tasks.run import Run
 from daywell.tasks.summary import Summary, summarise
+from daywell.tasks.tracking import record_own_store
 from daywell.tasks.versioning import git_commit, version_data
 
 FLOWS = ("prepare", "train", "nightly")
@@ -90,7 +91,9 @@ def execute(run: Run, names: Sequence[str]) -> None:
         with progress("Version the data and start Prefect"):
             if repair_changed(study):
                 names = FLOWS[: FLOWS.index(names[-1]) + 1]
-            run.data_version = version_data(study.root) if "prepare" in names else read_json(prepared)
+            record_own_store(study)
+            if not run.data_version:
+                run.data_version = version_data(study.root) if "prepare" in names else read_json(prepared)
             _note_unreachable(run)
             # The flows import the big tools, which takes seconds: the server starts meanwhile.
             flows = {name: _load_flow(name, run.cluster) for name in names}

@@ -9,16 +9,16 @@ from daywell.core.errors import DaywellError
 from daywell.core.files import write_text
 from daywell.delivery.audit.comparison import compare_with_history
 from daywell.delivery.audit.erasure import erasures_since
-from daywell.delivery.audit.ledger import people_on_record, state_after
+from daywell.delivery.audit.ledger import damaged_entries, people_on_record, state_after
 from daywell.delivery.audit.runs import RunRecord, code_version
 from daywell.flows.nightly import compute_results
 from daywell.flows.prepare import prepare
 from daywell.params.file import to_yaml
-from daywell.storage.plugins import plugin_packages
+from daywell.storage.plugins import link_plugins
 from daywell.study import Study
 from daywell.tasks.connection import connected
 from daywell.tasks.data_cache import restore_files
-from daywell.tasks.downloading import copy_version
+from daywell.tasks.downloading import copy_recorded
 from daywell.tasks.people import each_person
 from daywell.tasks.run import Run
 
@@ -45,6 +45,8 @@ def reproduce(study: Study, record: RunRecord, scratch: Path) -> Verdict:
             f"People forgotten since this run: {erased}. Their days were part of the population that scores "
             "borrow from, and cannot be restored."
         )
+    damaged = (path for person in scored for path in damaged_entries(study, person) if path.stem <= record.id)
+    verdict.explanations += [f"{path} is damaged. Copy it back from a backup." for path in damaged]
     return verdict
 
 
@@ -53,10 +55,7 @@ def _restore(study: Study, record: RunRecord, scratch: Path) -> Study:
     write_text(scratch / "params.yaml", to_yaml(record.params))
     copy = Study.open(scratch)
     copy.raw.mkdir(parents=True)
-    for package in plugin_packages(copy.params.activity):
-        for name in (package, f"{package}.py"):
-            if (study.root / name).exists():
-                (scratch / name).symlink_to(study.root / name)
+    link_plugins(study.root, scratch, copy.params.activity)
     with connected(study) as client:
         for person in people_on_record(study):
             then = state_after(study, person, record.id)
@@ -67,7 +66,5 @@ def _restore(study: Study, record: RunRecord, scratch: Path) -> Study:
                     "If a remote holds it, run: dvc fetch --all-commits"
                 )
             for family, model in then["models"].items():
-                copy_version(
-                    client, model["name"], model["version"], copy.model_store(person, family).folder / "champion"
-                )
+                copy_recorded(client, model, copy.model_store(person, family).folder / "champion")
     return copy

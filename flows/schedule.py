@@ -14,6 +14,7 @@ from daywell.core.errors import DaywellError, UsageError, describe
 from daywell.core.files import digest
 from daywell.flows.attending import attended_run, report_failure
 from daywell.study import Study
+from daywell.tasks.backup import copy_after_night
 
 _WAIT_FOR_OTHER_RUN_S = 6 * 3600
 
@@ -27,7 +28,9 @@ def _report_crash(flow: object, flow_run: Any, state: Any) -> None:
 def night(study: str, cluster: str | None = None) -> None:
     """Score through yesterday. It does whatever is undone, so one night makes up for any that were missed."""
     try:
-        summary = attended_run(Path(study), through=_yesterday, cluster=cluster, wait_s=_WAIT_FOR_OTHER_RUN_S)
+        summary = attended_run(
+            Path(study), through=_yesterday, cluster=cluster, wait_s=_WAIT_FOR_OTHER_RUN_S, afterwards=copy_after_night
+        )
         print(*summary.lines(), sep="\n", flush=True)
         if summary.errors:
             raise DaywellError(" ".join(summary.errors[:5]))

@@ -14,7 +14,18 @@ from mlflow.exceptions import MlflowException
 from daywell.core.errors import DaywellError, describe, is_disk_full
 from daywell.core.files import replacing
 from daywell.study import Study
-from daywell.tasks.tracking import artifact_root, database, follow_move, tracking_uri, users_server
+from daywell.tasks.tracking import (
+    OWN_STORE,
+    artifact_root,
+    champion_runs,
+    database,
+    follow_move,
+    record_store,
+    recorded_store,
+    store_name,
+    tracking_uri,
+    users_server,
+)
 
 _DAMAGED = ("malformed", "not a database")
 _SET_BY_MLFLOW = ("MLFLOW_TRACKING_URI", "MLFLOW_REGISTRY_URI", "MLFLOW_EXPERIMENT_ID")
@@ -32,7 +43,8 @@ def connected(study: Study) -> Iterator[Any]:
     study.models.mkdir(exist_ok=True)
     server, environment = users_server(), {key: os.environ.get(key) for key in _SET_BY_MLFLOW}
     try:
-        if not server:
+        _check_store(study)
+        if store_name(study) == OWN_STORE:
             _check_database(study)
             follow_move(study)
         if not server and not database(study).exists():
@@ -40,6 +52,9 @@ def connected(study: Study) -> Iterator[Any]:
         mlflow.set_tracking_uri(uri)
         mlflow.set_registry_uri(uri)
         client = mlflow.MlflowClient(uri, uri)
+        if recorded_store(study.root) != store_name(study):
+            _check_champions(client, study)
+            record_store(study)
         if client.get_experiment_by_name(name) is None:
             client.create_experiment(name, None if uri.startswith("http") else artifact_root(study))
         mlflow.set_experiment(name)
@@ -62,6 +77,41 @@ def connected(study: Study) -> Iterator[Any]:
         for key, value in environment.items():
             os.environ.pop(key, None)
             os.environ.update({} if value is None else {key: value})
+
+
+def _check_store(study: Study) -> None:
+    """In another store everyone would lose their champion, and an erasure would miss the first."""
+    recorded, present = recorded_store(study.root), store_name(study)
+    if recorded not in ("", present) and (recorded != OWN_STORE or champion_runs(study)):
+        where = "its models folder" if recorded == OWN_STORE else recorded
+        cure = "Unset MLFLOW_TRACKING_URI" if recorded == OWN_STORE else "Set MLFLOW_TRACKING_URI to that"
+        raise RegistryError(f"MLflow: this study keeps its models in {where}. {cure}. {_how_to_move(study)}")
+    if not recorded and present == OWN_STORE and not database(study).exists() and champion_runs(study):
+        raise _unknown_champions(study)
+
+
+def _check_champions(client: Any, study: Study) -> None:
+    """For a study of a release that did not record its store."""
+    for run_id in (runs := champion_runs(study)):
+        try:
+            client.get_run(run_id)
+            return
+        except MlflowException as error:
+            if error.error_code != "RESOURCE_DOES_NOT_EXIST":
+                raise
+    if runs:
+        raise _unknown_champions(study)
+
+
+def _unknown_champions(study: Study) -> RegistryError:
+    return RegistryError(
+        f"MLflow: this study's champions were not registered in {store_name(study)}. Set MLFLOW_TRACKING_URI as it "
+        f"was for its last run. {_how_to_move(study)}"
+    )
+
+
+def _how_to_move(study: Study) -> str:
+    return f'To change the store, and train whatever it lacks, write "mlflow": "{store_name(study)}" in study.json.'
 
 
 def _check_database(study: Study) -> None:

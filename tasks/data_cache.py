@@ -1,23 +1,23 @@
-"""DVC's cache of raw files: reading old versions from it, and erasing a person from it."""
+"""DVC's cache of raw files: reading old versions from it, and what else DVC keeps of a person."""
 
-import json
+import os
 import shutil
 from collections.abc import Mapping
 from pathlib import Path
 
-from dvc.repo import Repo
-
 from daywell.core.files import file_md5, remove
-from daywell.storage.versions import memo_path
+from daywell.storage.names import on_disk
+from daywell.storage.versions import drop_from_memo
 from daywell.study import Study
 from daywell.tasks.dvc_store import cached_objects, dvc_config
+from daywell.tasks.experiments import experiment_folder
 
 
 def restore_files(study: Study, files: Mapping[str, str], raw: Path) -> list[str]:
     """Copy files, given by name and hash, into another ``raw`` folder. Returns those that cannot be found."""
-    objects, missing = _objects(study), []
+    objects, missing = cached_objects(study.root), []
     for name, md5 in files.items():
-        places = (objects / md5[:2] / md5[2:], study.raw / name)
+        places = (objects.path(md5), on_disk(study.raw, name))
         if source := next((path for path in places if path.is_file() and file_md5(path) == md5), None):
             (raw / name).parent.mkdir(parents=True, exist_ok=True)
             shutil.copyfile(source, raw / name)
@@ -26,30 +26,20 @@ def restore_files(study: Study, files: Mapping[str, str], raw: Path) -> list[str
     return missing
 
 
-def erase_from_cache(study: Study, person: str) -> None:
-    """Every version of the person's files, and every listing that names them.
+def erase_indexes(study: Study, person: str) -> None:
+    """What lists files or parameters by name, and the last experiment's study. All of it is made again."""
+    from dvc.repo import Repo
 
-    A file with the same bytes as one of somebody else's stays. Listings go last, so this can be repeated.
-    """
-    objects, listings = _objects(study), []
-    theirs: set[str] = set()
-    others: set[str] = set()
-    for listing in objects.glob("*/*.dir"):
-        for file in json.loads(listing.read_bytes()):
-            is_theirs = file["relpath"].partition("/")[0] == person
-            (theirs if is_theirs else others).add(file["md5"])
-            listings += [listing] * is_theirs
-    for path in [*(objects / md5[:2] / md5[2:] for md5 in theirs - others), *set(listings)]:
-        remove(path)
-    remove(memo_path(study.root))
     with Repo(str(study.root)) as repo:
         index = Path(repo.site_cache_dir)
-    remove(index)  # DVC's index of names and hashes, which it rebuilds.
+    stages = [study.root / "dvc.lock", *(cached_objects(study.root).folder.parents[1] / "runs").glob("*/*/*")]
+    for path in stages:
+        if path.is_file() and os.fsencode(person) in path.read_bytes():
+            remove(path)
+    remove(index)
+    remove(experiment_folder(study.root))
+    drop_from_memo(study.root, person)
 
 
 def remotes(study: Study) -> list[str]:
     return sorted(dvc_config(study.root)["remote"])
-
-
-def _objects(study: Study) -> Path:
-    return cached_objects(study.root).folder

@@ -47,8 +47,14 @@ def _memo(study: Study) -> Path:
 
 def _outputs_stamp(study: Study) -> str:
     derived = (study.clean, study.features, study.interims, study.results, study.reports, study.models / "people")
-    files = (study.models / "mlflow.db", study.root / "data" / "raw.dvc", study.root / "dvc.yaml")
-    return digest([_stamps(path) for path in (*derived, *files, study.history, study.expectations)])
+    files = (
+        study.models / "mlflow.db",
+        study.root / "data" / "raw.dvc",
+        *(study.root / name for name in ("dvc.yaml", "study.json")),
+    )
+    return digest(
+        [_stamps(path) for path in (*derived, *files, study.history, study.expectations, study.root / "metrics")]
+    )
 
 
 def _stamps(top: Path) -> str:

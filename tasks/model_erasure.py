@@ -9,7 +9,7 @@ from mlflow.tracking._tracking_service.utils import _get_store
 
 from daywell.study import Study
 from daywell.tasks.connection import connected, pages, registered_models
-from daywell.tasks.tracking import database, tracking_uri, users_server
+from daywell.tasks.tracking import OWN_STORE, database, store_name, tracking_uri
 
 
 def erase_models(study: Study, person: str) -> list[str]:
@@ -32,11 +32,13 @@ def erase_models(study: Study, person: str) -> list[str]:
         for run in runs:
             get_artifact_repository(run.artifact_uri).delete_artifacts()
             client.delete_run(run.run_id)
+    unused = store_name(study) != OWN_STORE and database(study).exists()
+    left = [f"{study.models}/mlflow.db and artifacts, which the study no longer uses. Delete them."] * unused
     if tracking_uri(study).startswith("http"):
-        return ["The MLflow server's database, where their runs are marked deleted. Run mlflow gc there."]
+        return [*left, "The MLflow server's database, where their runs are marked deleted. Run mlflow gc there."]
     if runs:
         _purge(study, sorted(run_ids), [model.model_id for model in models])
-    return []
+    return left
 
 
 def _purge(study: Study, run_ids: list[str], model_ids: list[str]) -> None:
@@ -49,6 +51,11 @@ def _purge(study: Study, run_ids: list[str], model_ids: list[str]) -> None:
         store._hard_delete_logged_model(model_id)
     for run_id in run_ids:
         store._hard_delete_run(run_id)
-    if not users_server():
+    compact(study)
+
+
+def compact(study: Study) -> None:
+    """Leave no earlier content in the study's own database."""
+    if store_name(study) == OWN_STORE:
         with closing(sqlite3.connect(database(study), timeout=60)) as connection:
             connection.execute("VACUUM")

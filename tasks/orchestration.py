@@ -1,7 +1,9 @@
 """The Prefect API that a command's flows report to."""
 
 import errno
+import json
 import os
+import re
 import shutil
 import sqlite3
 import time
@@ -14,6 +16,16 @@ from daywell.study import Study
 from daywell.tasks.servers import LOOPBACK, Server, prefect_server
 
 _HISTORY_LIMIT_S = 20
+_ERASURES = (
+    "DELETE FROM log WHERE names(message)",
+    "DELETE FROM event_resources WHERE names(resource) OR event_id IN "
+    "(SELECT id FROM events WHERE names(resource) OR names(related) OR names(payload))",
+    "DELETE FROM events WHERE names(resource) OR names(related) OR names(payload)",
+    "UPDATE flow_run_state SET message = without(message), data = NULL WHERE names(message) OR names(data)",
+    "UPDATE task_run_state SET message = without(message), data = NULL WHERE names(message) OR names(data)",
+    "VACUUM",
+    "PRAGMA wal_checkpoint(TRUNCATE)",
+)
 
 
 @contextmanager
@@ -44,12 +56,18 @@ def _ran_out_of_space(server: Server) -> bool:
 
 
 def erase_logs(study: Study, person: str) -> list[str]:
-    """Prefect's logs name a person only where a step failed for them. Returns what is out of reach."""
-    if (database := study.state / "prefect" / "prefect.db").exists():
-        with closing(sqlite3.connect(database, timeout=60, isolation_level=None)) as connection:
-            connection.execute("DELETE FROM log WHERE instr(message, ?) = 1", (f"{person}: ",))
-            connection.execute("VACUUM")
-    return ["Your Prefect server's logs, if a step ever failed for them."] * bool(os.environ.get("PREFECT_API_URL"))
+    """Prefect's history names a person only where something failed. Returns what is out of reach."""
+    home, forms = study.state / "prefect", {person, json.dumps(person)[1:-1]}
+    name = re.compile(rf"(?:(?<!\w)|(?<=\\n))(?:{'|'.join(map(re.escape, forms))})(?!\w)")
+    if (home / "started").exists() and (home / "prefect.db").exists():
+        with closing(sqlite3.connect(home / "prefect.db", timeout=60, isolation_level=None)) as connection:
+            connection.create_function("names", 1, lambda text: bool(name.search(str(text or ""))))
+            connection.create_function("without", 1, lambda text: text and name.sub("(erased)", text))
+            for statement in _ERASURES:
+                connection.execute(statement)
+    if (log := home / "server.log").exists():
+        log.write_bytes(b"")
+    return ["Your Prefect server's history, if a run ever failed for them."] * bool(os.environ.get("PREFECT_API_URL"))
 
 
 @contextmanager

@@ -14,6 +14,7 @@ from daywell.scaffold import write_scaffold
 from daywell.storage.permissions import close_to_others
 from daywell.storage.versions import take_in
 from daywell.tasks.dvc_store import cached_objects, ignored_by_dvc, point_to
+from daywell.tasks.experiments import tried_params, withdraw_params
 
 _RECORDED = (
     ".dvc/config",
@@ -49,6 +50,7 @@ def version_data(root: Path) -> str:
     """
     if not inside_dvc_stage():
         _init(root)
+        leave_experiment(root)
         make_readable_for_dvc(root / "params.yaml")
     version = take_in(root, cached_objects(root), ignored_by_dvc(root))
     if not inside_dvc_stage():
@@ -56,6 +58,12 @@ def version_data(root: Path) -> str:
         _commit(root, f"Record data version {version.md5} and its parameters")
     close_to_others(root)
     return version.md5
+
+
+def leave_experiment(root: Path) -> None:
+    """An experiment's parameters count for the study only once somebody has committed them."""
+    if tried_params(root).exists() and not inside_dvc_stage():
+        withdraw_params(root, git(root, "show", "HEAD:./params.yaml", check=False))
 
 
 def data_version(root: Path) -> str:

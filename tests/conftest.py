@@ -73,7 +73,9 @@ def daywell(request):
     def call(*arguments):
         out, err, status = io.StringIO(), io.StringIO(), 0
         with pytest.MonkeyPatch.context() as patch, redirect_stdout(out), redirect_stderr(err):
-            if {"demo", "run", "prepare", "train", "nightly", "reproduce", "forget", "schedule"} & set(arguments):
+            if {"demo", "run", "prepare", "train", "nightly", "reproduce", "forget", "rename", "schedule"} & set(
+                arguments
+            ):
                 patch.setenv("PREFECT_API_URL", request.getfixturevalue("prefect_url"))
             try:
                 main([str(argument) for argument in arguments])

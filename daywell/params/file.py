@@ -3,7 +3,7 @@
 import codecs
 import io
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -15,7 +15,7 @@ from ruamel.yaml.scalarstring import SingleQuotedScalarString
 
 from daywell.core.encodings import decode
 from daywell.core.errors import UsageError
-from daywell.core.files import write_text
+from daywell.core.files import digest, write_text
 from daywell.params import Params
 from daywell.params.section import UnknownKeyError
 
@@ -63,6 +63,42 @@ def remove_params(path: Path, *keys: str) -> None:
             return
         node = node[found[0]] if depth < len(keys) else node.pop(found[0])
     write_text(path, to_yaml(document))
+
+
+def rename_key(path: Path, section: str, old: str, new: str) -> None:
+    """One key of a section, if it is there. It keeps its place."""
+    node = (document := _read(path)).get(section) or {}
+    for place, key in enumerate(list(node)):
+        if _name(key) == old:
+            node.insert(place, new, node.pop(key))
+            write_text(path, to_yaml(document))
+
+
+def undo_changes(path: Path, changed: Path, earlier: str) -> list[str]:
+    """Where ``changed`` differs from the text ``earlier`` and the file still follows it, go back. Returns the keys."""
+    document, before = _read(path), YAML().load(earlier) or {}
+    if keys := list(_undo(document, _plain(_read(changed)), before, "")):
+        write_text(path, earlier.rstrip("\n") + "\n" if _equal(document, before) else to_yaml(document))
+    return keys
+
+
+def _undo(document: Any, changed: Any, before: Any, place: str) -> Iterator[str]:
+    now, then = ({_name(key): key for key in node} for node in (document, before))
+    for name in dict.fromkeys([*changed, *then]):
+        present, tried, old = document.get(now.get(name)), changed.get(name), before.get(then.get(name))
+        if all(isinstance(node, dict) for node in (present, tried, old)):
+            yield from _undo(present, tried, old, f"{place}{name}.")
+        elif _equal(present, tried) and not _equal(tried, old):
+            if name in then:
+                document[now.get(name, then[name])] = old
+            else:
+                del document[now[name]]
+            yield place + name
+
+
+def _equal(one: Any, other: Any) -> bool:
+    """A date is the same with quotes and without."""
+    return digest(_plain(one)) == digest(_plain(other))
 
 
 def make_readable_for_dvc(path: Path) -> None:

@@ -39,6 +39,7 @@ def remove_damaged(study: Study, *, since_ns: int = 0, people: Sequence[str] = (
         for path in _written(top / person, since_ns)
     )
     damaged = [
+        *(path for path in _written(study.models / "population", since_ns) if not _file_is_whole(path)),
         *(path for path in sources if not _source_is_whole(path)),
         *(folder for folder in cards if not _model_is_whole(folder)),
         *(path for path in files if not _file_is_whole(path)),

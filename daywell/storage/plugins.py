@@ -25,3 +25,11 @@ def plugin_key(root: Path, params: ActivityParams) -> str:
     packages = plugin_packages(params)
     files = [file for name in packages for pattern in (f"{name}.py", f"{name}/**/*.py") for file in root.glob(pattern)]
     return digest([file_md5(file) for file in sorted(files)])
+
+
+def link_plugins(root: Path, scratch: Path, params: ActivityParams) -> None:
+    """Let a scratch study find the estimators that lie in another."""
+    for package in plugin_packages(params):
+        for name in (package, f"{package}.py"):
+            if (root / name).exists():
+                (scratch / name).symlink_to(root / name)

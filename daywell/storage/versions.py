@@ -34,14 +34,19 @@ class Scan:
     """Folders that have never been read."""
 
 
-def memo_path(root: Path) -> Path:
+def _memo(root: Path) -> Path:
     return root / ".daywell" / "versioned.json"
+
+
+def drop_from_memo(root: Path, person: str) -> None:
+    known = read_json(_memo(root), {})
+    write_json(_memo(root), {name: entry for name, entry in known.items() if not name.startswith(f"{person}/")})
 
 
 def scan(root: Path) -> Scan:
     """What ``data/raw`` holds, through any links."""
     found, raw = Scan(), root / "data" / "raw"
-    known = {name[:end] for name in read_json(memo_path(root), {}) for end, char in enumerate(name) if char == "/"}
+    known = {name[:end] for name in read_json(_memo(root), {}) for end, char in enumerate(name) if char == "/"}
 
     def visit(folder: Path, prefix: str, above: frozenset[str]) -> None:
         for entry in list(os.scandir(folder)):
@@ -75,7 +80,7 @@ def scan(root: Path) -> Scan:
 
 def take_in(root: Path, objects: Objects, is_ignored: Callable[[Path], bool]) -> Version:
     """A file that cannot be read is left out. A folder that is out of reach keeps the files that it had."""
-    found, known = scan(root), read_json(memo_path(root), {})
+    found, known = scan(root), read_json(_memo(root), {})
     held = tuple(f"{folder}/" for folder in found.out_of_reach)
     current = {name: entry for name, entry in known.items() if name.startswith(held)}
     objects.remove_drafts()
@@ -92,5 +97,5 @@ def take_in(root: Path, objects: Objects, is_ignored: Callable[[Path], bool]) ->
                 current[name] = now, md5 if objects.size(md5) == now[0] else objects.add(path)
     listing: Listing = {name: md5 for name, (_, md5) in current.items()}
     version = Version(objects.add_listing(listing), sum(now[0] for now, _ in current.values()), len(listing))
-    write_json(memo_path(root), current)
+    write_json(_memo(root), current)
     return version

@@ -1,14 +1,17 @@
+import json
 import os
 import shutil
 import sys
+from datetime import date, timedelta
 from pathlib import Path
 
 import pandas as pd
 
 from daywell import Study
+from daywell.params.file import update_params
 from daywell.storage.tables import TABLES
-from daywell.tasks.versioning import dvc
-from tests.studies import make_study, write_session
+from daywell.tasks.versioning import dvc, leave_experiment, version_data
+from tests.studies import make_study, modification_times, write_nights, write_session
 
 
 def test_dvc_repro_gives_the_tables_of_run_and_follows_a_rollback(tmp_path, daywell, prefect_url, monkeypatch):
@@ -34,3 +37,32 @@ def test_dvc_repro_gives_the_tables_of_run_and_follows_a_rollback(tmp_path, dayw
     assert daywell("rollback", "ann", "--study", twin.root).status == 0
     dvc(twin.root, "repro")
     assert set(twin.table("activities").model_version) == {"1"}
+
+
+def test_an_experiment_changes_only_the_metrics_and_the_next_run_takes_its_parameters_back(
+    ran, prefect_url, receiver, monkeypatch, capsys
+):
+    def monitored():
+        folders = (ran.models, ran.history, ran.reports, ran.results, ran.features)
+        return [modification_times(folder) for folder in folders]
+
+    write_nights(ran, "annika", date.today() - timedelta(days=30), 28, name="lately.csv")
+    write_nights(ran, "annika", date.today() - timedelta(days=2), 2, resting_hr=85, name="fever.csv")
+    version_data(ran.root)
+    before = monitored()
+    monkeypatch.setenv("PREFECT_API_URL", prefect_url)
+    monkeypatch.setenv("DAYWELL_NOTIFY", receiver.url)
+    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
+    for role in ("AUTHOR", "COMMITTER"):
+        monkeypatch.setenv(f"GIT_{role}_NAME", "test")
+        monkeypatch.setenv(f"GIT_{role}_EMAIL", "test@localhost")
+    dvc(ran.root, "exp", "run", "--set-param", "features.window_length_s=4", "--single-item", "nightly")
+    assert (monitored(), receiver.messages) == (before, [])
+    assert json.loads((ran.root / "metrics" / "nightly.json").read_text())["alert_share"] > 0
+    assert Study.open(ran.root).params.features.window_length_s == 4
+
+    update_params(ran.root / "params.yaml", {"wellness": {"learning_days": 12}})
+    leave_experiment(ran.root)
+    assert "features.window_length_s" in capsys.readouterr().err
+    now = Study.open(ran.root).params
+    assert (now.features, now.wellness.learning_days) == (ran.params.features, 12)

@@ -6,6 +6,7 @@ from datetime import UTC, datetime, timedelta
 
 import psutil
 
+from daywell.tasks.orchestration import erase_logs
 from tests.studies import RING, make_study, write_nights
 
 
@@ -30,6 +31,9 @@ def test_a_night_catches_up_to_yesterday_and_a_failed_one_notifies(tmp_path, spa
         assert ("read_files", "COMPLETED") in {
             (name.partition("-")[0], state) for name, state in history.execute("SELECT name, state_type FROM task_run")
         }
+    assert b"Nowhere" in (study.state / "prefect" / "prefect.db").read_bytes()
+    erase_logs(study, "Nowhere")  # A failure's message is where a name can stand.
+    assert not [path for path in (study.state / "prefect").glob("*.*") if b"Nowhere" in path.read_bytes()]
 
 
 def test_a_wrong_cron_line_is_refused(tmp_path, daywell):

@@ -5,7 +5,7 @@ from math import isclose
 from typing import Any
 
 from daywell.delivery.audit.ledger import state_after
-from daywell.delivery.audit.snapshot import snapshot
+from daywell.delivery.audit.snapshot import NOT_COMPARABLE, snapshot
 from daywell.study import Study
 
 
@@ -23,7 +23,7 @@ def _differences(then: dict[str, Any], now: dict[str, Any]) -> Iterator[str]:
                 values = ", ".join(f"{name} was {old.get(name)}, is {new.get(name)}" for name in changed[:3])
                 yield f"{table} {key}: {values}"
     for name in sorted({*then["parts"], *now["parts"]}):
-        if then["parts"].get(name, {}).get("rows") != now["parts"].get(name, {}).get("rows"):
+        if then["parts"].get(name, {}).get("rows") not in (NOT_COMPARABLE, now["parts"].get(name, {}).get("rows")):
             yield f"{name.replace('/', ' ')}: the rows differ"
 
 

@@ -21,7 +21,7 @@ def ledger_folder(study: Study, person: str = "") -> Path:
 
 
 def people_on_record(study: Study) -> list[str]:
-    return sorted(path.name for path in ledger_folder(study).glob("*"))
+    return sorted(path.name for path in ledger_folder(study).glob("[!.]*"))
 
 
 def entries(study: Study, person: str) -> Iterator[tuple[str, State]]:

@@ -1,6 +1,7 @@
 """A person's present inputs and results, in the form that the ledger keeps."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +19,8 @@ from daywell.study import Study
 _NOT_HASHED = ("wellness", "daily", "validation", "evaluation")
 """They are kept by value, as the files, or as the models."""
 _DECIMALS = 9
+NOT_COMPARABLE = "renamed"
+"""Stands for the hash of rows that named the person by an earlier id."""
 
 
 def record_history(study: Study, person: str, run_id: str) -> None:
@@ -57,20 +60,24 @@ def _files(study: Study, person: str) -> dict[str, Any]:
     return {row["file"]: row | {"days": days.get(row["file"])} for row in _records(verdicts)}
 
 
-def _parts(study: Study, person: str, earlier: dict[str, Any]) -> dict[str, Any]:
-    """Rows are hashed again only where the partition's key has changed."""
-    parts = {}
+def hashed_partitions(study: Study, person: str) -> Iterator[tuple[str, Partitions, str]]:
+    """Each one's name in the ledger, its folder, and its name there."""
     for table in (name for name in TABLES if name not in _NOT_HASHED):
         folder = study.results / table / person
         for path in folder.rglob("*.parquet"):
-            name = Path(table, path.relative_to(folder)).with_suffix("").as_posix()
-            stored = Partitions(path.parent)
-            key, known = stored.key(path.stem), earlier.get(name, {})
-            parts[name] = known if known.get("key") == key else {"key": key, "rows": _hash(stored.read(path.stem))}
+            yield Path(table, path.relative_to(folder)).with_suffix("").as_posix(), Partitions(path.parent), path.stem
+
+
+def _parts(study: Study, person: str, earlier: dict[str, Any]) -> dict[str, Any]:
+    """Rows are hashed again only where the partition's key has changed."""
+    parts = {}
+    for name, stored, part in hashed_partitions(study, person):
+        key, known = stored.key(part), earlier.get(name, {})
+        parts[name] = known if known.get("key") == key else {"key": key, "rows": hash_rows(stored.read(part))}
     return parts
 
 
-def _hash(rows: pd.DataFrame) -> str:
+def hash_rows(rows: pd.DataFrame) -> str:
     """Columns that hold nothing do not count, so that a release which adds one leaves old hashes true."""
     rows = rows.dropna(axis=1, how="all")
     numbers = rows.select_dtypes("number").round(6)
