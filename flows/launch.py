@@ -14,6 +14,7 @@ from daywell.storage.raw import walk
 from daywell.storage.versions import scan
 from daywell.study import Study
 from daywell.tasks.idle import idle_summary, inputs_stamp, note_finished
+from daywell.tasks.importing import quick_imports
 from daywell.tasks.locking import exclusive
 from daywell.tasks.orchestration import prefect_api
 from daywell.tasks.repairing import note_checked, repair_all, repair_changed
@@ -96,7 +97,8 @@ def execute(run: Run, names: Sequence[str]) -> None:
                 run.data_version = version_data(study.root) if "prepare" in names else read_json(prepared)
             _note_unreachable(run)
             # The flows import the big tools, which takes seconds: the server starts meanwhile.
-            flows = {name: _load_flow(name, run.cluster) for name in names}
+            with quick_imports():
+                flows = {name: _load_flow(name, run.cluster) for name in names}
             connect()
         run.id = new_run_id(study)
         record = RunRecord(

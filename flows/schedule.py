@@ -1,5 +1,6 @@
 """The nightly run as a Prefect deployment."""
 
+import os
 import sys
 from datetime import date, datetime, timedelta
 from pathlib import Path
@@ -8,6 +9,7 @@ from zoneinfo import ZoneInfo
 
 from prefect import flow
 from prefect.schedules import Cron
+from prefect.settings import PREFECT_API_URL
 from prefect.types.entrypoint import EntrypointType
 
 from daywell.core.errors import DaywellError, UsageError, describe
@@ -27,6 +29,8 @@ def _report_crash(flow: object, flow_run: Any, state: Any) -> None:
 @flow(name="daywell-night", on_crashed=[_report_crash])
 def night(study: str, cluster: str | None = None) -> None:
     """Score through yesterday. It does whatever is undone, so one night makes up for any that were missed."""
+    # Prefect gives this process its address as a setting. Without the variable, the run would start a second server.
+    os.environ["PREFECT_API_URL"] = PREFECT_API_URL.value() or ""
     try:
         summary = attended_run(
             Path(study), through=_yesterday, cluster=cluster, wait_s=_WAIT_FOR_OTHER_RUN_S, afterwards=copy_after_night

@@ -12,6 +12,7 @@ from contextlib import closing
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
+from typing import Any
 
 from daywell.core.errors import DaywellError, UsageError, describe, is_disk_full
 from daywell.core.files import read_json, remove, replacing, write_json
@@ -133,7 +134,7 @@ def _stored_elsewhere(root: Path) -> list[str]:
     return [] if store in ("", OWN_STORE) else [f"The models' versions are in MLflow at {store}, not in the backup."]
 
 
-def _claim(study: Study, folder: Path) -> dict[str, object]:
+def _claim(study: Study, folder: Path) -> dict[str, Any]:
     """The backup's marker. It must be this study's, and no newer than the study."""
     if folder.is_relative_to(study.root) or study.root.is_relative_to(folder):
         raise UsageError(f"{folder} lies in the study, or the study in it. Choose a folder on another disk.")

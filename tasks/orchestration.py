@@ -65,6 +65,7 @@ def erase_logs(study: Study, person: str) -> list[str]:
             connection.create_function("without", 1, lambda text: text and name.sub("(erased)", text))
             for statement in _ERASURES:
                 connection.execute(statement)
+    (home / "damaged.db.old").unlink(missing_ok=True)
     if (log := home / "server.log").exists():
         log.write_bytes(b"")
     return ["Your Prefect server's history, if a run ever failed for them."] * bool(os.environ.get("PREFECT_API_URL"))

@@ -3,15 +3,18 @@
 import http.client
 import os
 import socket
+import sqlite3
 import subprocess
 import sys
 import time
 from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
+from importlib.metadata import version
 from pathlib import Path
 
 from daywell.core.errors import DaywellError
+from daywell.core.files import write_text
 
 LOOPBACK = "127.0.0.1"
 _START_LIMIT_S = 300
@@ -36,7 +39,7 @@ class Server:
             with suppress(OSError, http.client.HTTPException), closing(connection):
                 connection.request("GET", self.health_path)
                 if connection.getresponse().status == http.client.OK:
-                    self.log.with_name("started").touch()
+                    write_text(self.log.with_name("started"), version(self.name.lower()))
                     return
             time.sleep(0.1)
         raise DaywellError(f"{self.name}'s server did not start. {self.log} says why.")
@@ -55,10 +58,7 @@ def free_port(preferred: int = 0) -> int:
 @contextmanager
 def prefect_server(home: Path, *, port: int = 0, pages: bool = False, scheduler: bool = False) -> Iterator[Server]:
     """Returns at once, so that the caller can work while it starts."""
-    port, started_before = free_port(port), home / "started"
-    if not started_before.exists():
-        for path in home.glob("prefect.db*"):
-            path.unlink()  # Prefect cannot finish a database whose creation was killed.
+    port, migrated = free_port(port), _check_history(home)
     settings = {
         "PREFECT_HOME": str(home),
         "PREFECT_API_URL": f"http://{LOOPBACK}:{port}/api",
@@ -72,14 +72,34 @@ def prefect_server(home: Path, *, port: int = 0, pages: bool = False, scheduler:
         "PREFECT_SERVER_SERVICES_LATE_RUNS_ENABLED": str(scheduler),
         "PREFECT_SERVER_SERVICES_TRIGGERS_ENABLED": "false",
         "PREFECT_SERVER_SERVICES_FOREMAN_ENABLED": "false",
+        "PREFECT_SERVER_DATABASE_MIGRATE_ON_START": str(not migrated),
         "PREFECT_SERVER_DATABASE_TIMEOUT": "60",
         "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "WARNING",
         "PREFECT__SERVER_FINAL": "1",
     }
-    command = ["uvicorn", "--factory", "prefect.server.api.server:create_app", "--log-level", "warning"]
+    command = ["uvicorn", "--factory", "daywell.tasks.importing:prefect_app", "--log-level", "warning"]
     command += ["--timeout-graceful-shutdown", "1"]
     with _serving("Prefect", command, port, "/api/health", settings, home) as server:
         yield server
+
+
+def _check_history(home: Path) -> bool:
+    """Whether Prefect's database is of the installed version. One that is damaged must not stop the night."""
+    database, started = home / "prefect.db", home / "started"
+    if started.exists() and database.exists():
+        try:
+            with closing(sqlite3.connect(database, timeout=60)) as connection:
+                tables = connection.execute("SELECT count(*) FROM sqlite_master").fetchone()[0]
+            if tables:
+                return started.read_bytes() == version("prefect").encode()
+        except sqlite3.OperationalError:  # Locked, or not to be opened: the server will say.
+            return False
+        except sqlite3.DatabaseError:
+            database.replace(aside := home / "damaged.db.old")
+            print(f"{database} was damaged, and is now {aside.name}. Prefect's history starts anew.", file=sys.stderr)
+    for path in [started, *home.glob("prefect.db*")]:
+        path.unlink(missing_ok=True)  # Prefect cannot finish a database whose creation was killed.
+    return False
 
 
 @contextmanager

@@ -67,7 +67,8 @@ def remove_params(path: Path, *keys: str) -> None:
 
 def rename_key(path: Path, section: str, old: str, new: str) -> None:
     """One key of a section, if it is there. It keeps its place."""
-    node = (document := _read(path)).get(section) or {}
+    document = _read(path)
+    node: Any = document.get(section) or {}
     for place, key in enumerate(list(node)):
         if _name(key) == old:
             node.insert(place, new, node.pop(key))

@@ -81,7 +81,8 @@ class Objects:
 
         Listings stay without them, since they tell whose the other files are. They go last, so this can be repeated.
         """
-        theirs, others = set(also), set()
+        theirs = set(also)
+        others: set[str] = set()
         for _, listing in self.listings():
             for name, md5 in listing.items():
                 (theirs if _person(name) in people else others).add(md5)

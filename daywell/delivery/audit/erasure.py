@@ -56,10 +56,10 @@ def former_names(study: Study, person: str, objects: Objects) -> list[str]:
             files.add((path.relative_to(study.raw).as_posix(), file_md5(path) if path.is_file() else _EMPTY))
     recordings: dict[str, dict[str, set[str]]] = defaultdict(lambda: defaultdict(set))
     for name, md5 in files:
-        owner, *path = name.split("/")
+        owner, *below = name.split("/")
         # People can have the same labels, the same recordings of others, and the same empty file.
-        if len(path) > 1 and path[1].lower() != "others" and md5 != _EMPTY and not any(map(is_litter, path)):
-            recordings[owner]["/".join(path)].add(md5)
+        if len(below) > 1 and below[1].lower() != "others" and md5 != _EMPTY and not any(map(is_litter, below)):
+            recordings[owner]["/".join(below)].add(md5)
     names, candidates = [person], sorted(set(recordings) - {person, *study.people()})
     for name in names:  # It grows: a former name may have had one too.
         theirs = set().union(*recordings[name].values())
