@@ -74,8 +74,13 @@ def _message(study: Study, database: Database, check_in: sqlite3.Row, link: str)
     if place:
         age = clock(place[1], " (%H:%M, %d %b)") if abs(check_in["time"] - place[1]) > _FRESH_PLACE_S else ""
         where, briefly = f"Last known place: {place[0]}{age}", f"Place: {place[0]}{age}"
-    silence = "" if check_in["wants_help"] else " No answer."
-    wordings = (f"{long}{silence}\n{where}", f"{long}\n{where}", f"{short}{silence}\n{briefly}", f"{short}\n{briefly}")
+    silence = "" if check_in["wants_help"] else " They gave no answer."
+    wordings = (
+        f"{long}{silence}\n{where}",
+        f"{long}\n{where}" if place else f"{long}{silence}",
+        f"{short}{silence}\n{briefly}",
+        f"{short}\n{briefly}",
+    )
     bodies = (f"{link}\n{wording}".strip() for wording in (*wordings, short))
     return title, next((body for body in bodies if len(f"{title}\r\n{body}") <= _TEXT_MESSAGE), link)
 
