@@ -18,8 +18,8 @@ async function enter() {
   const account = await call("GET", "/me");
   if (left || (me && me.name !== account.name)) return location.reload();
   $("login").hidden = $("logged-out").hidden = true;
-  $("log-out").hidden = $(account.role).hidden = false;
   if (!me) leaveView = await (account.role === "wearer" ? showWearer : showExpert)((me = account));
+  $("log-out").hidden = $(account.role).hidden = false; // Only now does every button work.
 }
 
 /** The service may be away when the page opens. */

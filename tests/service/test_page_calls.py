@@ -40,6 +40,7 @@ def test_wearer_and_nurse_are_told_when_no_contact_can_be_reached(browser, study
     with phone(browser, url, "ann") as page, phone(browser, url, "nurse") as desk:
         expect(button(page, "sitting")).to_be_visible()
         tap(page, "I need help")
+        expect(page.get_by_role("dialog")).to_be_visible()
         eventually(page, page.get_by_text("could not be reached. Please phone someone.").is_visible)
         eventually(desk, desk.get_by_text("No contact could be reached: phone someone.").is_visible)
 
