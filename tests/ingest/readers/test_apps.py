@@ -208,7 +208,7 @@ def test_apples_first_exports_have_compact_dates(save):
     assert days(save("export.xml", text)) == {"steps": {3: 75}}
 
 
-@pytest.mark.parametrize(("source", "kept"), [("A\x0bB", {4: 20}), ("A & B", {}), ('A"<', {})])
+@pytest.mark.parametrize(("source", "kept"), [("A\x0bB", {4: 20}), ("A & B", {}), ("A&nbsp;B", {}), ('A"<', {})])
 def test_damage_to_one_of_apples_records_loses_no_other(save, source, kept):
     text = apple(
         ("A", "03 08:00", "03 08:10", 10), (source, "04 08:00", "04 08:10", 20), ("A", "05 08:00", "05 08:10", 30)

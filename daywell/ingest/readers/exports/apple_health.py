@@ -134,8 +134,10 @@ class _Records:
                     try:
                         parser.Parse(block, False)
                     except expat.ExpatError as error:
-                        self._notes.tally("skipped {} damaged places in its XML", 1)
-                        block, parser, damage = block[max(parser.ErrorByteIndex - fed, 0) :], None, str(error)
+                        # Some faults are placed at their record's start, where the next parser would stop again.
+                        again = bool(damage) and parser.ErrorByteIndex <= len(_ROOT) + 1
+                        self._notes.tally("skipped {} damaged places in its XML", not again)
+                        block, parser, damage = block[max(parser.ErrorByteIndex - fed, 0) + again :], None, str(error)
                         continue
                     if (fed := fed + len(block)) - parser.CurrentByteIndex > 3 * limits.LINE_BYTES:
                         raise limits.long_line()
