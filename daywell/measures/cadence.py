@@ -1,44 +1,117 @@
 """Steps from the rhythm of the acceleration's magnitude, wherever the device is worn."""
 
+from typing import NamedTuple
+
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy.ndimage import binary_dilation, uniform_filter1d
 
 from daywell.measures.samples import EPOCH_S, TRACE_POINTS
+from daywell.measures.spells import spells
 
 LEAST_RATE_HZ = 8
 
-_FREQUENCIES_HZ = np.arange(12, 111) / 20
-_SLOWER, _FASTER = _FREQUENCIES_HZ < 1.2, _FREQUENCIES_HZ > 3.2
-_STEPPING = ~_SLOWER & ~_FASTER
-_LEAST_AMPLITUDE_G = 0.07
-_LEAST_SHARE = 0.15
-_MOST_FASTER = 1.3
-_STEADY_HZ = 0.25
-_TAPER = np.hanning(TRACE_POINTS + 2)[1:-1] ** 0.5
-_PHASES = 2 * np.pi * np.outer(np.arange(TRACE_POINTS) * EPOCH_S / TRACE_POINTS, _FREQUENCIES_HZ)
+_RATE_HZ = TRACE_POINTS // EPOCH_S
+_WINDOW = 5 * _RATE_HZ
+_STEP_HZ = 0.025
+_FREQUENCIES_HZ = np.arange(0, 6 + _STEP_HZ / 2, _STEP_HZ)
+_TAPER = np.hanning(_WINDOW + 2)[1:-1] ** 0.5
+_PHASES = 2 * np.pi * np.outer(np.arange(_WINDOW) / _RATE_HZ, _FREQUENCIES_HZ)
 _WAVES = (np.hstack([np.cos(_PHASES), np.sin(_PHASES)]) * (2 * _TAPER / _TAPER.sum())[:, None]).astype(np.float32)
+_WEIGHTS = (_TAPER**2 / np.sum(_TAPER**2)).astype(np.float32)
 
 
-def count_steps(traces: np.ndarray) -> np.ndarray:
-    """The steps in each of consecutive epochs: its cadence times its length, if it is walking.
+class _Walk(NamedTuple):
+    slowest_hz: float
+    shortest_s: int
+    clear_s: int
+    clear_share: float
 
-    The idea is that of Straczkiewicz et al. 2023, with a Fourier transform of each epoch for their wavelets. Walking
-    is a peak at 1.2 to 3.2 Hz that is strong, holds a fair share of the variance that is not the arm's swing at
-    half its rate, is not outdone by something faster (such as a toothbrush), and keeps its pace into the next epoch
-    or from the last.
+
+_WALKS = {True: _Walk(1.15, 6, 4, 0.67), False: _Walk(0.95, 5, 3, 0.55)}
+"""By whether it is on the arm, whose ordinary swing has the rhythm of a slow walk, and which does much besides."""
+_FASTEST_HZ = 3.3
+_LEAST_AMPLITUDE_G = 0.05
+_LEAST_SHARE = 0.4
+_MOST_FASTER = 1.7
+_STEADY_HZ = 0.2
+_LONGEST_PAUSE_S = 4
+_LEAST_OF_USUAL = 0.3
+_SHORTEST_BOUT_S = 10
+
+
+def count_steps(traces: np.ndarray, *, on_arm: bool) -> np.ndarray:
+    """The steps in each second of consecutive epochs: the cadence, through the time spent walking.
+
+    The idea is that of Straczkiewicz et al. 2023, with a sliding Fourier transform for their wavelets. A walk keeps
+    its pace for some seconds, in which most of the variance lies at the harmonics of its stride. It goes on
+    through a turn of up to four seconds, and its ends are where the movement falls well below its own usual.
     """
-    moving = np.flatnonzero(traces.any(axis=1))
-    centred = traces[moving] - traces[moving].mean(axis=1, keepdims=True)
-    power = ((centred @ _WAVES) ** 2).reshape(len(moving), 2, len(_FREQUENCIES_HZ)).sum(axis=1)
-    summits = (power >= np.roll(power, 1, axis=1)) & (power >= np.roll(power, -1, axis=1))
-    stepping = power * (summits & _STEPPING)
-    peak, rate_hz = stepping.max(axis=1), _FREQUENCIES_HZ[stepping.argmax(axis=1)]
-    arm_swing = power[np.arange(len(power)), np.searchsorted(_FREQUENCIES_HZ, rate_hz / 2)]
-    walking = (
-        (peak >= _LEAST_AMPLITUDE_G**2)
-        & (peak / 2 >= _LEAST_SHARE * (centred.var(axis=1) - arm_swing / 2))
-        & (power[:, _FASTER].max(axis=1) <= _MOST_FASTER**2 * peak)
-    )
-    pace = np.full(len(traces), np.nan)
-    pace[moving[walking]] = rate_hz[walking]
-    steady = np.abs(np.diff(pace, prepend=np.nan, append=np.nan)) <= _STEADY_HZ
-    return np.where(steady[:-1] | steady[1:], pace * EPOCH_S, 0)
+    steps = np.zeros((len(traces), EPOCH_S))
+    near = binary_dilation(traces.any(axis=1))
+    if not near.any():
+        return steps.ravel()
+    signal = traces[near].ravel()
+    signal = signal - uniform_filter1d(signal, 2 * _RATE_HZ)
+    pace, share = _rhythm(signal, on_arm)
+    walking, walk = np.zeros(len(pace), bool), _WALKS[on_arm]
+    steady = (share[1:] >= _LEAST_SHARE) & (share[:-1] >= _LEAST_SHARE) & (np.abs(np.diff(pace)) <= _STEADY_HZ)
+    for start, end in spells(steady, walk.shortest_s - 1):
+        walking[start : end + 1] |= np.sum(share[start : end + 1] >= walk.clear_share) >= walk.clear_s
+    if walking.any():
+        pace = np.interp(np.arange(len(pace)), np.flatnonzero(walking), pace[walking])
+        steps[near] = (pace * _time_walking(signal, walking)).reshape(-1, EPOCH_S)
+    return steps.ravel()
+
+
+def bouts_by_minute(steps: np.ndarray) -> dict[str, np.ndarray]:
+    """From the steps in each second: the walks of ten seconds or more, each in the minute in which it starts."""
+    columns = {name: np.zeros(len(steps) // 60) for name in ("bouts", "steps", "seconds", "longest_s")}
+    for start, end in spells(steps > 0, _SHORTEST_BOUT_S):
+        minute = start // 60
+        columns["bouts"][minute] += 1
+        columns["steps"][minute] += steps[start + 1 : end - 1].sum()  # The first and last seconds are partial.
+        columns["seconds"][minute] += end - start - 2
+        columns["longest_s"][minute] = max(columns["longest_s"][minute], end - start)
+    return columns
+
+
+def _rhythm(signal: np.ndarray, on_arm: bool) -> tuple[np.ndarray, np.ndarray]:
+    """For each second, the likeliest steps a second, and the share of the variance that such a walk explains."""
+    windows = sliding_window_view(np.pad(signal, (_WINDOW - _RATE_HZ) // 2), _WINDOW)[::_RATE_HZ].copy()
+    waves = np.square(windows @ _WAVES)
+    power = waves[:, : len(_FREQUENCIES_HZ)] + waves[:, len(_FREQUENCIES_HZ) :]
+    strides = np.arange(round(_WALKS[on_arm].slowest_hz / 2 / _STEP_HZ), round(_FASTEST_HZ / 2 / _STEP_HZ) + 1)
+
+    def harmonic(number: int, of: np.ndarray) -> np.ndarray:
+        places = number * of
+        found = np.take_along_axis(power, np.minimum(places, power.shape[1] - 1), axis=1)
+        return (found * (places < power.shape[1])).squeeze()
+
+    every = strides[None]
+    fit = harmonic(2, every) + (0.4 * (harmonic(1, every) + harmonic(4, every)) if on_arm else 0.8 * harmonic(4, every))
+    best = strides[fit.argmax(axis=1)][:, None]
+    swing, step, third, fourth = (harmonic(number, best) for number in (1, 2, 3, 4))
+    strongest = np.maximum(step, swing * on_arm)
+    faster = power[:, _FREQUENCIES_HZ > _FASTEST_HZ].max(axis=1)  # Such as a toothbrush.
+    possible = (strongest >= _LEAST_AMPLITUDE_G**2) & (faster * on_arm <= _MOST_FASTER * strongest)
+    heel_strike = 0 if on_arm else harmonic(6, best)
+    share = (swing + step + third + fourth + heel_strike) / 2 / (np.square(windows) @ _WEIGHTS + 1e-9)
+    return 2 * _STEP_HZ * best[:, 0], share * possible
+
+
+def _time_walking(signal: np.ndarray, walking: np.ndarray) -> np.ndarray:
+    """The share of each second. A window is long beside a step, so a walk's ends are found in the signal itself."""
+    size = np.sqrt(np.abs(uniform_filter1d(np.square(signal, dtype=float), _RATE_HZ // 2)))
+    for start, end in spells(~walking):
+        walking[start:end] = start > 0 and end < len(walking) and end - start <= _LONGEST_PAUSE_S
+    moving = np.zeros(len(signal), bool)
+    for start, end in spells(walking):
+        usual = np.median(size[start * _RATE_HZ : end * _RATE_HZ])
+        around = slice(max(start - 2, 0) * _RATE_HZ, (end + 2) * _RATE_HZ)
+        strong = size[around] >= _LEAST_OF_USUAL * usual
+        for first, last in spells(~strong):
+            between = first > 0 and last < len(strong)
+            strong[first:last] = between and size[around][first:last].mean() >= _LEAST_OF_USUAL * usual / 3
+        moving[around] |= strong
+    return moving.reshape(-1, _RATE_HZ).mean(axis=1)

@@ -5,19 +5,17 @@ import numpy as np
 from daywell.core.catalogue import BUILT_IN, Catalogue
 from daywell.core.clock import MINUTE
 from daywell.core.recording import Recording
-from daywell.measures.motion import Motion, enmo_cut_points, intensity
+from daywell.measures.motion import Motion, count_cut_points, enmo_cut_points, intensity
 from daywell.measures.spells import lasting, spells
-
-MOVEMENT = ("enmo", "counts", "steps")
-"""The channels that tell of movement, the most telling first."""
+from daywell.measures.wear import MOVEMENT, frozen
 
 _LONGEST_ROW_MINUTES = 60
-_PULSE_GAP_MINUTES = 30
-_LONGEST_REST_MINUTES, _LONGEST_AFTERNOON_REST_MINUTES = 14 * 60, 7 * 60
-_CUT_POINTS = {"steps": (1.0, 100.0, 130.0), "counts": (100.0, 1952.0, 5725.0)}
-"""Tudor-Locke et al. 2019 for cadence, and Freedson et al. 1998 for ActiGraph's counts."""
+_CADENCE_CUT_POINTS = (1.0, 100.0, 130.0)
+"""Tudor-Locke et al. 2019."""
 _COLE_KRIPKE = np.array([106, 54, 58, 76, 230, 74, 67]) / 1000
 _STILL_ENMO_MG = 15
+_IDLING = 20
+"""Counts up to this may stay the same in sleep, so their wear is judged otherwise."""
 
 
 def epoch_channels(recording: Recording, time: np.ndarray, catalogue: Catalogue = BUILT_IN) -> dict[str, np.ndarray]:
@@ -26,6 +24,7 @@ def epoch_channels(recording: Recording, time: np.ndarray, catalogue: Catalogue 
     A row lasts until the next is due, at the channel's usual pace, and is shared among its minutes.
     """
     channels = {}
+    idle = not any(np.any(recording.channels[name] > 0) for name in MOVEMENT if name in recording.channels)
     for given, values in recording.channels.items():
         name = catalogue.named(given) or given.strip().lower().replace(" ", "_")
         measure = catalogue.describe(name)
@@ -34,8 +33,13 @@ def epoch_channels(recording: Recording, time: np.ndarray, catalogue: Catalogue 
         if name in MOVEMENT:
             valid &= values >= 0
         if valid.any():
-            minute = (recording.time[valid] - time[0]) // MINUTE
-            channels[name] = _spread(minute, values[valid], len(time), summed=measure.combine == "sum")
+            stamps, own, summed = recording.time[valid], values[valid], measure.combine == "sum"
+            minute = (stamps - time[0]) // MINUTE
+            if name in ("heart_rate", "counts"):
+                own = np.where(frozen(stamps, own, idle=idle) & (own > _IDLING), np.nan, own)
+            if summed:
+                own = np.where(_totals_among_parts(minute, np.nan_to_num(own)), 0, own)
+            channels[name] = _spread(minute, own, len(time), summed=summed)
     return channels
 
 
@@ -53,35 +57,45 @@ def _spread(minute: np.ndarray, values: np.ndarray, length: int, *, summed: bool
     return result
 
 
-def epoch_wear(channels: dict[str, np.ndarray], clock: np.ndarray) -> np.ndarray | None:
-    """Which minutes the device was worn, or ``None`` if no channel can tell.
-
-    A pulse shows wear. Without one, a device on a table reads as a sleeper does, so only a rest that is too long
-    to believe is non-wear: over 14 hours, or over seven between noon and 22:00.
-    """
-    movement = next((channels[name] for name in MOVEMENT if name in channels), None)
-    if "heart_rate" in channels:
-        alive = np.isfinite(channels["heart_rate"]) | (channels.get("steps", np.zeros(len(clock))) > 0)
-        return ~lasting(~alive, _PULSE_GAP_MINUTES + 1)
-    if movement is None:
-        return np.isfinite(channels["asleep"]) if "asleep" in channels else None
-    worn, afternoon = np.isfinite(movement), (clock >= 12 * 60) & (clock < 22 * 60)
-    for start, end in spells(~(movement > 0), _LONGEST_AFTERNOON_REST_MINUTES):
-        if end - start > _LONGEST_REST_MINUTES or afternoon[start:end].sum() > _LONGEST_AFTERNOON_REST_MINUTES:
-            worn[start:end] = False
-    return worn
+def _totals_among_parts(minute: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """The rows that are the sum of the day's other rows, or in most hours of that hour's."""
+    found = np.zeros(len(values), bool)
+    for group in (np.zeros(len(minute), int), minute // 60):
+        counted = np.where(found, 0, values)
+        sums, parts = np.bincount(group, counted), np.bincount(group, counted > 0)
+        totals = (2 * counted == sums[group]) & (parts[group] > 3)
+        if 2 * totals.sum() > np.sum(parts > 3):
+            found |= totals
+    return found
 
 
 def epoch_motion(channels: dict[str, np.ndarray], placement: str | None) -> Motion | None:
-    """From channels that are NaN where the device was not worn. Counts are scored by Cole et al. 1992."""
+    """From channels that are NaN where the device was not worn."""
     if (basis := next((name for name in MOVEMENT if name in channels), None)) is None:
         return None
     movement = channels[basis]
     if basis == "counts":
-        scaled = np.pad(np.minimum(np.nan_to_num(movement) / 100, 300), (4, 2))
-        still = np.isfinite(movement) & (np.correlate(scaled, _COLE_KRIPKE, "valid") < 1)
+        still = _asleep_by_counts(movement)
     else:
         still = movement < _STILL_ENMO_MG if basis == "enmo" else movement == 0
-    cut_points = _CUT_POINTS.get(basis) or enmo_cut_points(placement)
+    cut_points = {
+        "steps": _CADENCE_CUT_POINTS,
+        "counts": count_cut_points(placement),
+        "enmo": enmo_cut_points(placement),
+    }[basis]
     resting = still if basis == "steps" else np.convolve(np.pad(still, 2, "edge"), np.ones(5), "valid") >= 3
     return Motion(basis, movement, intensity(movement, cut_points), resting, lasting(still, 5))
+
+
+def _asleep_by_counts(counts: np.ndarray) -> np.ndarray:
+    """Cole et al. 1992. Makers' counts differ severalfold, so the rule's scale follows the day's active minutes.
+
+    The rule spreads a movement over the minutes around it. Those with next to no counts are given back to the sleep.
+    """
+    active = counts[counts > 0]
+    scale = np.clip(np.percentile(active, 90) / 25, 25, 100) if len(active) else 100
+    scaled = np.pad(np.minimum(np.nan_to_num(counts) / scale, 300), (4, 2))
+    asleep = np.isfinite(counts) & (np.correlate(scaled, _COLE_KRIPKE, "valid") < 1)
+    for start, end in spells(asleep | (counts < scale / 2), 30):
+        asleep[start:end] = True
+    return asleep

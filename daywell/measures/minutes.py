@@ -6,7 +6,7 @@
 ``movement``, ``basis``   from the device that saw most of the day, and what it is measured in
 ``intensity``, ``steps``
 ``resting``, ``still``    1 or 0, for finding sleep, and ``sleep_basis`` for what they come from
-``posture:*``             from raw acceleration
+``posture:*``             from raw acceleration, as are ``gait:*`` and, on the arm, ``stirring``
 ``channel:*``             every other channel of ``epochs``
 ``source:*``              the stream that gave ``movement``, ``resting``, ``steps`` and each channel
 ========================  ==========================================================================
@@ -23,8 +23,9 @@ import pandas as pd
 from daywell.core.catalogue import BUILT_IN, Catalogue
 from daywell.core.clock import MINUTE, day_bounds, timestamps
 from daywell.core.recording import Recording
-from daywell.measures.epochs import MOVEMENT, epoch_channels, epoch_motion, epoch_wear
-from daywell.measures.motion import Motion
+from daywell.measures.epochs import epoch_channels, epoch_motion
+from daywell.measures.motion import Motion, is_on_arm
+from daywell.measures.wear import MOVEMENT, epoch_wear
 
 CHANNEL, POSTURE, SOURCE = "channel:", "posture:", "source:"
 
@@ -53,9 +54,9 @@ def minute_table(
             wear.append(np.isfinite(motions[stream].movement))
             continue
         channels = epoch_channels(recording, time, catalogue)
-        if (worn := epoch_wear(channels, clock)) is not None:
+        if (worn := epoch_wear(channels, clock, on_arm=is_on_arm(placement))) is not None:
             if "steps" in channels and "heart_rate" in channels:
-                channels["steps"] = np.nan_to_num(channels["steps"])
+                channels["steps"] = _with_zeros(channels["steps"], channels["heart_rate"])
             channels = {name: np.where(worn, values, np.nan) for name, values in channels.items()}
             wear.append(worn)
         if motion := epoch_motion(channels, placement):
@@ -88,6 +89,12 @@ def minute_table(
     return pd.DataFrame({"time": timestamps(time), "clock": clock, "worn": worn, **narrow})
 
 
+def _with_zeros(steps: np.ndarray, pulse: np.ndarray) -> np.ndarray:
+    """Many devices leave out the minutes without steps. One that writes zeros, and then nothing at all, lost data."""
+    lost = np.isnan(pulse) & (np.sum(steps == 0) > np.isfinite(steps).sum() / 4)
+    return np.where(lost, steps, np.nan_to_num(steps))
+
+
 def source_of(minutes: Minutes, column: str) -> str:
     return str(minutes[SOURCE + column][0]) if SOURCE + column in minutes else ""
 
@@ -102,6 +109,7 @@ def _motion_columns(chosen: Motion, unknown: np.ndarray) -> Minutes:
         "still": np.where(known, chosen.still, np.nan),
         "sleep_basis": basis,
         **{POSTURE + name: values for name, values in chosen.posture.items()},
+        **chosen.more,
     }
 
 

@@ -19,6 +19,8 @@ class Motion:
     still: np.ndarray
     """Whether it counts as sleep, if it does belong to one."""
     posture: dict[str, np.ndarray] = field(default_factory=dict)
+    more: dict[str, np.ndarray] = field(default_factory=dict)
+    """Further columns of the minute table."""
 
 
 def intensity(movement: np.ndarray, cut_points: tuple[float, float, float]) -> np.ndarray:
@@ -29,6 +31,17 @@ ENMO_CUT_POINTS_MG = {"wrist": (45.0, 100.0, 430.0), "hip": (47.0, 69.0, 259.0)}
 """Hildebrand et al. 2014 and 2017, for adults."""
 
 
+_COUNT_CUT_POINTS = {"wrist": (2860.0, 3941.0, 5613.0), "hip": (100.0, 1952.0, 5725.0)}
+"""ActiGraph's counts a minute: Montoye et al. 2020 for the wrist, Freedson et al. 1998 for the hip."""
+
+
+def is_on_arm(placement: str | None) -> bool:
+    return placement is None or any(word in placement.lower() for word in ("wrist", "arm", "hand"))
+
+
 def enmo_cut_points(placement: str | None) -> tuple[float, float, float]:
-    on_wrist = placement is None or any(word in placement.lower() for word in ("wrist", "arm", "hand"))
-    return ENMO_CUT_POINTS_MG["wrist" if on_wrist else "hip"]
+    return ENMO_CUT_POINTS_MG["wrist" if is_on_arm(placement) else "hip"]
+
+
+def count_cut_points(placement: str | None) -> tuple[float, float, float]:
+    return _COUNT_CUT_POINTS["wrist" if placement and is_on_arm(placement) else "hip"]

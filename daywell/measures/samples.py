@@ -8,14 +8,19 @@ COLUMNS = ("x", "y", "z", "x_variance", "y_variance", "z_variance", "enmo", "sha
 """``shake`` is the standard deviation of the magnitude."""
 TRACE_POINTS = 60
 
-_LEAST_SHAKE_G = 0.04
+_LEAST_SHAKE_G = 0.03
+_EPOCH_NS = EPOCH_S * 10**9
+_LONGEST_GAP_NS = 5 * 10**8
 
 
 @njit(cache=True)
-def summarise(x: np.ndarray, y: np.ndarray, z: np.ndarray, edges: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def summarise(
+    time: np.ndarray, origin: int, x: np.ndarray, y: np.ndarray, z: np.ndarray, edges: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
     """Epochs × ``COLUMNS``, and epochs × ``TRACE_POINTS`` of the magnitude, all in g.
 
-    Epoch ``i`` holds the samples from ``edges[i]``. An empty one is NaN. The trace of a calm one is zero.
+    Epoch ``i`` holds the samples from ``edges[i]``, and the first starts at ``origin``.
+    An empty one is NaN. The trace of a calm one is zero.
     """
     summary = np.full((len(edges) - 1, len(COLUMNS)), np.nan)
     traces = np.zeros((len(summary), TRACE_POINTS), np.float32)
@@ -25,7 +30,7 @@ def summarise(x: np.ndarray, y: np.ndarray, z: np.ndarray, edges: np.ndarray) ->
         if last > first:
             _moments(x[first:last], y[first:last], z[first:last], magnitude, summary[epoch])
             if summary[epoch, -1] >= _LEAST_SHAKE_G:
-                _thin(magnitude[: last - first], traces[epoch])
+                _thin(time[first:last], origin + epoch * _EPOCH_NS, magnitude[: last - first], traces[epoch])
     return summary, traces
 
 
@@ -48,11 +53,19 @@ def _moments(x: np.ndarray, y: np.ndarray, z: np.ndarray, magnitude: np.ndarray,
 
 
 @njit(cache=True)
-def _thin(values: np.ndarray, trace: np.ndarray) -> None:
+def _thin(time: np.ndarray, start: int, values: np.ndarray, trace: np.ndarray) -> None:
+    """Each point is the mean of its samples. With fewer than two it is interpolated, though not across a gap."""
+    width, last = _EPOCH_NS // TRACE_POINTS, 0
     for point in range(TRACE_POINTS):
-        first = point * len(values) // TRACE_POINTS
-        last = max((point + 1) * len(values) // TRACE_POINTS, first + 1)
-        total = 0.0
-        for i in range(first, last):
-            total += values[i]
-        trace[point] = total / (last - first)
+        first, total, middle = last, 0.0, start + point * width + width // 2
+        while last < len(time) and time[last] < start + (point + 1) * width:
+            total += values[last]
+            last += 1
+        if last - first > 1:
+            trace[point] = total / (last - first)
+            continue
+        after = first + (last > first and time[first] < middle)
+        left, right = max(after - 1, 0), min(after, len(time) - 1)
+        if max(abs(time[right] - middle), abs(middle - time[left])) < _LONGEST_GAP_NS:
+            share = (middle - time[left]) / (time[right] - time[left]) if time[right] > time[left] else 0.0
+            trace[point] = values[left] + share * (values[right] - values[left])

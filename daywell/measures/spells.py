@@ -15,3 +15,8 @@ def lasting(flags: np.ndarray, least: int) -> np.ndarray:
     for start, end in spells(flags, least):
         kept[start:end] = True
     return kept
+
+
+def short_gaps(known: np.ndarray, longest: int) -> list[tuple[int, int]]:
+    """The runs of unknown minutes, up to this long, that lie between known ones."""
+    return [(start, end) for start, end in spells(~known) if start > 0 and end < len(known) and end - start <= longest]

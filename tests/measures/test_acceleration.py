@@ -4,7 +4,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from benchmarks.fit_sleep import lab_night, night_files
 from benchmarks.measures import wrist_steps
+from benchmarks.sleep import van_hees
+from benchmarks.steps import counted
+from daywell.ingest.datasets.public.sleep_lab import read_night
 from daywell.ingest.datasets.writing import signal_table
 from tests.measures.days import as_recording, measures_of, minutes_of
 from tests.wellness.simulated import wrist
@@ -56,3 +60,27 @@ def test_real_walking_at_the_wrist_is_counted_and_handwork_is_not(public_data, t
     trials = wrist_steps(tmp_path).set_index("activity")
     assert (trials.steps / trials.cadence)[["walking", "jogging"]].median() == pytest.approx(1, abs=0.1)
     assert trials.steps[["sitting", "typing", "soup", "writing", "teeth"]].mean() < 5
+
+
+def test_hours_without_a_turn_in_the_midst_of_sleep_are_sleep():
+    measures = measures_of(DAY, recording([("awake", 60), ("sleep", 150), ("table", 220), ("sleep", 110), *DAYTIME]))
+    assert measures["sleep_minutes"] == pytest.approx(480, abs=10)
+    assert measures["walking_cadence"] == pytest.approx(108, abs=1)
+    assert (measures["walking_bouts"], measures["longest_walk_minutes"]) == pytest.approx((1, 30), abs=0.1)
+
+
+@pytest.mark.parametrize("name", ["wrist-steps", "back-steps"])
+def test_counted_walks_are_counted(public_data, tmp_path, name):
+    rows = counted(name, public_data(name), tmp_path)
+    walks, idle = rows[rows.true > 0], rows[rows.true == 0]
+    assert len(walks) >= 7 and (walks.steps / walks.true - 1).abs().mean() < 0.07
+    assert idle.steps.sum() <= 30 * idle.hours.sum()
+
+
+def test_real_nights_are_nearer_to_polysomnography_than_by_the_arms_angle(public_data):
+    ours, rule = [], []
+    for path in night_files(public_data("sleep-lab"))[2::6]:
+        night = lab_night(path.stem, rows := read_night(path).iloc[::4])
+        ours.append(night.error())
+        rule.append(van_hees(rows) - np.nansum(night.asleep))
+    assert np.abs(ours).mean() < np.abs(rule).mean()

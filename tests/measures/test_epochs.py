@@ -1,10 +1,15 @@
+import shutil
+from datetime import date
+
 import numpy as np
 import pandas as pd
 import pytest
 
 from benchmarks.measures import beside_the_export
+from benchmarks.sleep import days_of_counts
+from daywell.measures.minutes import minute_table
 from tests.measures.days import as_recording, band, measures_of
-from tests.running import prepare
+from tests.running import prepare, validate
 from tests.studies import imported_study
 
 DAY = "2026-03-03"
@@ -126,3 +131,94 @@ def test_fitabase_steps_and_nights_agree_with_the_export(public_data, tmp_path):
     assert (days.TotalSteps == 0).sum() > 10 and days.steps[days.TotalSteps == 0].isna().all()
     nights = days[days.TotalSleepRecords == 1]
     assert (60 * (nights.sleep_waking - nights.sleep_onset) - nights.TotalTimeInBed).abs().median() < 60
+
+
+def pick(measures, *names):
+    return [measures.get(name) for name in names]
+
+
+@pytest.mark.parametrize("asleep", [(13, 21), (16, 0), (10, 18)])
+def test_the_resting_pulse_follows_the_sleep_to_any_hour(asleep):
+    rows = band("2026-03-02", 2, asleep=asleep)
+    rows["steps"] = np.where(rows.heart_rate > 65, 9, 0)
+    found = pick(measures_of(DAY, as_recording(rows)), "sleep_minutes", "resting_hr")
+    assert found == pytest.approx([480, 55], abs=0.5)
+
+
+def test_the_pulse_finds_the_night_within_two_days_in_bed(rows):
+    found = pick(measures_of(DAY, as_recording(rows.assign(steps=0))), "sleep_minutes", "resting_hr")
+    assert found == pytest.approx([480, 55], abs=0.5)
+
+
+def test_a_recording_that_starts_in_mid_sleep_is_no_short_night(rows):
+    measures = measures_of(DAY, as_recording(rows[rows.time >= f"{DAY} 00:00Z"]))
+    assert "sleep_minutes" not in measures and measures["resting_hr"] == pytest.approx(55, abs=0.5)
+
+
+def test_a_nap_stands_beside_the_night(rows):
+    night, nap = between(rows, "2026-03-02 22:30", f"{DAY} 05:30"), between(rows, f"{DAY} 14:00", f"{DAY} 15:10")
+    measures = measures_of(DAY, as_recording(rows.assign(asleep=night | nap)))
+    assert pick(measures, "sleep_minutes", "nap_minutes") == [420, 70]
+
+
+def test_a_pulse_that_stands_still_is_no_wear(rows):
+    rows.loc[between(rows, "2026-03-02 20:00", f"{DAY} 09:00"), ["steps", "heart_rate"]] = 0, 81
+    assert pick(measures_of(DAY, as_recording(rows)), "wear_minutes", "sleep_minutes", "resting_hr") == [
+        900,
+        None,
+        None,
+    ]
+
+
+@pytest.mark.parametrize("lost", ["a third of each hour", "the evening"])
+def test_a_day_with_much_lost_has_no_totals(rows, lost):
+    kept = rows.time.dt.minute < 40 if lost == "a third of each hour" else rows.time < f"{DAY} 17:00Z"
+    measures = measures_of(DAY, as_recording(rows[kept]))
+    assert "steps" not in measures and measures.get("sleep_minutes", 480) == 480
+
+
+@pytest.mark.parametrize("every", ["D", "h"])
+def test_totals_among_their_parts_count_once(rows, every):
+    totals = rows.steps.groupby(rows.time.dt.floor(every) + pd.Timedelta("1s")).sum().reset_index()
+    assert measures_of(DAY, as_recording(pd.concat([rows, totals]).sort_values("time")))["steps"] == STEPS
+
+
+@pytest.fixture
+def counts(rows):
+    """Awake, hundreds or thousands a minute. Asleep, a twitch now and then."""
+    rng = np.random.default_rng(1)
+    values = np.where(rows.heart_rate > 65, rng.integers(400, 2500, len(rows)), 30 * (rng.random(len(rows)) < 0.06))
+    return rows[["time"]].assign(counts=values)
+
+
+def test_a_long_waking_does_not_halve_the_night(counts):
+    counts.loc[between(counts, f"{DAY} 00:40", f"{DAY} 02:20"), "counts"] = np.arange(700, 800)
+    assert pick(measures_of(DAY, as_recording(counts)), "sleep_onset", "sleep_minutes") == pytest.approx(
+        [-1, 380], abs=3
+    )
+
+
+@pytest.mark.parametrize("floor", [0, 7])
+def test_a_shelf_with_stray_counts_gives_no_measure(counts, floor):
+    counts["counts"] = floor + 150 * (np.arange(len(counts)) % 97 == 50)
+    measures = measures_of(DAY, as_recording(counts))
+    assert set(measures) == {"wear_minutes"} and measures["wear_minutes"] < 20
+
+
+def test_counts_are_judged_by_their_placement(counts):
+    counts.loc[between(counts, f"{DAY} 21:30", "2026-03-04"), "counts"] = 0
+    hip, wrist = (
+        minute_table(date.fromisoformat(DAY), "UTC", [("a", as_recording(counts), place)])[420:]
+        for place in ("hip", "wrist")
+    )
+    assert (hip.worn.sum(), wrist.worn.sum()) == (870, 1020)
+    assert hip.intensity.max() == 2 and wrist.intensity.max() == 0
+
+
+def test_real_weeks_of_counts_have_nights_and_their_shelf_has_none(public_data, tmp_path):
+    study = imported_study(tmp_path, "depresjon", public_data("depresjon"))
+    for person in set(study.people()) - {"control_9"}:
+        shutil.rmtree(study.raw / person)
+    days = days_of_counts(validate(study), "control_9")
+    assert days.worn.sum() > 10 and days.sleep[days.worn].between(180, 780).all()
+    assert days.shelf.sum() > 3 and not days.measured[days.shelf].any()
