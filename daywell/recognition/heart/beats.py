@@ -74,11 +74,19 @@ def is_regular(intervals: np.ndarray) -> np.ndarray:
     return (np.abs(intervals - usual) <= 0.25 * usual) & (intervals <= LONGEST_INTERVAL)
 
 
+def _around_early_beats(intervals: np.ndarray) -> np.ndarray:
+    """An interval far shorter than this heart's own variation allows, and the pause that follows it."""
+    usual = median_filter(intervals.astype(float), 9, mode="mirror")
+    spread = 1.48 * np.median(np.abs(intervals - usual))
+    early = usual - intervals > np.maximum(5 * spread, 0.06 * usual)
+    return early | np.append(False, early[:-1])
+
+
 def rmssd_ms(beats: Beats, *, least_likeness: float) -> float:
     """Over successive regular intervals between well-shaped beats. NaN unless four in five are such."""
     intervals, sound = np.diff(beats.time), beats.likeness >= least_likeness
     if len(intervals) < 10:
         return np.nan
-    normal = is_regular(intervals) & sound[1:] & sound[:-1]
+    normal = is_regular(intervals) & ~_around_early_beats(intervals) & sound[1:] & sound[:-1]
     steps = np.diff(intervals)[normal[1:] & normal[:-1]] / 1e6
     return float(np.sqrt(np.mean(steps**2))) if normal.mean() >= 0.8 else np.nan

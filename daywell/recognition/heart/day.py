@@ -15,6 +15,7 @@ from daywell.recognition.heart.ecg import ecg_rate, find_r_peaks
 from daywell.recognition.heart.filtering import window_starts
 from daywell.recognition.heart.pulse import track_pulse
 from daywell.recognition.heart.rest import movement_g, pulse_beats, resting_measures, resting_spells
+from daywell.recognition.heart.slow import undoubled
 from daywell.recognition.heart.wrist import HOP, WINDOW, wrist_stretches
 
 _LEAST_QUALITY = 0.35
@@ -65,6 +66,7 @@ def _pulse_windows(ppg: Recording, acceleration: Recording | None, origin: int, 
     parts = [_windows()]
     for wrist in wrist_stretches(ppg, acceleration, origin):
         bpm, quality = track_pulse(wrist) if method == "tracking" else count_pulse(wrist)
+        bpm, quality = undoubled(wrist, bpm, quality)
         around = pd.DataFrame({"quality": quality, "movement": wrist.movement_g()}).rolling(15, 1, center=True)
         known = ~wrist.flat & ((around.median().quality >= _LEAST_QUALITY) | (around.max().movement > _MOVING_G))
         parts.append(_windows(wrist.starts, np.where(known, bpm, np.nan), np.where(wrist.flat, 0, quality)))

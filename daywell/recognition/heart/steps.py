@@ -23,7 +23,7 @@ _HEART = Signals("ecg", "ppg")
 
 
 @step(
-    version=3,
+    version=4,
     parts=Each(_HEART),
     reads={"signals": same_day(_HEART), "acceleration": same_day(Signals("accelerometer"))},
     params=["heart.pulse"],

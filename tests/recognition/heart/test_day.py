@@ -104,3 +104,17 @@ def test_the_blind_period_skips_the_second_wave_of_each_pulse():
     beats = beat_times(120, 72, jitter_s=0.02)
     rows, _ = analyse(recording("ppg", ppg_signal(beats, 120, 50), 50), method="blind_period")
     assert errors(rows, beats).mean() < 1.5
+
+
+@pytest.mark.parametrize("early", [0.12, 0.22])
+def test_early_beats_are_no_variability(early):
+    beats = beat_times(180, 72, jitter_s=0.012)
+    disturbed = beats - early * 60 / 72 * (np.arange(len(beats)) % 15 == 7)
+    measures = analyse(recording("ecg", ecg_signal(disturbed, 180, 200), 200))[1]
+    assert measures["hrv_rmssd"] == pytest.approx(true_rmssd_ms(beats), rel=0.15)
+
+
+@pytest.mark.parametrize("bpm", [27, 30, 34, 38])
+def test_a_very_slow_pulse_is_not_doubled(bpm):
+    rows, _ = analyse(recording("ppg", ppg_signal(beat_times(150, bpm, jitter_s=0.02), 150, 50), 50))
+    assert rows.bpm.count() > 50 and (np.abs(rows.bpm.dropna() - bpm) < 2).mean() > 0.9
