@@ -20,6 +20,7 @@ from daywell.ingest.readers.tables.doubts import is_understood, unknown_layout
 from daywell.ingest.readers.tables.measures import MeasureRows
 from daywell.ingest.readers.tables.quantities import measure_and_unit
 from daywell.ingest.readers.tables.selecting import RowFilter
+from daywell.ingest.readers.tables.states import States
 from daywell.ingest.readers.tables.table import Batch, Table
 from daywell.ingest.readers.tables.timing import Origin, TimeColumn, undated_start
 from daywell.ingest.readers.tables.units import Units
@@ -52,6 +53,7 @@ class _Reading:
         self._numbers = values.Numbers(table.delimiter, notes, sampled=self._sampled)
         self._units = Units(plan, columns.names, options, notes)
         self._measures = MeasureRows(table, plan, columns.names, self._numbers, options, notes)
+        self._states = States(table, plan, columns.names, notes)
         self._filter = RowFilter(table, plan, options, notes)
         self._minutes = Minutes()
         self._rows = self._timeless = 0
@@ -90,6 +92,7 @@ class _Reading:
             if count := len(next(iter(batch.values()))):
                 yield from self._convert(batch, count)
         yield from self._minutes.means()
+        yield from self._states.events()
         if self._timeless > self._rows / 2:
             raise UnreadableFileError(
                 f"its times, such as {self._example or 'an empty cell'}, cannot be read. Write each with its date, as "
@@ -142,7 +145,7 @@ class _Reading:
         elif KINDS[plan.kind].any_numeric:
             yield self._measures.read(batch, time)
         else:
-            yield self._records(batch, time)
+            yield from self._states.hold(self._records(batch, time))
 
     def _with_times(self, batch: Batch, time: np.ndarray) -> tuple[Batch, np.ndarray]:
         """Empty rows and comments go without a word."""

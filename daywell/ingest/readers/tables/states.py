@@ -1,0 +1,50 @@
+"""A log of states, ``ON`` and then ``OFF``, as events that last from the one to the other."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from daywell.core.recording import Recording, concatenate
+from daywell.ingest.readers.request import Notes
+from daywell.ingest.readers.tables.columns import Plan
+from daywell.ingest.readers.tables.names import Name
+from daywell.ingest.readers.tables.table import Table
+
+_COLUMN = r"(sensor|new)?(state|status|value|message|event|reading)"
+_ON = r"on|open(ed)?|true|1(\.0)?|active|detected|motion|occupied|present|pressed|start"
+_OFF = r"off|closed?|false|0(\.0)?|inactive|clear(ed)?|no[ _]motion|unoccupied|vacant|absent|released|idle|stop|end"
+
+
+class States:
+    """Finds the column of states in a table of events that have no end, and adds it to the plan's ``text``."""
+
+    def __init__(self, table: Table, plan: Plan, names: list[Name], notes: Notes) -> None:
+        self._notes, self._rows = notes, list[Recording]()
+        for place, name in enumerate(names if plan.kind == "events" and not plan.end else ()):
+            cells = [cell.strip().lower() for cell in table.values(place)]
+            if re.fullmatch(_COLUMN, name.plain) and any(re.fullmatch(_OFF, cell) for cell in cells):
+                plan.text.setdefault("state", place)
+
+    def hold(self, rows: Recording) -> Iterator[Recording]:
+        """Rows with a state wait for the end of the file, where the last of them may be switched off."""
+        if "state" in rows.channels:
+            self._rows.append(rows)
+        else:
+            yield rows
+
+    def events(self) -> Iterator[Recording]:
+        """An ``ON`` that no ``OFF`` follows is a firing of no length."""
+        if not self._rows:
+            return
+        rows = concatenate(self._rows)
+        log = pd.DataFrame(rows.channels).assign(time=rows.time).sort_values("time", kind="stable")
+        on, off = (log.state.str.fullmatch(pattern, case=False) for pattern in (_ON, _OFF))
+        self._notes.tally("left out {} rows whose state is neither on nor off", np.sum(~on & ~off))
+        log = log.assign(off=off)[on | off]
+        sensors = log.groupby(["sensor", "room"])
+        ended = sensors.off.shift(-1, fill_value=False).astype(bool)
+        log = log.assign(end=log.time.mask(ended, sensors.time.shift(-1, fill_value=0)))[~log.off]
+        channels = {name: log[name].to_numpy(object) for name in ("sensor", "room")}
+        yield Recording("events", log.time.to_numpy(np.int64), {"end": log.end.to_numpy(np.int64), **channels})
