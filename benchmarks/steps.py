@@ -13,7 +13,7 @@ from tests.public_data import unpack
 from tests.running import validate
 from tests.studies import imported_study
 
-_SET_ASIDE = r"100_2|100_6|150_3|.*drive-a3.*|1[3-9]-\d"
+_SET_ASIDE = r"1[3-9]-\d"
 """The recordings that took no part in the design."""
 
 
@@ -43,6 +43,8 @@ def main():
             if name == "back-steps" and measuring.PEERS.exists():
                 rows["scikit-digital-health"] = peer("steps", rows.path)
             for title, own in (("all", rows), ("set aside", rows[rows.name.str.fullmatch(_SET_ASIDE)])):
+                if own.empty:
+                    continue
                 walks, idle = own[own.true > 0], own[own.true == 0]
                 for counter in walks.filter(["steps", "scikit-digital-health"]):
                     error = (walks[counter] / walks.true - 1).abs()

@@ -18,7 +18,7 @@ def sleep(time, values):
 def steps(time, values):
     """It is told that the whole recording is walking."""
     found = skdh.gait.GaitLumbar(min_bout_time=4).predict(time=time, accel=values, height=1.7, gait_pred=True)
-    return len(found["IC Time"])
+    return len(found["IC Timestamp"])
 
 
 warnings.simplefilter("ignore")

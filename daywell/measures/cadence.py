@@ -26,13 +26,17 @@ class _Walk(NamedTuple):
     shortest_s: int
     clear_s: int
     clear_share: float
+    faint_weight: float
 
 
-_WALKS = {True: _Walk(1.15, 6, 4, 0.67), False: _Walk(0.95, 5, 3, 0.55)}
+_WALKS = {True: _Walk(1.15, 6, 4, 0.67, 0.33), False: _Walk(0.95, 5, 3, 0.55, 1)}
 """By whether it is on the arm, whose ordinary swing has the rhythm of a slow walk, and which does much besides."""
 _FASTEST_HZ = 3.3
 _LEAST_AMPLITUDE_G = 0.05
-_LEAST_SHARE = 0.4
+_FAINT_G = 0.08
+_LEAST_SHARE, _LOOSE_SHARE = 0.4, 0.25
+_LOOSE_S = 10
+_EDGE_S = 2
 _MOST_FASTER = 1.7
 _STEADY_HZ = 0.2
 _LONGEST_PAUSE_S = 4
@@ -53,11 +57,8 @@ def count_steps(traces: np.ndarray, *, on_arm: bool) -> np.ndarray:
         return steps.ravel()
     signal = traces[near].ravel()
     signal = signal - uniform_filter1d(signal, 2 * _RATE_HZ)
-    pace, share = _rhythm(signal, on_arm)
-    walking, walk = np.zeros(len(pace), bool), _WALKS[on_arm]
-    steady = (share[1:] >= _LEAST_SHARE) & (share[:-1] >= _LEAST_SHARE) & (np.abs(np.diff(pace)) <= _STEADY_HZ)
-    for start, end in spells(steady, walk.shortest_s - 1):
-        walking[start : end + 1] |= np.sum(share[start : end + 1] >= walk.clear_share) >= walk.clear_s
+    pace, share, amplitude = _rhythm(signal, on_arm)
+    walking = _walks(pace, share, amplitude, _WALKS[on_arm])
     if walking.any():
         pace = np.interp(np.arange(len(pace)), np.flatnonzero(walking), pace[walking])
         steps[near] = (pace * _time_walking(signal, walking)).reshape(-1, EPOCH_S)
@@ -76,8 +77,20 @@ def bouts_by_minute(steps: np.ndarray) -> dict[str, np.ndarray]:
     return columns
 
 
-def _rhythm(signal: np.ndarray, on_arm: bool) -> tuple[np.ndarray, np.ndarray]:
-    """For each second, the likeliest steps a second, and the share of the variance that such a walk explains."""
+def _walks(pace: np.ndarray, share: np.ndarray, amplitude: np.ndarray, walk: _Walk) -> np.ndarray:
+    """Which seconds are walking. A faint rhythm must last longer, since a car's suspension gives one too."""
+    walking, rhythmic, clear = np.zeros(len(pace), bool), share >= _LEAST_SHARE, share >= walk.clear_share
+    steady = rhythmic[1:] & rhythmic[:-1] & (np.abs(np.diff(pace)) <= _STEADY_HZ)
+    evidence = clear * np.where(amplitude >= _FAINT_G, 1, walk.faint_weight)
+    for start, end in spells(steady, walk.shortest_s - 1):
+        walking[start : end + 1] |= evidence[start : end + 1].sum() >= walk.clear_s
+    # Once a walk is sure, the strong movement on either side of it is let off keeping the pace.
+    loose = walking | ((share >= _LOOSE_SHARE) & (amplitude >= 2 * _FAINT_G))
+    return binary_dilation(walking, iterations=_LOOSE_S, mask=loose)
+
+
+def _rhythm(signal: np.ndarray, on_arm: bool) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """For each second, the likeliest steps a second, their share of the variance, and their size in g."""
     windows = sliding_window_view(np.pad(signal, (_WINDOW - _RATE_HZ) // 2), _WINDOW)[::_RATE_HZ].copy()
     waves = np.square(windows @ _WAVES)
     power = waves[:, : len(_FREQUENCIES_HZ)] + waves[:, len(_FREQUENCIES_HZ) :]
@@ -97,7 +110,7 @@ def _rhythm(signal: np.ndarray, on_arm: bool) -> tuple[np.ndarray, np.ndarray]:
     possible = (strongest >= _LEAST_AMPLITUDE_G**2) & (faster * on_arm <= _MOST_FASTER * strongest)
     heel_strike = 0 if on_arm else harmonic(6, best)
     share = (swing + step + third + fourth + heel_strike) / 2 / (np.square(windows) @ _WEIGHTS + 1e-9)
-    return 2 * _STEP_HZ * best[:, 0], share * possible
+    return 2 * _STEP_HZ * best[:, 0], share * possible, np.sqrt(strongest)
 
 
 def _time_walking(signal: np.ndarray, walking: np.ndarray) -> np.ndarray:
@@ -108,7 +121,7 @@ def _time_walking(signal: np.ndarray, walking: np.ndarray) -> np.ndarray:
     moving = np.zeros(len(signal), bool)
     for start, end in spells(walking):
         usual = np.median(size[start * _RATE_HZ : end * _RATE_HZ])
-        around = slice(max(start - 2, 0) * _RATE_HZ, (end + 2) * _RATE_HZ)
+        around = slice(max(start - _EDGE_S, 0) * _RATE_HZ, (end + _EDGE_S) * _RATE_HZ)
         strong = size[around] >= _LEAST_OF_USUAL * usual
         for first, last in spells(~strong):
             between = first > 0 and last < len(strong)
