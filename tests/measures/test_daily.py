@@ -90,7 +90,7 @@ def test_a_new_label_renews_the_pages_and_reads_no_file_again(tmp_path):
     write_nights(study, "ann", "2026-03-01", 3)
     run(study, pipeline.write_page)
     built = run(study := with_params(study, measures={"resting_hr": {"label": "night pulse"}}), pipeline.write_page)
-    assert set(+built) == {"score_wellness", "write_page"}
+    assert set(+built) == {"score_wellness", "write_page", "write_cohort_page"}
     assert "Night pulse" in (study.reports / "people/ann/index.html").read_text()
 
 
