@@ -1,7 +1,6 @@
-"""``status`` and ``ui``"""
+"""``ui``"""
 
 import os
-import sys
 import threading
 from contextlib import ExitStack, suppress
 from typing import Annotated
@@ -11,29 +10,6 @@ import typer
 from daywell.cli.options import StudyOption, open_study
 
 app = typer.Typer()
-
-_URGENCY = ("alert", "watch", "no_data", "learning", "usual")
-
-
-@app.command()
-def status(study: StudyOption = None) -> None:
-    """Show each person's latest day, with those who need a look on top."""
-    from rich.console import Console
-    from rich.table import Table
-
-    opened = open_study(study)
-    latest = opened.table("wellness").groupby("person").tail(1)
-    if latest.empty:
-        print("Nobody has been scored yet. Run: daywell run")
-        return
-    table = Table("person", "day", "status", "score", "reasons", box=None, title_justify="left")
-    table.title = "Simulated cohort" if opened.params.simulated else None
-    for row in sorted(
-        latest.fillna({"score": -1, "reasons": ""}).itertuples(),
-        key=lambda row: (_URGENCY.index(row.status), row.score),
-    ):
-        table.add_row(row.person, str(row.day), row.status, f"{row.score:.0f}" if row.score >= 0 else "", row.reasons)
-    Console(markup=False, emoji=False, highlight=False, width=None if sys.stdout.isatty() else 400).print(table)
 
 
 @app.command()

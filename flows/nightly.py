@@ -1,5 +1,7 @@
 """Recordings and champions to activities, daily measures, wellness scores and sampling policies."""
 
+from datetime import date, timedelta
+
 from prefect import flow
 
 from daywell.delivery.audit.ledger import people_on_record
@@ -7,11 +9,16 @@ from daywell.delivery.audit.snapshot import record_history
 from daywell.delivery.metrics import summarise_scores
 from daywell.delivery.notifications.notifying import send_notifications
 from daywell.delivery.report.steps import write_overview
+from daywell.ingest.steps.calendar import last_recorded_day
 from daywell.pipeline import MEASURE, REPORT, SCORE
+from daywell.recognition.emergencies.steps import find_falls
+from daywell.steps.graph import ancestors
 from daywell.tasks.gate import validate_results
 from daywell.tasks.people import each_person, run_steps, uncached_task, whole_study
 from daywell.tasks.registry import fetch_champions
 from daywell.tasks.run import Run
+
+_A_DAY = timedelta(1)
 
 
 @flow(validate_parameters=False)
@@ -28,6 +35,14 @@ def nightly(run: Run) -> None:
 
 def compute_results(run: Run) -> None:
     """All that follows from the data, the parameters and the champions. ``reproduce`` repeats just this."""
+    through = run.through or last_recorded_day(run.study)
+    # A fall of last night belongs in this morning's report, although the scores end yesterday.
+    overnight = {find_falls, *ancestors(find_falls, MEASURE)}
+    try:
+        run.through = min(through, date.max - _A_DAY) + _A_DAY
+        run_steps(run, [step for step in MEASURE if step in overnight])
+    finally:
+        run.through = through
     for steps in (MEASURE, SCORE):
-        run_steps(run, steps)
+        run_steps(run, [step for step in steps if step not in overnight])
         uncached_task(validate_results)(run, steps)

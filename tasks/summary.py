@@ -1,6 +1,7 @@
 """What a run says when it ends."""
 
 from collections.abc import Iterator
+from functools import partial
 
 from pydantic import BaseModel
 
@@ -35,13 +36,16 @@ class Summary(BaseModel):
 
 
 def summarise(run: Run, *, scored: bool) -> Summary:
+    from daywell.delivery.report.overview import morning_list  # A run with nothing to do never loads pandas.
+    from daywell.delivery.report.steps import remembered
+
     study = run.study
     rejected = study.table("validation").query("status == 'rejected'")
-    latest = study.table("wellness").groupby("person").tail(1)
-    latest = latest[(latest.day == latest.day.max()) & latest.status.isin(["alert", "watch", "no_data"])]
     looks = [
-        f"{row.person} on {row.day}: {row.status}{': ' * bool(row.reasons)}{row.reasons}"
-        for row in latest.fillna({"reasons": ""}).sort_values("score").itertuples()
+        f"{line.standing.person}{f' on {line.standing.day}' * bool(line.standing.day)}: {line.verdict}: "
+        + "; ".join(line.why())
+        for line in (morning_list(study, run.failures, partial(remembered, study)) if scored else ())
+        if line.group in ("look", "unknown", "partial")
     ]
     page = study.reports / "index.html"
     return Summary(

@@ -7,7 +7,7 @@ from functools import cached_property
 from math import inf
 from typing import Any
 
-from daywell.core.measure import TO_CELSIUS, TO_MINUTES, Measure
+from daywell.core.measure import TO_CELSIUS, TO_MINUTES, Limits, Measure
 
 _SHARE = (0, 1)
 _FRACTION = {"fraction": (100.0, 0.0)}
@@ -28,6 +28,7 @@ _NIGHTLY = {
         "high",
         "heart",
         floor=0.8,
+        limits=Limits(35, 110),
         other_names=("resting_heart_rate",),
         possible=(20, 220),
         no_reading=(0,),
@@ -52,6 +53,7 @@ _NIGHTLY = {
         "high",
         "breathing",
         floor=0.2,
+        limits=Limits(8, 24),
         decimals=1,
         other_names=("respiratory_rate",),
         possible=(3, 80),
@@ -78,6 +80,7 @@ _NIGHTLY = {
         "low",
         "oxygen",
         floor=0.4,
+        limits=Limits(low=90),
         decimals=1,
         other_names=("sao2",),
         possible=(40, 100),
@@ -128,6 +131,7 @@ ENTRIES: dict[str, Measure] = {name: replace(measure, nightly=True) for name, me
     "heart_rate": Measure(
         "heart rate",
         "bpm",
+        limits=Limits(40, 130),
         other_names=("hr", "pulse", "bpm", "beats_per_minute"),
         possible=(15, 300),
         no_reading=(0, 255),
@@ -149,6 +153,7 @@ ENTRIES: dict[str, Measure] = {name: replace(measure, nightly=True) for name, me
             "blood_pressure_systolic",
         ),
         possible=(40, 300),
+        limits=Limits(90, 180),
     ),
     "diastolic_pressure": replace(
         _PRESSURE,
@@ -164,6 +169,7 @@ ENTRIES: dict[str, Measure] = {name: replace(measure, nightly=True) for name, me
             "blood_pressure_diastolic",
         ),
         possible=(20, 200),
+        limits=Limits(high=120),
     ),
     "body_temperature": Measure(
         "body temperature",
@@ -174,6 +180,7 @@ ENTRIES: dict[str, Measure] = {name: replace(measure, nightly=True) for name, me
         decimals=1,
         other_names=("body_temp", "oral_temperature", "ear_temperature"),
         possible=(25, 45),
+        limits=Limits(35, 38),
         no_reading=(0,),
         told_by_size=_FAHRENHEIT,
         combine="mean_and_extremes",
@@ -187,6 +194,7 @@ ENTRIES: dict[str, Measure] = {name: replace(measure, nightly=True) for name, me
         other_names=("weight", "body_mass"),
         conversions={"lb": (0.45359237, 0), "st": (6.35029318, 0), "g": (0.001, 0)},
         possible=(2, 650),
+        limits=Limits(gain=2),
         no_reading=(0,),
         spot=True,
         largest_change=0.1,
@@ -199,6 +207,7 @@ ENTRIES: dict[str, Measure] = {name: replace(measure, nightly=True) for name, me
         other_names=("blood_glucose", "blood_sugar", "glucose_value", "sensor_glucose", "historic_glucose", "sgv"),
         conversions={"mmol/l": (18.016, 0)},
         possible=(10, 1500),
+        limits=Limits(54, 300),
         no_reading=(0,),
         told_by_size={"mmol/l": (1, 34)},
         scale_ends=(40, 400),
@@ -215,6 +224,7 @@ ENTRIES: dict[str, Measure] = {name: replace(measure, nightly=True) for name, me
     "walking_bouts": Measure("walks", direction="none", scale="root", floor=0.5, possible=(0, inf)),
     "longest_walk_minutes": Measure("longest walk", "min", "none", scale="root", floor=0.3, decimals=1),
     "walking_cadence": Measure("walking cadence", "steps a minute", "low", "gait", floor=2, possible=(20, 260)),
+    "minutes_unknown": Measure("time in no known activity", "min", "none", scale="root", floor=1),
     "minutes_lying": Measure("time lying", "min", "high", "activity", "root", 0.5),
     "minutes_out_of_house": Measure("time out of the house", "min", "low", "activity", "root", 2),
     "firings": Measure("movement at home", "firings", scale="root", floor=0.5, possible=(0, inf)),
@@ -229,7 +239,7 @@ ENTRIES: dict[str, Measure] = {name: replace(measure, nightly=True) for name, me
         "day-to-day stability of the rhythm", direction="none", floor=0.01, decimals=2, possible=_SHARE
     ),
     "intradaily_variability": Measure("fragmentation of the rhythm", direction="none", floor=0.02, decimals=2),
-    "drift": Measure("drift from earlier days", direction="high", floor=0.04, decimals=2),
+    "drift": Measure("unlikeness to earlier nights", direction="high", floor=0.04, decimals=2),
     "drift_confidence": Measure("uncertainty of the drift", direction="none", floor=0.01, decimals=2),
     "sequence_surprise": Measure("oddness of the day's pattern", "bits", "high", scale="root", floor=0.05, decimals=2),
     "voice_pitch_hz": Measure("voice pitch", "Hz", floor=2),
@@ -316,6 +326,6 @@ def plain_name(written: str) -> str:
 
 
 _EXTREMES = {"min": "lowest", "max": "highest"}
-_WORDING_AND_MONITOR = ("label", "direction", "family", "scale", "floor", "decimals", "clock", "weight")
+_WORDING_AND_MONITOR = ("label", "direction", "family", "scale", "floor", "decimals", "clock", "weight", "limits")
 
 BUILT_IN = Catalogue(ENTRIES)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from math import inf
-from typing import Literal
+from typing import Literal, NamedTuple
 
 Direction = Literal["high", "low", "both", "none"]
 Scale = Literal["linear", "root", "log"]
@@ -13,6 +13,18 @@ TO_MINUTES = {"h": (60.0, 0.0), "s": (1 / 60, 0.0), "ms": (1 / 60_000, 0.0)}
 TO_CELSIUS = {"°f": (1 / 1.8, -32 / 1.8)}
 _POSSIBLE_IN = {"%": (0, 100), "min": (0, 25 * 60)}
 """A day has 25 hours when the clocks go back."""
+
+
+GAIN_DAYS = 3
+
+
+class Limits(NamedTuple):
+    """A reading beyond one of these is urgent, whatever is usual for the person."""
+
+    low: float | None = None
+    high: float | None = None
+    gain: float | None = None
+    """The most that it may rise within ``GAIN_DAYS``."""
 
 
 @dataclass(frozen=True)
@@ -32,6 +44,7 @@ class Measure:
     clock: bool = False
     """Whether it is a time of day, in hours from the day's midnight. The evening before is negative."""
     nightly: bool = False
+    limits: Limits = field(default_factory=Limits)
     weight: float = 1.0
     """Its weight within its family."""
     other_names: tuple[str, ...] = ()

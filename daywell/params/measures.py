@@ -1,15 +1,43 @@
 """``measures.<name>``"""
 
-from typing import Annotated, Any
+from difflib import get_close_matches
+from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, Field, field_validator
+from pydantic import AfterValidator, Field, field_validator, model_validator
 
+from daywell.core.catalogue import BUILT_IN
 from daywell.core.measure import Combine, Direction, Scale
 from daywell.core.units import unit_named
 from daywell.params.section import Name, Section
 
 MeasureName = Annotated[Name, AfterValidator(lambda name: "_".join(name.lower().split()))]
 """Spelt as a column of that name is read."""
+
+
+class LimitParams(Section):
+    """What is left out stays as the catalogue has it."""
+
+    low: float | None = Field(None, description="A reading below this is urgent.")
+    high: float | None = Field(None, description="A reading above this is urgent.")
+    gain: float | None = Field(None, gt=0, description="A rise of more than this within three days is urgent.")
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.low is not None and self.high is not None and self.low >= self.high:
+            raise ValueError("low must be below high.")
+        return self
+
+
+def _limited_measure(name: str) -> str:
+    """A limit on a misspelt measure would never be reached."""
+    if known := BUILT_IN.named(name):
+        return known
+    if nearest := get_close_matches(name, BUILT_IN.entries, n=1, cutoff=0.85):
+        raise ValueError(f"no measure has this name. Did you mean {nearest[0]}?")
+    return name
+
+
+LimitedMeasure = Annotated[MeasureName, AfterValidator(_limited_measure)]
 
 
 class MeasureParams(Section):

@@ -4,6 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
+from daywell.params.measures import LimitedMeasure, LimitParams
 from daywell.params.section import Name, Section
 
 MOST_LEARNING_DAYS = 14
@@ -22,5 +23,8 @@ class WellnessParams(Section):
     learning_days: int = Field(10, ge=5, le=MOST_LEARNING_DAYS, description="Days with data before the first score.")
     min_wear_hours: float = Field(
         10, ge=0, le=18, description="Wear between 06:00 and midnight that a day needs for its daytime measures."
+    )
+    limits: dict[LimitedMeasure, LimitParams] = Field(
+        {}, description="The study's own [limits](wellness.md#limits), by measure."
     )
     drift: DriftParams = DriftParams()

@@ -45,6 +45,8 @@ CLEAN = _declare(Stored("clean", "data/clean/{person}"))
 CORRECTIONS = _declare(Stored("corrections", "data/clean/{person}"))
 
 RECORDED_SPAN = _features("recorded_span", {"first": DAY, "last": DAY})
+HEARD = _features("heard", {"day": DAY, "sensor": TEXT, "firings": NUMBER})
+"""The days on which each sensor gave anything. ``firings`` counts them for a home's sensors."""
 WINDOWS = _features("windows", _WINDOW, _FEATURES, private="spans")
 LABELLED = _features("labelled", _WINDOW | {"activity": TEXT}, _FEATURES, private="spans")
 WEARER = _features(

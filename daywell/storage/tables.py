@@ -73,10 +73,18 @@ WELLNESS = _table(
         "drift_confidence": NUMBER,
         "reasons": TEXT,
         "data_version": TEXT,
+        "urgent": FLAG,
+        "gap": TEXT,
     },
     _among("status", "usual", "watch", "alert", "learning", "no_data"),
     _between("score", 0, 100, nullable=True),
     _between("p_value", 0, 1, nullable=True),
+)
+DEVICES = _table(
+    "devices",
+    ("sensor",),
+    {"sensor": TEXT, "first_heard": TIME, "last_heard": TIME, "days_with_data": COUNT},
+    _between("days_with_data", 1, None),
 )
 ALLOCATION = _table(
     "allocation",

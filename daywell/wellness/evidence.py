@@ -20,8 +20,11 @@ _PATTERNS: tuple[tuple[float, dict[str, float]], ...] = (
     (0.8, _UNWELL),
     *((0.02, {family: 1.0}) for family in ("heart", "activity", "sleep", "gait", "balance", "voice")),
 )
-_SHARE_OF_KNOWN, _SHARE_OF_OTHERS = 0.1, 0.03
+_SHARE_OF_KNOWN, _SHARE_OF_OTHERS = 0.45, 0.06
 """What all the single measures with a known direction share, and all those without."""
+_ALONE, _LESSER = {"heart": 3, "activity": 2, "temperature": 1.5, "breathing": 0.5, "": 1}, 0.2
+"""How the known measures divide their share, by family. Breathing varies so little that it needs least, and
+the likes of drift have no family to speak for them."""
 _WITHIN_FAMILY, _BETWEEN_FAMILIES = 0.5, 0.1
 """The correlations assumed until the variance of each sum has been learnt."""
 
@@ -31,7 +34,7 @@ def _by_span(today: float, days: float, weeks: float) -> np.ndarray:
 
 
 _MEMORY = _by_span(0, 0.55, 0.9)
-_SPAN_SHARE = _by_span(0.005, 0.915, 0.08)
+_SPAN_SHARE = _by_span(0.005, 0.985, 0.01)
 _DAY_LIMIT = np.stack([_by_span(np.inf, 4.5, 1.8), _by_span(np.inf, 3.0, 1.8)])  # Standing, and fresh.
 _VOTE_LIMIT = _by_span(3.5, 2, 2)
 """The most that one day gives to a sum, and one measure to a pattern: persistence and breadth count."""
@@ -61,6 +64,7 @@ class Evidence:
         self._sign = np.array([{"high": 1, "low": -1, "both": -1, "none": np.nan}[m.direction] for m in measures])
         self._two_sided = np.array([measure.direction == "both" for measure in measures] + [False] * len(_PATTERNS))
         self._known = np.array([measure.direction != "both" or bool(measure.family) for measure in measures], bool)
+        self._alone = np.array([_ALONE.get(m.family, _LESSER) * m.weight**2 for m in measures])
         self._members = np.array([[m.weight * (m.family == family) for family in _UNWELL] for m in measures])
         self._votes = np.array([[votes.get(family, 0) for _, votes in _PATTERNS] for family in _UNWELL], float)
         self._is_pattern = np.arange(len(self._two_sided)) >= len(measures)
@@ -96,8 +100,8 @@ class Evidence:
     def learn(self, people: np.ndarray, weighed: Weighed, *, ordinary: np.ndarray, alerted: np.ndarray) -> None:
         """Learn how much each sum varies on ordinary days, for each person and for the population.
 
-        Evidence that has raised an alert is spent, as in a CUSUM chart, so one mild spell does not alert day
-        after day. A pattern that is plainly out on the day itself keeps its evidence, and goes on alerting.
+        Evidence that has raised an alert is spent, as in a CUSUM chart, so that it cannot start another spell.
+        A pattern that is plainly out on the day itself keeps its evidence.
         """
         counted = np.isfinite(weighed.scores[0]) & ordinary[:, None]
         squares = np.where(counted, weighed.scores.clip(-_CLIP, _CLIP) ** 2 * weighed.variance / _CLIPPED_VARIANCE, 0)
@@ -116,7 +120,8 @@ class Evidence:
         variance = _variance(members > 0, self._votes, _BETWEEN_FAMILIES)
         patterns = families @ self._votes / np.sqrt(np.where(variance > 0, variance, np.nan))
         known, others = present & self._known, present & ~self._known
-        singles = _SHARE_OF_KNOWN * known / np.maximum(known.sum(axis=1, keepdims=True), 1)
+        singles = known * self._alone
+        singles *= _SHARE_OF_KNOWN / np.maximum(singles.sum(axis=1, keepdims=True), 1)
         singles += _SHARE_OF_OTHERS * others / np.maximum(others.sum(axis=1, keepdims=True), 1)
         # A pattern of one measure says nothing that the measure does not, and would cap what it can say.
         alone = members @ (self._votes > 0) < 2

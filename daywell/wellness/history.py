@@ -16,6 +16,8 @@ _BAND = 1.2816
 """Eight in ten ordinary days lie within this many spreads of the centre."""
 _TAIL_FREEDOM = 15.0
 _ODD_ALONE = 2.8
+_PRECEDENT_WEIGHT = 0.3
+"""A value as far out as several before it is less rare, but those may have been illness too."""
 _WEEKDAY_PRIOR_DAYS = 200
 
 
@@ -40,7 +42,7 @@ class History:
         self._first_row = np.searchsorted(person, person)
         self._values = np.empty(values.shape[::-1])
         for column, measure in enumerate(measures):
-            self._values[column] = _to_scale(values[:, column], measure)
+            self._values[column] = to_scale(values[:, column], measure)
         self._odd = np.zeros(self._values.shape, bool)
         self._recent = np.zeros((person.max() + 1, len(measures)), np.int64)  # A bit for each of the latest values.
         self._centre = np.full(self._values.shape, np.nan, np.float32)
@@ -61,14 +63,18 @@ class History:
         t = (self._values[:, rows].T - centre) / spread
         freedom = np.minimum(days, _TAIL_FREEDOM)
         size = np.sqrt((freedom - 0.5) * np.log1p(t**2 / freedom))  # Wallace 1959
-        z = np.sign(t) * np.minimum(size, -ndtri(precedent))
+        z = np.sign(t) * np.minimum(size, -ndtri(precedent * _PRECEDENT_WEIGHT))
         return Deviations(z, centre, spread, own_spread, t + weekday_effect / spread)
 
-    def learn(self, rows: np.ndarray, seen: Deviations, odd_day: np.ndarray) -> list[tuple[int, int, float]]:
-        """Take the day in. Returns the row, the measure and the new level of each change that has lasted."""
+    def learn(
+        self, rows: np.ndarray, seen: Deviations, odd_day: np.ndarray, ill: np.ndarray
+    ) -> list[tuple[int, int, float]]:
+        """Take the day in, unless the person was ill. Returns the row, measure and level of each lasting change."""
+        self._values[:, rows[ill]] = np.nan
         judged = np.isfinite(seen.z)
         odd = judged & (odd_day[:, None] | (np.abs(seen.z) > _ODD_ALONE))
         self._odd[:, rows], self._centre[:, rows], self._spread[:, rows] = odd.T, seen.centre.T, seen.spread.T
+        judged, odd = judged & ~ill[:, None], odd & ~ill[:, None]
         ordinary = judged & ~odd
         self._log_spreads += np.log(seen.own_spread).sum(axis=0, where=judged), judged.sum(axis=0)
         self._weekdays[:, :, self._day[rows[0]] % 7] += (
@@ -88,7 +94,7 @@ class History:
         """The low and the high end of each value's usual band, as rows × measures, in the measures' own units."""
         ends = np.stack([self._centre - _BAND * self._spread, self._centre + _BAND * self._spread])
         for column, measure in enumerate(self._measures):
-            ends[:, column] = _from_scale(ends[:, column], measure)
+            ends[:, column] = from_scale(ends[:, column], measure)
         return ends[0].T, ends[1].T
 
     def _adopt_change(self, row: int, column: int) -> float | None:
@@ -107,10 +113,10 @@ class History:
         odd[changed] = False
         if abs(shift) < _BAND * self._spread[column, row]:
             return None
-        return float(_from_scale(np.median(values[changed]), self._measures[column]))
+        return float(from_scale(np.median(values[changed]), self._measures[column]))
 
 
-def _to_scale(values: np.ndarray, measure: Measure) -> np.ndarray:
+def to_scale(values: np.ndarray, measure: Measure) -> np.ndarray:
     """A value that the scale cannot hold, such as a heart rate variability of zero, was not measured."""
     if measure.scale == "log":
         return np.log(np.where(values > 0, values, np.nan))
@@ -119,7 +125,7 @@ def _to_scale(values: np.ndarray, measure: Measure) -> np.ndarray:
     return values.clip(-1e30, 1e30)
 
 
-def _from_scale(values: np.ndarray, measure: Measure) -> np.ndarray:
+def from_scale(values: np.ndarray, measure: Measure) -> np.ndarray:
     if measure.scale == "log":
         return np.exp(values)
     if measure.scale == "root":

@@ -6,12 +6,13 @@ import numpy as np
 
 from daywell.core.measure import Measure
 from daywell.wellness.history import LASTING_DAYS
+from daywell.wellness.slides import Slide
+from daywell.wellness.wording import day_name, seriousness
 
 _MOST_REASONS = 4
 _TELLING = 1.2
 """The strength, in standard deviations, from which a measure is worth naming."""
-_RECENT_DAYS = 7
-_ORDINALS = ("second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth", "tenth")
+_RECENT_DAYS = 3
 
 
 @dataclass(frozen=True)
@@ -27,13 +28,16 @@ class Findings:
     """The row, the measure and the new level of each lasting change."""
 
 
-def explain(findings: Findings, person: np.ndarray, day: np.ndarray, *, flagged: np.ndarray) -> np.ndarray:
+def explain(
+    findings: Findings, slides: dict[int, Slide], person: np.ndarray, day: np.ndarray, *, flagged: np.ndarray
+) -> np.ndarray:
     """The reasons of each flagged row, and a note on any row where a lasting change was learnt."""
     reasons = np.full(len(day), "", object)
     first_row = np.searchsorted(person, person)
     for row in np.flatnonzero(flagged).tolist():
         earlier = slice(max(first_row[row], row - 3 * LASTING_DAYS), row + 1)
-        reasons[row] = "; ".join(_reasons(findings, earlier, day[earlier]))
+        parts = _reasons(findings, earlier, day[earlier], slides.get(row))
+        reasons[row] = "; ".join(parts)
     for row, column, level in findings.changes:
         measure = findings.measures[column]
         if measure.direction != "none":
@@ -43,39 +47,41 @@ def explain(findings: Findings, person: np.ndarray, day: np.ndarray, *, flagged:
     return reasons
 
 
-def _reasons(findings: Findings, rows: slice, days: np.ndarray) -> list[str]:
-    """The measures outside their band, strongest first. Failing those, the ones that have been leaning out."""
+def _reasons(findings: Findings, rows: slice, days: np.ndarray, slide: Slide | None) -> list[str]:
+    """The measures outside their band, the most serious first. Failing those, the one that has been leaning out."""
     values, low, high = findings.values[rows], findings.low[rows], findings.high[rows]
-    strength = findings.strength[rows][-1]
+    measures, strength = findings.measures, findings.strength[rows][-1]
     side = (values > high).astype(int) - (values < low)
     ranked = [column for column in np.argsort(-strength, kind="stable") if np.isfinite(strength[column])]
-    telling = [column for column in ranked if strength[column] > _TELLING] or ranked[:1]
-    outside = [column for column in telling if _worrying(findings.measures[column], side[-1, column])]
-    # What a carer can picture, such as a pulse, comes before the likes of drift.
-    outside = sorted(outside[:_MOST_REASONS], key=lambda column: not findings.measures[column].family)
+    telling = [column for column in ranked if strength[column] > _TELLING]
+    outside: dict[str, int] = {}
+    for column in telling or ranked[:1]:
+        measure = measures[column]
+        shown = measure.number(values[-1, column])
+        plain = shown not in (measure.number(low[-1, column]), measure.number(high[-1, column]))
+        if plain and _worrying(measure, side[-1, column]) and not (slide and slide.label == measure.label):
+            # Steps, time walking and light activity are one fact.
+            outside.setdefault(measure.family if measure.family == "activity" else measure.label, column)
 
-    parts = []
-    for column in outside or telling[: _MOST_REASONS - 1]:
-        measure = findings.measures[column]
+    parts = [slide.text] if slide else []
+    for column in sorted(list(outside.values())[:_MOST_REASONS], key=lambda column: seriousness(measures[column])):
+        measure, measured = measures[column], np.isfinite(values[:, column])
         band = f"usually {measure.number(low[-1, column])} to {measure.number(high[-1, column])}"
-        part = f"{measure.label} {measure.text(values[-1, column])}, {band}"
-        if not outside:
-            recent = (values[:, column] - (low[:, column] + high[:, column]) / 2)[-_RECENT_DAYS:]
-            direction = measure.direction if measure.direction != "both" else "high" if np.nansum(recent) > 0 else "low"
-            if measure.clock:
-                direction = "late" if direction == "high" else "early"
-            part += f", on the {direction} side lately"
-        parts.append(part)
-    if outside:
-        same = (side[:, outside[0]] == side[-1, outside[0]]) & (days == days[-1] - np.arange(len(days))[::-1])
-        if (run := int(np.cumprod(same[::-1]).sum())) > 1:
-            parts.append(_running(run, "night" if findings.measures[outside[0]].nightly else "day"))
-    return parts
+        run = int(np.cumprod(side[measured, column][::-1] == side[-1, column]).sum())
+        since = f", since {day_name(days[measured][-run])}" * (run > 1)
+        parts.append(f"{measure.label} {measure.text(values[-1, column])}, {band}{since}")
+    return parts or [
+        _leaning(measures[column], values[:, column], (low + high)[:, column] / 2, days) for column in ranked[:1]
+    ]
+
+
+def _leaning(measure: Measure, values: np.ndarray, centre: np.ndarray, days: np.ndarray) -> str:
+    recent = np.flatnonzero(np.isfinite(values + centre))[-_RECENT_DAYS:]
+    mean, usual = values[recent].mean(), centre[recent].mean()
+    side = ("early", "late")[int(mean > usual)] if measure.clock else ("low", "high")[int(mean > usual)]
+    level = f"{measure.text(mean)} on average, usually {measure.number(usual)}"
+    return f"{measure.label} on the {side} side since {day_name(days[recent[0]])}: {level}"
 
 
 def _worrying(measure: Measure, side: int) -> bool:
     return side != 0 and measure.direction in ("both", "high" if side > 0 else "low")
-
-
-def _running(count: int, unit: str) -> str:
-    return f"{_ORDINALS[count - 2]} {unit} running" if count - 2 < len(_ORDINALS) else f"{count} {unit}s running"

@@ -1,5 +1,6 @@
 """The daily table to wellness scores."""
 
+from collections.abc import Iterable, Mapping
 from datetime import date
 
 import numpy as np
@@ -10,22 +11,28 @@ from daywell.core.catalogue import Catalogue
 from daywell.params import Params
 from daywell.params.wellness import WellnessParams
 from daywell.steps.declaring import step
-from daywell.steps.reads import (
-    Cohort,
-    cohort,
-)
+from daywell.steps.notes import CareFiles
+from daywell.steps.reads import Cohort, cohort
 from daywell.steps.writes import EachPerson
-from daywell.storage.data_sets import BANDS, RECORDED_SPAN
-from daywell.storage.partitions import read_together
-from daywell.storage.tables import DAILY, WELLNESS
+from daywell.storage.data_sets import BANDS, HEARD, LEFT_OUT, RECORDED_SPAN
+from daywell.storage.partitions import read_parquet
+from daywell.storage.tables import DAILY, READINGS, WELLNESS
+from daywell.wellness.records import MEASURE_ROWS, Records
 
 _PARTITION = "days"
 _COLUMNS = [name for name in WELLNESS.columns if name not in ("day", "data_version")]
-_DRIFT_SOURCES = ("drift", "voice_drift", "footsteps_drift")
+_HEARD_ROWS = pa.schema({"person": pa.string(), **HEARD.columns})
+_DAMAGE = (OSError, pa.ArrowException)
 
-
-_LATER = "\0"
-"""Joins a measure's name to the number of a later source, which gets a baseline of its own."""
+RECORDS = {
+    "daily": cohort(DAILY),
+    "readings": cohort(READINGS),
+    "left_out": cohort(LEFT_OUT),
+    "heard": cohort(HEARD),
+    "spans": cohort(RECORDED_SPAN),
+    "care": cohort(CareFiles()),
+}
+"""All that a score is made of."""
 
 
 def catalogue(params: Params, _person: str) -> Catalogue:
@@ -36,24 +43,29 @@ def leavers(params: Params, _person: str) -> dict[str, date]:
     return {person: settings.until for person, settings in params.people.items() if settings.until}
 
 
+def time_zones(params: Params, _person: str) -> dict[str, str]:
+    """By person, and the study's under no name."""
+    return {person: params.timezone_of(person) for person in ("", *params.people)}
+
+
 @step(
-    version=3,
+    version=4,
     whole_study=True,
     parts=lambda people: {_PARTITION: people},
-    reads={"daily": cohort(DAILY), "spans": cohort(RECORDED_SPAN), "before": cohort(WELLNESS)},
-    params=["wellness", catalogue, leavers],
+    reads={"stored": RECORDS, "before": cohort(WELLNESS)},
+    params=["wellness", catalogue, leavers, time_zones],
     given=["people", "data_version"],
     writes=[EachPerson(WELLNESS), EachPerson(BANDS)],
 )
 def score_wellness(
     plan: list[str],
     through: date,
-    daily: Cohort,
-    spans: Cohort,
+    stored: Mapping[str, Cohort],
     before: Cohort,
     wellness: WellnessParams,
     catalogue: Catalogue,
     leavers: dict[str, date],
+    time_zones: dict[str, str],
     data_version: str,
 ) -> tuple[dict[str, pd.DataFrame | None], dict[str, pd.DataFrame | None]]:
     """Score each person from their first day with data to ``through``, or until they left.
@@ -61,63 +73,79 @@ def score_wellness(
     Someone who is not among the run's ``people`` failed an earlier step: their rows are left alone, and their last
     measures still count in the population, so that their failure changes nobody else's scores.
     """
-    measures = _by_day(read_together((path for person in daily for path in daily[person].paths()), DAILY.schema))
-    names = pd.Index([column.partition(_LATER)[0] for column in measures], dtype="str")
-    judged, low, high = pd.DataFrame(), measures, measures
-    if len(measures):
-        from daywell.wellness.monitor import score_cohort  # Numba loads only when there is something to score.
+    from daywell.wellness.verdicts import judge_cohort  # Numba loads only when there is something to score.
 
-        scores = score_cohort(measures, wellness, list(map(catalogue.describe, names)))
-        judged, low, high = scores.days, scores.low, scores.high
-    places = measures.groupby("person").indices
-    days = measures.index.get_level_values("day").to_numpy("datetime64[D]")
-    judged = judged.assign(**_drift(measures)).reset_index(drop=True)
-
-    tables, bands = {}, {}
-    for person in plan:
-        first, own = spans[person].read_all()["first"], places.get(person, np.empty(0, int))
-        calendar = (
-            pd.date_range(first[0], min(through, leavers.get(person, through))) if len(first) else pd.DatetimeIndex([])
-        )
-        rows = judged.iloc[own].set_axis(pd.DatetimeIndex(days[own])).reindex(calendar, columns=_COLUMNS)
-        rows = rows.astype({"status": str, "reasons": str}).fillna({"status": "no_data", "reasons": ""})
-        tables[person] = _versioned(rows, before[person].read_all(), data_version) if len(rows) else None
-        bands[person] = _bands(days[own], names, low.iloc[own].to_numpy(), high.iloc[own].to_numpy())
-    return tables, bands
-
-
-def _by_day(rows: pd.DataFrame) -> pd.DataFrame:
-    """Everyone's measures, with a row for each person and day, and a column for each measure and source."""
-    rows = rows.assign(day=pd.to_datetime(rows.day), source=rows.source.fillna(""))
-    series = ["person", "measure"]
-    if (later := rows.source != rows.groupby(series).source.transform("first")).any():
-        number = rows[later].groupby(series).source.transform(lambda sources: pd.factorize(sources)[0].astype(str))
-        rows.loc[later, "measure"] += _LATER + number.astype(str)
-    return rows.pivot(index=["person", "day"], columns="measure", values="value").sort_index()
-
-
-def _drift(measures: pd.DataFrame) -> dict[str, np.ndarray]:
-    """From minute-level data, or else from the voice or the footsteps."""
-    drift = measures.reindex(columns=_DRIFT_SOURCES).to_numpy(float)
-    confidence = measures.reindex(columns=[f"{name}_confidence" for name in _DRIFT_SOURCES]).to_numpy(float)
-    first = np.arange(len(measures)), np.isfinite(drift).argmax(axis=1)
-    return {"drift": drift[first], "drift_confidence": confidence[first]}
-
-
-def _bands(days: np.ndarray, names: pd.Index, low: np.ndarray, high: np.ndarray) -> pd.DataFrame | None:
-    row, column = known = np.nonzero(np.isfinite(low))
-    dates = pd.arrays.ArrowExtensionArray(pa.array(days[row]))
+    records = read_records(stored, through, leavers, time_zones)
+    days, bands = judge_cohort(records, wellness, catalogue)
+    own_days, own_bands = days.groupby("person").indices, bands.groupby("person").indices
+    days, bands = days.drop(columns="person"), bands.drop(columns="person")
     return (
-        pd.DataFrame({"day": dates, "measure": names[column], "low": low[known], "high": high[known]})
-        if len(row)
-        else None
+        {
+            person: _versioned(days.iloc[own_days[person]], before, person, data_version)
+            if person in own_days
+            else None
+            for person in plan
+        },
+        {person: bands.iloc[own_bands[person]] if person in own_bands else None for person in plan},
     )
 
 
-def _versioned(rows: pd.DataFrame, before: pd.DataFrame, data_version: str) -> pd.DataFrame:
+def read_records(
+    stored: Mapping[str, Cohort], through: date, leavers: Mapping[str, date], time_zones: Mapping[str, str]
+) -> Records:
+    """Someone whose stored measures are damaged has none, and their days say so."""
+    parts: dict[str, list[pa.Table]] = {name: [] for name in ("daily", "readings", "left_out", "heard")}
+    spans, damaged = {}, set()
+    for person in stored["daily"]:
+        try:
+            for first in stored["spans"][person].read_all()["first"]:
+                spans[person] = first, min(through, leavers.get(person, through))
+            own = {name: [read_parquet(path) for path in stored[name][person].paths()] for name in parts}
+        except _DAMAGE:
+            damaged.add(person)
+            continue
+        own["readings"] = [_by_day(table, time_zones.get(person, time_zones[""])) for table in own["readings"]]
+        for name, tables in own.items():
+            parts[name] += (_of_person(table, person) for table in tables)
+    left_out = _together(parts["left_out"], MEASURE_ROWS.append(pa.field("reason", pa.string())))
+    return Records(
+        daily=_together(parts["daily"], MEASURE_ROWS),
+        other_sources=left_out[left_out.reason.str.contains("another source")].drop(columns="reason"),
+        readings=_together(parts["readings"], MEASURE_ROWS),
+        heard=_together(parts["heard"], _HEARD_ROWS),
+        spans=spans,
+        care=dict(stored["care"]),
+        damaged=damaged,
+    )
+
+
+def _by_day(readings: pa.Table, timezone: str) -> pa.Table:
+    """Without those that are their day's only one: such a reading is the day's value."""
+    local = pd.DatetimeIndex(readings["time"].to_numpy(), tz="UTC").tz_convert(timezone).tz_localize(None)
+    days = local.to_numpy().astype("datetime64[D]")
+    measures, names = pd.factorize(readings["measure"].to_pandas())
+    several = pd.Index(days.astype(np.int64) * len(names) + measures).duplicated(keep=False)
+    return readings.append_column("day", pa.array(days, pa.date32())).filter(several)
+
+
+def _of_person(table: pa.Table, person: str) -> pa.Table:
+    return table if "person" in table.column_names else table.append_column("person", pa.repeat(person, len(table)))
+
+
+def _together(tables: Iterable[pa.Table], schema: pa.Schema) -> pd.DataFrame:
+    rows = pa.concat_tables([schema.empty_table(), *tables], promote_options="permissive").select(schema.names)
+    found = rows.to_pandas(date_as_object=False, use_threads=False).astype({"day": "datetime64[s]"})
+    return found.fillna({"source": ""})
+
+
+def _versioned(rows: pd.DataFrame, stored: Cohort, person: str, data_version: str) -> pd.DataFrame:
     """A row keeps the data version under which it took its present values."""
-    before, same = before.set_index("day").reindex(days := rows.index.date), np.ones(len(rows), bool)
+    try:
+        before = stored[person].read_all()
+    except _DAMAGE:
+        return rows.assign(data_version=data_version)
+    before, same = before.set_index("day").reindex(rows.day), np.ones(len(rows), bool)
     for name in _COLUMNS:
         old, new = before[name].to_numpy(), rows[name].to_numpy()
         same &= (old == new) | (pd.isna(old) & pd.isna(new))
-    return rows.assign(day=days, data_version=np.where(same, before.data_version, data_version))
+    return rows.assign(data_version=np.where(same, before.data_version, data_version))

@@ -24,7 +24,7 @@ def versions(study):
 
 
 def test_its_tables_history_and_report_open(old, daywell):
-    assert all(len(old.table(name)) for name in TABLES.keys() - {"readings"})  # The next run makes that one.
+    assert all(len(old.table(name)) for name in TABLES.keys() - {"readings", "devices"})  # The next run makes those.
     assert old.table("daily").source.isna().all()
     audit = daywell("audit", "nights", "2026-03-04", "--study", old.root)
     assert "nights/ring/raised.csv" in audit.out, audit.err

@@ -95,7 +95,7 @@ def test_a_lasting_change_is_reported_and_then_learnt():
     assert scores.low.resting_hr.groupby("person").last().min() > 66
 
 
-def test_reasons_give_the_value_the_band_and_the_run():
+def test_reasons_give_the_value_the_band_and_the_first_day():
     measures = shifted(cohort(1, 53), [50, 51, 52], {"resting_hr": 14})
     scores = score_cohort(measures, WellnessParams())
     value, low, high = (table.resting_hr.iloc[-1] for table in (measures, scores.low, scores.high))
@@ -103,14 +103,17 @@ def test_reasons_give_the_value_the_band_and_the_run():
         f"resting heart rate {value:.0f} bpm, usually {low:.0f} to {high:.0f}"
     )
     run = int((measures.resting_hr > scores.high.resting_hr)[::-1].cumprod().sum())
-    assert scores.days.reasons.iloc[-1].endswith({3: "third", 4: "fourth"}[run] + " night running")
+    first = measures.index[-run][1]
+    assert run >= 3 and scores.days.reasons.iloc[-1].split("; ")[0].endswith(
+        f", since {first:%a} {first.day} {first:%b}"
+    )
 
 
 def test_every_flagged_day_has_reasons_and_the_band_holds_eight_days_in_ten():
     measures = cohort(30, 100, noise=2)
     scores = score_cohort(measures, WellnessParams())
     flagged = scores.days[scores.days.status.isin(["watch", "alert"])]
-    assert all(re.search(r"\d.*usually -?\d", reasons) for reasons in flagged.reasons)
+    assert all(re.search(r"\d.*(usually|from) -?\d", reasons) for reasons in flagged.reasons)
     assert flagged.score.max() < scores.days.score.median() == 100
     inside = (measures >= scores.low) & (measures <= scores.high)
     assert (inside.sum() / scores.low.count()).between(0.74, 0.85).all()
@@ -156,3 +159,27 @@ def test_flags_constants_and_typing_errors_do_not_upset_it():
 def test_one_measure_on_one_day_is_watched_but_does_not_alert():
     statuses = by_day(score(shifted(cohort(20, 41), [40], {"breathing_rate": 12})))[:, 40]
     assert "usual" not in statuses and (statuses == "watch").mean() > 0.7
+
+
+@pytest.mark.parametrize("change", [{"resting_hr": 8}, {"resting_hr": 14}, {"steps": -5000}, {"skin_temperature": 1}])
+def test_a_spell_of_steady_values_does_not_go_back_and_forth(change):
+    measures = cohort(20, 52)
+    steady = measures.groupby("person").cumcount().to_numpy() >= 40
+    measures[steady] = [mean for mean, _ in USUAL.values()]
+    for days in by_day(score(shifted(measures, range(40, 52), change)))[:, 40:]:
+        assert re.fullmatch("[uw]{0,2}a+w*", "".join(status[0] for status in days))
+
+
+def test_a_slow_slide_is_flagged_and_stays_so():
+    measures = cohort(20, 130)
+    measures["resting_hr"] += 0.2 * (measures.groupby("person").cumcount() - 40).clip(0)
+    days = score(measures)
+    assert (by_day(days)[:, 105:] != "usual").mean() > 0.95
+    assert days.reasons.str.contains("resting heart rate rising slowly since").groupby("person").any().all()
+    assert score(cohort(20, 130, carry_over=0.4)).reasons.str.contains("slowly").mean() < 0.01
+
+
+def test_no_reason_reads_as_inside_its_band():
+    reasons = "; ".join(score(cohort(30, 100)).reasons).replace(",0", "0")
+    found = re.findall(r" ([\d.]+) (?:bpm|ms|°C|a minute), usually ([\d.]+) to ([\d.]+)", reasons)
+    assert len(found) > 50 and not [one for one in found if float(one[1]) <= float(one[0]) <= float(one[2])]

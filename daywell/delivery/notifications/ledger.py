@@ -3,6 +3,7 @@
 It records what happened and cannot be derived again, so it lives apart from the derived data.
 """
 
+from collections.abc import Container
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -12,7 +13,7 @@ from daywell.study import Study
 
 
 def ledger_folder(study: Study) -> Path:
-    """It holds a folder for each person."""
+    """It holds a folder for each person, and beside them what is about nobody in particular."""
     return study.state / "sent"
 
 
@@ -41,5 +42,10 @@ class Ledger:
         self._entries.append(Entry(notice.subject, notice.first, notice.last))
         return self._entries[-1]
 
+    def drop(self, subjects: Container[str]) -> None:
+        """Of a state that has ended, so that it is news if it comes again."""
+        self._entries = [entry for entry in self._entries if entry.subject not in subjects]
+
     def save(self) -> None:
-        write_json(self._path, self._entries)
+        if self._entries or self._path.exists():
+            write_json(self._path, self._entries)

@@ -1,14 +1,19 @@
 """What there is to tell about a person."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from datetime import date
-from itertools import groupby
+from datetime import date, timedelta
+from itertools import groupby, takewhile
+from typing import Any
 
 import pandas as pd
 
+from daywell.delivery.report.standing import Event
 from daywell.delivery.report.wording import EVENTS, count, long_day
 
+STATES = {"gone": "folder gone", "unreadable": "no usable data", "notes": "notes or profile not read"}
+
+_LONGEST_GAP = timedelta(4)
 _SAME_EVENT_S = 30
 """More data can move an event by a moment. It is then still the same event."""
 
@@ -26,27 +31,62 @@ class Notice:
 
 
 def wellness_notices(days: pd.DataFrame, *, silent_days: int) -> Iterator[Notice]:
-    """One for each spell of alerts, and one for a silence that has lasted long enough and is not over.
+    """One for each spell, one more if it turns urgent, and one for a silence or a gap that is not over.
 
-    A day on watch does not end a spell: a mild illness goes back and forth between the two.
+    Neither a day on watch nor a few days without data end a spell.
     """
-    rows = days.fillna({"reasons": ""}).itertuples()
-    for status, group in groupby(rows, key=lambda row: "alert" if row.status == "watch" else row.status):
-        run = list(group)
-        first, last = run[0].day, run[-1].day
-        if alerts := [row for row in run if row.status == "alert"]:
-            text = f"Alert on {long_day(alerts[-1].day)}: {alerts[-1].reasons}"
-            yield Notice(status, alerts[0].day.toordinal(), last.toordinal(), alerts[-1].day, "alert", text)
-        elif status == "no_data" and len(run) >= silent_days and last == days.day.iloc[-1]:
-            text = f"No data for {count(len(run), 'day')}, from {long_day(first)}. Check that the device is worn."
-            yield Notice(status, first.toordinal(), last.toordinal(), last, "device silent", text)
+    for spell in _spells(days):
+        urgent = [row for row in spell if row.urgent]
+        last, latest = spell[-1].day.toordinal(), (urgent or [row for row in spell if row.status == "alert"])[-1]
+        text = f"{'Urgent alert' if urgent else 'Alert'} on {long_day(latest.day)}: {latest.reasons}"
+        subject = "urgent" if urgent else "alert"
+        yield Notice(subject, spell[0].day.toordinal(), last, latest.day, subject, text)
+    rows = list(days.itertuples())[::-1]
+    silence = list(takewhile(lambda row: row.status == "no_data" and row.gap not in ("away", "outage"), rows))
+    partial = list(takewhile(lambda row: row.gap == "partial", rows))
+    if len(silence) >= silent_days:
+        first, today = silence[-1].day, silence[0].day
+        text = f"No data for {count(len(silence), 'day')}, from {long_day(first)}. Check that the device is worn."
+        yield Notice("no_data", first.toordinal(), today.toordinal(), today, "device silent", text)
+    elif len(partial) > silent_days:
+        first, today = partial[-1].day, partial[0].day
+        text = f"Only partly seen on {long_day(today)}: {partial[0].reasons}"
+        yield Notice("partial", first.toordinal(), today.toordinal(), today, "partly seen", text)
 
 
-def event_notices(events: pd.DataFrame, timezone: str) -> Iterator[Notice]:
-    for row in events.fillna({"detail": ""}).itertuples():
-        time, name = row.time.tz_convert(timezone), EVENTS.get(row.event, row.event)
+def _spells(days: pd.DataFrame) -> Iterator[list[Any]]:
+    spell: list[Any] = []
+    for row in days[days.status != "no_data"].itertuples():
+        if spell and (row.status not in ("alert", "watch") or row.day - spell[-1].day > _LONGEST_GAP):
+            yield spell
+            spell = []
+        if row.status == "alert" or spell:
+            spell.append(row)
+    yield from [spell] * bool(spell)
+
+
+def outage_notices(people_by_day: Mapping[date, int], *, silent_days: int) -> Iterator[Notice]:
+    """One for each run of days on which most of a feed was silent."""
+    for _, group in groupby(enumerate(sorted(people_by_day)), key=lambda pair: pair[1].toordinal() - pair[0]):
+        if len(days := [day for _, day in group]) >= silent_days:
+            people = count(max(people_by_day[day] for day in days), "person", "people")
+            text = (
+                f"Little or no data came for {people} at once, from {long_day(days[0])} to {long_day(days[-1])}. "
+                "Check the feed: these people were not watched."
+            )
+            yield Notice("outage", days[0].toordinal(), days[-1].toordinal(), days[-1], "outage", text)
+
+
+def event_notices(events: Iterable[Event]) -> Iterator[Notice]:
+    for event in events:
+        time, name = event.time, EVENTS.get(event.event, event.event)
         second = int(time.timestamp())
-        text = f"{name} on {long_day(time)} at {time:%H:%M}" + (f": {row.detail}" if row.detail else "")
+        text = f"{name} on {long_day(time)} at {time:%H:%M}" + (f": {event.detail}" if event.detail else "")
         # Two routines can be missed at one time, and only their details tell them apart.
-        subject = f"{row.event} {row.detail}" if row.event == "routine_missed" else row.event
+        subject = event.event if event.emergency else f"{event.event} {event.detail}"
         yield Notice(subject, second, second + _SAME_EVENT_S, time.date(), name.lower(), text)
+
+
+def state_notice(subject: str, today: date, text: str) -> Notice:
+    """Of one of ``STATES``, which has no day of its own."""
+    return Notice(subject, 0, 0, today, STATES[subject], text)

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import pandas as pd
 
+from daywell.storage.notes import Care, read_care
 from daywell.study import Study
 
 
@@ -18,6 +19,10 @@ class Page:
         if name not in self._tables:
             self._tables[name] = self.study.table(name, self.person)
         return self._tables[name]
+
+    @cached_property
+    def care(self) -> Care:
+        return read_care(self.study.raw / self.person)
 
     @cached_property
     def last_day(self) -> date | None:

@@ -1,5 +1,6 @@
 """The template engine. It escapes everything, so that users' text stays text."""
 
+import shlex
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -29,9 +30,10 @@ def _environment() -> Environment:
         "counted": wording.count,
         "words": wording.words,
         "number": wording.number,
+        "quoted": shlex.quote,
         "segment": lambda name: quote(name, safe="", errors="surrogateescape"),
     }
-    environment.globals |= {"STATUSES": wording.STATUSES, "EVENTS": wording.EVENTS}
+    environment.globals |= {"STATUSES": wording.STATUSES, "VERDICTS": wording.VERDICTS, "EVENTS": wording.EVENTS}
     macros: Any = environment.get_template("macros.html").module
     environment.globals |= {"chart": macros.chart, "badge": macros.badge}
     return environment

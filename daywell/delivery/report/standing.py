@@ -2,13 +2,17 @@
 
 from datetime import date, datetime, timedelta
 
+import pandas as pd
 from pydantic import BaseModel
 
 from daywell.delivery.report.page import Page
 
 STRIP_DAYS = 14
 EVENT_DAYS = 2
-"""An event keeps a person on top for its own day and the next."""
+"""An event keeps a person on top for its own day and the next, whether or not it has been seen."""
+OPEN_DAYS = 14
+"""An alert or a fall that nobody has seen keeps them there for so long. An urgent alert does for good."""
+_BEFORE_SILENCE = timedelta(3)
 
 
 class Event(BaseModel):
@@ -16,42 +20,118 @@ class Event(BaseModel):
     event: str
     detail: str
 
+    @property
+    def emergency(self) -> bool:
+        return self.event != "routine_missed"
+
+
+class Alert(BaseModel):
+    day: date
+    reasons: str
+    urgent: bool
+
 
 class Standing(BaseModel):
     person: str
+    name: str = ""
+    contact: str = ""
     day: date | None = None
     status: str = "no_data"
+    urgent: bool = False
+    gap: str = ""
     score: float | None = None
     reasons: str = ""
     strip: list[str] = []
     """The statuses of the latest days, oldest first."""
-    last_heard: date | None = None
+    last_judged: date | None = None
+    last_heard: dict[str, datetime] = {}
+    """Of each sensor, in the person's own time."""
     events: list[Event] = []
+    """Falls and stillness first, and then the newest."""
+    open_since: date | None = None
+    """The first alert that nobody has seen."""
+    earlier_alert: Alert | None = None
+    """One before the latest day that is still open, or that silence has followed."""
+    pressing: bool = False
+    """Whether that alert still needs a look."""
+    latest_note: str = ""
     rejected_files: int = 0
+    problems: list[str] = []
+    """With their notes or their profile."""
 
 
 def standing(page: Page) -> Standing:
-    found = Standing(person=page.person, rejected_files=int((page.table("validation").status == "rejected").sum()))
+    care, devices = page.care, page.table("devices")
+    found = Standing(
+        person=page.person,
+        name=care.profile.name,
+        contact=care.profile.contact,
+        problems=care.problems,
+        rejected_files=int((page.table("validation").status == "rejected").sum()),
+        last_heard={
+            sensor: time.floor("s").tz_convert(page.timezone).to_pydatetime()
+            for sensor, time in zip(devices.sensor, devices.last_heard, strict=True)
+        },
+    )
     if page.last_day is None:
+        found.events = by_urgency(events_since(page, date.min))
         return found
-    days = page.table("wellness")
-    latest, heard = days.tail(1).to_dict("records")[0], days.day[days.status != "no_data"]
-    found.day, found.status, found.strip = page.last_day, latest["status"], days.status.tolist()[-STRIP_DAYS:]
+    days, today, seen = filled(page.table("wellness")), page.last_day, care.seen_through
+    latest, judged = days.tail(1).to_dict("records")[0], days.day[days.status != "no_data"]
+    found.day, found.status, found.strip = today, latest["status"], days.status.tolist()[-STRIP_DAYS:]
     found.score = latest["score"] if latest["score"] >= 0 else None
-    found.reasons = latest["reasons"] if isinstance(latest["reasons"], str) else ""
-    found.last_heard = heard.iloc[-1] if len(heard) else None
-    found.events = events_since(page, page.last_day - timedelta(days=EVENT_DAYS - 1))
+    found.reasons, found.urgent, found.gap = latest["reasons"], bool(latest["urgent"]), latest["gap"]
+    found.last_judged = judged.iloc[-1] if len(judged) else None
+    if recent := [note for note in care.notes if (today - note.end).days < OPEN_DAYS]:
+        note = recent[-1]
+        found.latest_note = f"{note.kind.replace('_', ' ')}{': ' * bool(note.text)}{note.text}"
+        found.latest_note += f" ({note.by})" * bool(note.by)
+
+    # Having seen an alert says nothing of the silence that came after it.
+    heard = found.last_judged or days.day.iloc[0]
+    silent = found.status == "no_data" and found.gap != "away" and seen <= heard
+    worrying = heard - _BEFORE_SILENCE if silent else date.max
+
+    def stands(day: date) -> bool:
+        return day >= worrying or (day > seen and (today - day).days < OPEN_DAYS)
+
+    found.events = by_urgency(
+        [
+            event
+            for event in events_since(page, min(worrying, today - timedelta(OPEN_DAYS)))
+            if (today - event.time.date()).days < EVENT_DAYS or (event.emergency and stands(event.time.date()))
+        ]
+    )
+    alerts = days[days.status == "alert"]
+    found.open_since = min(alerts.day[alerts.day > seen], default=None)
+    earlier = alerts[(alerts.day < today) & ((alerts.day > seen) | (alerts.day >= worrying))]
+    if earlier.urgent.any():
+        earlier = earlier[earlier.urgent]
+    if len(earlier) and (found.status != "alert" or (earlier.urgent.any() and not found.urgent)):
+        found.earlier_alert = Alert.model_validate(earlier.tail(1).to_dict("records")[0])
+        found.pressing = found.earlier_alert.urgent or stands(found.earlier_alert.day)
     return found
 
 
+def filled(days: pd.DataFrame) -> pd.DataFrame:
+    """Rows of ``wellness``. Those that an earlier release stored lack some columns."""
+    return days.fillna({"reasons": "", "gap": ""}).assign(urgent=days.urgent.eq(True))
+
+
 def events_since(page: Page, first: date) -> list[Event]:
-    """Newest first, in the person's own time."""
+    """Newest first, in the person's own time. In an outage, or while they are away, only a fall counts."""
     rows = page.table("events")
     if rows.empty:
         return []
+    days = page.table("wellness")
+    unseen = set(days.day[days.gap.isin(["outage", "away"])])
     times = rows.time.dt.floor("s").dt.tz_convert(page.timezone)
     return [
         Event(time=time.to_pydatetime(), event=event, detail=detail)
         for time, event, detail in zip(times, rows.event, rows.detail.fillna(""), strict=True)
-        if time.date() >= first
+        if time.date() >= first and (event == "fall" or time.date() not in unseen)
     ][::-1]
+
+
+def by_urgency(events: list[Event]) -> list[Event]:
+    return sorted(events, key=lambda event: (event.event != "fall", not event.emergency))

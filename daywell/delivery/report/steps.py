@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Collection, Sequence
-from functools import cache
+from functools import cache, partial
 from importlib.metadata import version
 from importlib.resources import files
 from pathlib import Path
@@ -11,7 +11,7 @@ from typing import Any
 from markupsafe import Markup
 
 from daywell.core.files import digest, file_md5, keep_only, read_json, write_text
-from daywell.delivery.report.overview import GROUPS, arrange
+from daywell.delivery.report.overview import GROUPS, Line, judge, morning_list
 from daywell.delivery.report.page import Page
 from daywell.delivery.report.rendering import HOME, render
 from daywell.delivery.report.sections import sections
@@ -25,11 +25,14 @@ from daywell.storage.data_sets import (
     PAGES,
     RAW,
 )
+from daywell.storage.notes import NOTES, PROFILE
 from daywell.storage.raw import stamp, walk
 from daywell.storage.tables import TABLES, VALIDATION
 from daywell.study import Study
 
 _PAGE, _MEMO = "index.html", ".standing.json"
+_VERDICT = "<!-- verdict -->"
+"""Stands on both sides of the verdict on a person's page."""
 
 
 class _Everything:
@@ -55,6 +58,7 @@ class _PageReader(Reader):
             for top in (*(study.results / name for name in TABLES), study.interims, study.models / "people")
         ]
         stamps = [(path.name, stamp(path)) for folder in folders for path in walk(folder)]
+        stamps += [(name, stamp(study.raw / person / name)) for name in (NOTES, PROFILE)]
         params = study.params.model_dump(exclude={"people"}), study.params.person(person), study.params.catalogue
         return _design(), params, stamps
 
@@ -72,9 +76,14 @@ def write_page(page: Page) -> dict[str, str]:
     ]
     now, params = standing(page), page.study.params
     text = render(
-        "person.html", standing=now, until=params.person(page.person).until, parts=parts, simulated=params.simulated
+        "person.html",
+        verdict=Markup(_verdict(judge(now, now.day, params))),
+        standing=now,
+        until=params.person(page.person).until,
+        parts=parts,
+        simulated=params.simulated,
     )
-    return {_PAGE: text, _MEMO: json.dumps({"standing": now.model_dump(mode="json")})}
+    return {_PAGE: text, _MEMO: json.dumps({"design": _design(), "standing": now.model_dump(mode="json")})}
 
 
 def write_overview(study: Study, failed: Collection[str] = ()) -> Path:
@@ -84,19 +93,16 @@ def write_overview(study: Study, failed: Collection[str] = ()) -> Path:
     """
     people = study.people()
     keep_only(study.reports / "people", set(people))
-    for asset in (HOME / "assets").iterdir():
-        write_text(study.reports / "assets" / asset.name, asset.read_text(encoding="utf-8"))
-    plotly = files("plotly") / "package_data" / "plotly.min.js"
-    write_text(study.reports / "assets" / plotly.name, plotly.read_text(encoding="utf-8"))
-
-    standings = [_standing(study, person, fresh=person in failed) for person in people]
-    day = max((standing.day for standing in standings if standing.day), default=None)
-    lines = arrange(standings, day, study.params, failed)
+    write_assets(study)
+    lines = morning_list(study, failed, partial(remembered, study))
+    day = max((line.standing.day for line in lines if line.standing.day), default=None)
+    for line in lines:
+        _renew_verdict(_folder(study, line.standing.person) / _PAGE, line)
     text = render(
         "overview.html",
         day=day,
         groups=[(name, title, [line for line in lines if line.group == name]) for name, title in GROUPS.items()],
-        people=len(people),
+        people=len(lines),
         with_page={person for person in people if (_folder(study, person) / _PAGE).is_file()},
         strays=list(study.stored(VALIDATION, "").read_all().file),
         strip_days=STRIP_DAYS,
@@ -106,17 +112,31 @@ def write_overview(study: Study, failed: Collection[str] = ()) -> Path:
     return study.reports / _PAGE
 
 
+def write_assets(study: Study) -> None:
+    for asset in (HOME / "assets").iterdir():
+        write_text(study.reports / "assets" / asset.name, asset.read_text(encoding="utf-8"))
+    plotly = files("plotly") / "package_data" / "plotly.min.js"
+    write_text(study.reports / "assets" / plotly.name, plotly.read_text(encoding="utf-8"))
+
+
 def _folder(study: Study, person: str) -> Path:
     return study.reports / "people" / person
 
 
-def _standing(study: Study, person: str, *, fresh: bool) -> Standing:
-    if not fresh and (memo := read_json(_folder(study, person) / _MEMO)):
-        return Standing.model_validate(memo["standing"])
-    try:
-        return standing(Page(study, person))
-    except (OSError, ValueError):  # One person's damaged table must not cost everyone their report.
-        return Standing(person=person)
+def remembered(study: Study, person: str) -> Standing | None:
+    """As the person's page was last written."""
+    memo = read_json(_folder(study, person) / _MEMO, {})
+    return Standing.model_validate(memo["standing"]) if memo.get("design") == _design() else None
+
+
+def _verdict(line: Line) -> str:
+    return _VERDICT + render("verdict.html", line=line) + _VERDICT
+
+
+def _renew_verdict(page: Path, line: Line) -> None:
+    """Only the whole list can tell that a page is out of date, and the page must then say so too."""
+    if page.is_file() and len(parts := page.read_text("utf-8", "replace").split(_VERDICT)) == 3:
+        write_text(page, parts[0] + _verdict(line) + parts[2])
 
 
 @cache

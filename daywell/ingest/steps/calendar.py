@@ -1,39 +1,91 @@
 """The days on which a person has data."""
 
-from datetime import date
+from collections.abc import Mapping
+from datetime import date, datetime, timedelta
+from zoneinfo import ZoneInfo
 
+import numpy as np
 import pandas as pd
 
-from daywell.core.clock import UNDATED_BEFORE, local_day
-from daywell.core.kinds import LABELS
+from daywell.core.clock import UNDATED_BEFORE, local_day, local_days, timestamps
+from daywell.core.kinds import KINDS, LABELS
+from daywell.core.recording import Recording
 from daywell.ingest.steps.sources import Clean, ValidFiles
 from daywell.steps.declaring import Once, step
-from daywell.steps.reads import (
-    whole,
-)
-from daywell.storage.data_sets import RECORDED_SPAN
+from daywell.steps.reads import whole
+from daywell.steps.recordings import Tables
+from daywell.storage.clean import Stream
+from daywell.storage.data_sets import HEARD, RECORDED_SPAN
+from daywell.storage.tables import DEVICES
 from daywell.study import Study
 
+_TABLES = ("daily", "events")
+_STRAY_GAP = timedelta(7)
+_STRAY_DAYS = 2
 
-@step(version=1, parts=Once("span"), reads={"valid": whole(ValidFiles())}, writes=[RECORDED_SPAN])
-def recorded_span(valid: Clean, timezone: str) -> pd.DataFrame | None:
-    """The person's first and last local day with an accepted recording."""
+
+@step(
+    version=2,
+    parts=Once("span"),
+    reads={"valid": whole(ValidFiles()), "tables": {kind: whole(Tables(kind)) for kind in _TABLES}},
+    writes=[RECORDED_SPAN, HEARD, DEVICES],
+)
+def recorded_span(
+    valid: Clean, tables: Mapping[str, Mapping[str, Recording]], timezone: str
+) -> tuple[pd.DataFrame | None, pd.DataFrame | None, pd.DataFrame | None]:
+    """The person's first and last local day with an accepted recording, and when each sensor was heard."""
     streams = [
-        stream
+        (source.sensor, name, stream)
         for source in valid.sources
-        for stream in source.streams.values()
+        for name, stream in source.streams.items()
         if stream.start >= UNDATED_BEFORE and not _only_trains(stream.kind, source.file)
     ]
     if not streams:
-        return None
-    start, end = min(stream.start for stream in streams), max(stream.end for stream in streams)
-    return pd.DataFrame({"first": [local_day(start, timezone)], "last": [local_day(end, timezone)]})
+        return None, None, None
+    days: dict[tuple[date, str], float] = {}
+    for sensor, _, stream in streams:
+        days |= {(day, sensor): np.nan for day in _days(stream, timezone)}
+    for sensor, name, kind in sorted({(sensor, name, one.kind) for sensor, name, one in streams if one.kind in tables}):
+        found, counts = np.unique(local_days(tables[kind][name].time, timezone), return_counts=True)
+        days |= {(day, sensor): n if kind == "events" else np.nan for day, n in zip(found, counts, strict=True)}
+    heard = pd.DataFrame([(*key, n) for key, n in sorted(days.items())], columns=list(HEARD.columns))
+
+    ends = pd.DataFrame([(sensor, one.start, one.end) for sensor, _, one in streams], columns=["sensor", "from", "to"])
+    first, last = ends.groupby("sensor")["from"].min(), ends.groupby("sensor")["to"].max()
+    devices = {
+        "sensor": first.index,
+        "first_heard": timestamps(first.to_numpy()),
+        "last_heard": timestamps(last.to_numpy()),
+        "days_with_data": heard.sensor.value_counts().reindex(first.index, fill_value=1).to_numpy(),
+    }
+    span = {"first": [local_day(first.min(), timezone)], "last": [local_day(last.max(), timezone)]}
+    return pd.DataFrame(span), heard, pd.DataFrame(devices)
 
 
 def last_recorded_day(study: Study) -> date:
-    """Of the whole study. A run scores up to it, unless it is told another."""
-    days = (day for person in study.people() for day in study.stored(RECORDED_SPAN, person).read_all()["last"])
-    return max(days, default=date.min)
+    """Of the whole study. A run scores up to it, unless it is told another.
+
+    A wrong date in one file must not move it: neither a day that has not come, nor a lone one long after all others.
+    """
+    heard = {person: set(study.stored(HEARD, person).read_all().day) for person in study.people()}
+    today = {person: datetime.now(ZoneInfo(study.timezone(person))).date() for person in heard}
+    past = [[day for day in days if day <= today[person]] for person, days in heard.items()]
+    own = sorted((sorted(days) for days in (past if any(past) else heard.values()) if days), key=lambda days: days[-1])
+    if len(own) < 3:
+        return own[-1][-1] if own else date.min
+    latest, others = own[-1], own[-2][-1]
+    lone = [day for day in latest if day > others + _STRAY_GAP]
+    # Someone who has come back, or has just joined, is heard from in the last day or two.
+    if 0 < len(lone) <= _STRAY_DAYS and len(lone) < len(latest) and (min(today.values()) - lone[-1]).days > _STRAY_DAYS:
+        before = latest[-len(lone) - 1]
+        return max(others, before) if lone[0] - before > _STRAY_GAP else latest[-1]
+    return latest[-1]
+
+
+def _days(stream: Stream, timezone: str) -> list[date]:
+    if KINDS[stream.kind].storage == "days":
+        return list(map(date.fromisoformat, stream.pieces))
+    return [] if stream.kind in _TABLES else [local_day(instant, timezone) for instant in (stream.start, stream.end)]
 
 
 def _only_trains(kind: str, file: str) -> bool:

@@ -1,8 +1,10 @@
 import shutil
 from datetime import timedelta
 
+import pandas as pd
 import pytest
 
+from daywell.delivery.audit.ledger import add_entry
 from daywell.delivery.notifications import DeliveryError, addresses, send
 from daywell.delivery.notifications.notifying import send_notifications
 from tests.delivery.report.cohort import LAST_DAY, REASONS, write_days, write_events
@@ -112,3 +114,39 @@ def test_one_bad_address_does_not_stop_the_others(receiver):
 def test_a_comma_within_an_address_does_not_split_it(monkeypatch):
     monkeypatch.setenv("DAYWELL_NOTIFY", " mailto://localhost?to=a,b json://localhost,\nxml://localhost\n")
     assert addresses() == ["mailto://localhost?to=a,b", "json://localhost", "xml://localhost"]
+
+
+def test_a_spell_is_not_news_again_after_a_day_off_but_is_when_it_turns_urgent(study, receiver):
+    assert [night(study, 0, "alert").sent, night(study, 2, "alert", "no_data", "alert").sent] == [1, 0]
+    for days in (4, 5):
+        statuses = ["alert", "no_data", *["alert"] * (days - 2)]
+        write_days(study, "ann", statuses, last=LAST_DAY + timedelta(days - 1), urgent=[n > 2 for n in range(days)])
+        send_notifications(study, LAST_DAY + timedelta(days))
+    assert [message["title"] for message in receiver.messages] == ["daywell: ann: alert", "daywell: ann: urgent"]
+
+
+def test_an_outage_is_one_message_and_whoever_is_away_is_not_missed(study, receiver):
+    for person in "abcd":
+        write_days(study, person, ["usual", "no_data", "no_data"], gap=["", "outage", "outage"])
+        write_events(study, person, ("2026-03-31 09:00", "routine_missed", "tea"))
+    write_days(study, "e", ["no_data"] * 3, gap="away")
+    assert [send_notifications(study, LAST_DAY).sent for _ in range(2)] == [1, 0]
+    assert "4 people at once, from Mon 30 Mar 2026" in receiver.messages[0]["message"]
+
+
+def test_whoever_drops_out_is_named_once(study, receiver):
+    add_entry(study, "lost", "1", {})
+    (study.raw / "bo").mkdir(parents=True)
+    files = {"person": "bo", "file": ["bo/ring/a.csv"], "status": "rejected", "reason": "it is a web page"}
+    study.stored("validation", "bo").write("files", "k", pd.DataFrame(files))
+    assert [send_notifications(study).sent for _ in range(2)] == [2, 0]
+    assert [one["title"] for one in receiver.messages] == ["daywell: bo: no usable data", "daywell: lost: folder gone"]
+
+
+def test_a_digest_is_one_message_with_the_urgent_first(tmp_path, receiver, monkeypatch):
+    monkeypatch.setenv("DAYWELL_NOTIFY", receiver.url)
+    study = make_study(tmp_path, notifications={"digest": True})
+    for person in ("p10", "p2", "zed"):
+        write_days(study, person, ["alert"], urgent=person == "zed")
+    assert [send_notifications(study, LAST_DAY).sent for _ in range(2)] == [1, 0]
+    assert [line.partition(":")[0] for line in receiver.messages[0]["message"].splitlines()] == ["zed", "p2", "p10"]

@@ -12,14 +12,14 @@ LAST_DAY = date(2026, 3, 31)
 REASONS = "resting heart rate 68 bpm, usually 57 to 63; second night running"
 
 
-def write_days(study, person, statuses, *, last=LAST_DAY, reasons=REASONS):
+def write_days(study, person, statuses, *, last=LAST_DAY, reasons=REASONS, **columns):
     """``statuses`` end on the day ``last``."""
     (study.raw / person).mkdir(parents=True, exist_ok=True)
     rows = pd.DataFrame({"person": person, "day": pd.date_range(end=last, periods=len(statuses)).date})
     rows["status"], rows["data_version"] = statuses, "5f1c09"
     rows["score"] = rows.status.map({"usual": 95.0, "watch": 45.0, "alert": 12.0})
     rows["reasons"] = np.where(rows.status.isin(["watch", "alert"]), reasons, "")
-    study.stored("wellness", person).write("days", digest(statuses, last), rows)
+    study.stored("wellness", person).write("days", digest(statuses, last, columns), rows.assign(**columns))
     return list(rows.day[rows.status != "no_data"])
 
 

@@ -28,6 +28,7 @@ def report(tmp_path_factory):
     (study.raw / "empty").mkdir()
     for number in range(10):
         write_days(study, f"p{number}", ["usual"])
+    (study.raw / "p7" / "profile.yaml").write_text("name: José O'Brien-Møller", encoding="utf-8")
     for person in study.people():
         write_page(study, person)
     return write_overview(study)
@@ -115,3 +116,14 @@ def test_the_figures_are_valid_and_hold_the_results(report):
     assert [actogram.data[0].z[-1][hour * 4] for hour in (3, 10, 12)] == [0, 1, None]
     lying = next(trace for trace in activities.data if trace.name == "Lying")
     assert lying.x == pytest.approx([7] * 4, abs=0.05)
+
+
+def test_the_search_forgives_spelling_survives_going_back_and_is_named_in_print(page):
+    for text in ("jose", "obrien", "Moller, jose"):
+        page.get_by_label("Find a person").fill(text)
+        assert page.locator("tbody th a:visible").all_inner_texts() == ["p7"]
+    visit(page, "p7")
+    page.go_back()
+    page.emulate_media(media="print")
+    page.get_by_text("Only 1 of 19 people are shown").wait_for(timeout=10_000)
+    assert page.locator("tbody th a:visible").all_inner_texts() == ["p7"]

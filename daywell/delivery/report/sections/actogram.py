@@ -15,7 +15,16 @@ TITLE = "Rest and activity"
 ORDER = 30
 
 _DAYS = 28
+_SILENT_DAYS = 7
+"""So much is drawn of a silence that would fill the chart."""
 _BINS = 96
+_KEY = {
+    "title": {"text": "movement, % of own peak", "side": "right"},
+    "tickvals": [0, 0.5, 1],
+    "ticktext": ["0", "25", "100"],
+    "thickness": 10,
+    "outlinewidth": 0,
+}
 
 
 def content(page: Page) -> dict[str, Any] | None:
@@ -23,7 +32,9 @@ def content(page: Page) -> dict[str, Any] | None:
     names = [name for name in stored.names() if name <= str(page.last_day)]
     if not names:
         return None
-    days = list(pd.date_range(names[0], names[-1]).date[-_DAYS:])
+    recorded = pd.date_range(names[0], names[-1]).date[-_DAYS:]
+    days = list(pd.date_range(recorded[0], page.last_day or recorded[-1]).date)
+    days = days[-_DAYS:] if days[-_DAYS:][0] < recorded[-1] else days[: len(recorded) + _SILENT_DAYS]
     movement = np.full((len(days), _BINS), np.nan)
     for row, day in enumerate(days):
         if str(day) in names:
@@ -44,7 +55,7 @@ def _figure(days: list[date], movement: np.ndarray) -> dict[str, Any]:
     hours = 24 / _BINS
     shades = np.sqrt(np.clip(movement / (np.nanpercentile(movement, 98) or 1), 0, 1)).round(2)
     shading = {"type": "heatmap", "z": shades, "x0": hours / 2, "dx": hours, "zmin": 0, "zmax": 1, "ygap": 2}
-    colours = {"colorscale": [[0, "#f1f7f5"], [0.7, ACCENT], [1, "#0d3634"]], "showscale": False}
+    colours = {"colorscale": [[0, "#f1f7f5"], [0.7, ACCENT], [1, "#0d3634"]], "colorbar": _KEY}
     rows, edges = np.nonzero(np.diff(np.isnan(movement), prepend=False, append=False))
     breaks = np.arange(2, len(rows), 2)
     gaps = {"x": np.insert(edges * hours, breaks, np.nan), "y": np.insert(rows.astype(float), breaks, np.nan)}
@@ -52,4 +63,4 @@ def _figure(days: list[date], movement: np.ndarray) -> dict[str, Any]:
         shading | colours | {"hoverinfo": "skip"},
         gaps | {"mode": "lines", "line": {"color": MUTED, "width": 1, "dash": "dot"}, "hoverinfo": "skip"},
     ]
-    return figure(traces, height=max(50 + 14 * len(days), 110), xaxis=CLOCK_AXIS, yaxis=day_rows(days, every=2))
+    return figure(traces, height=max(50 + 14 * len(days), 190), xaxis=CLOCK_AXIS, yaxis=day_rows(days, every=2))

@@ -19,7 +19,7 @@ TITLE = "Daily measures"
 ORDER = 20
 
 _DAYS = 56
-_MOST_OPEN = 12
+_MOST_OPEN, _MOST_UNKNOWN = 12, 64
 _PLACES = {name: place for place, name in enumerate(BUILT_IN.entries)}
 
 
@@ -40,16 +40,20 @@ def content(page: Page) -> dict[str, Any] | None:
     rows = page.table("daily")
     if rows.empty:
         return None
-    last, describe = rows.day.max(), page.study.params.catalogue.describe
-    first = max(rows.day.min(), last - timedelta(days=_DAYS - 1))
+    last, describe = page.last_day or rows.day.max(), page.study.params.catalogue.describe
+    # The chart runs on through a silence, and still shows what came before a long one.
+    first = max(rows.day.min(), min(last, rows.day.max()) - timedelta(days=_DAYS - 1))
     days = pd.Index(pd.date_range(first, last).date)
     values = _by_measure(rows, "value", days)
+    unknown = [name for name in values if name not in page.study.params.catalogue.entries]
+    unshown = set(sorted(unknown, key=lambda name: -np.isfinite(values[name]).sum())[_MOST_UNKNOWN:])
     bands = page.study.stored(BANDS, page.person).read_all()
     lows, highs = (_by_measure(bands, edge, days) for edge in ("low", "high"))
     none, reasons = np.full(len(days), np.nan), " ".join(page.table("wellness").reasons.tail(1).dropna())
     cards = {
         name: _card(describe(name), days, page.last_day, values[name], lows.get(name, none), highs.get(name, none))
         for name in values
+        if name not in unshown
     }
 
     def place(name: str) -> tuple[Any, ...]:
@@ -57,7 +61,12 @@ def content(page: Page) -> dict[str, Any] | None:
         return not named, describe(name).direction == "none", _PLACES.get(name, len(_PLACES)), name
 
     ordered = [cards[name] for name in sorted(cards, key=place)]
-    return {"cards": ordered[:_MOST_OPEN], "others": ordered[_MOST_OPEN:], "left_out": _left_out(page, first)}
+    return {
+        "cards": ordered[:_MOST_OPEN],
+        "others": ordered[_MOST_OPEN:],
+        "unshown": len(unshown),
+        "left_out": _left_out(page, first),
+    }
 
 
 def _left_out(page: Page, first: date) -> list[dict[str, Any]]:
@@ -109,6 +118,8 @@ def _figure(measure: Measure, days: pd.Index, values: np.ndarray, low: np.ndarra
     least, most = float(np.nanmin([values, low])), float(np.nanmax([values, high]))
     margin = (most - least) * 0.12 or abs(most) * 0.1 or 1
     axis: dict[str, Any] = {"range": [least - margin, most + margin], "nticks": 4}
+    if measure.unit:
+        axis["title"] = {"text": measure.unit, "standoff": 4}
     if measure.clock:
         hours = range(floor(least), ceil(most) + 1, max(1, ceil((most - least) / 3)))
         axis |= {"tickvals": hours, "ticktext": [measure.number(hour) for hour in hours]}

@@ -24,6 +24,10 @@ def content(page: Page) -> dict[str, Any] | None:
         "days": len(statuses),
         "days_with_data": len(statuses) - statuses.count("no_data"),
         "sensors": sensors,
+        "devices": [
+            row | {"last_heard": row["last_heard"].tz_convert(page.timezone)}
+            for row in page.table("devices").to_dict("records")
+        ],
         "flawed": flawed[:_MOST_FILES],
         "more": len(flawed[_MOST_FILES:]),
     }

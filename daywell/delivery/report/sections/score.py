@@ -42,7 +42,12 @@ def content(page: Page) -> dict[str, Any] | None:
                     "hovertemplate": f"%{{x}}: {'%{y:.0f}, ' * scored}{STATUSES[name].name.lower()}<extra></extra>",
                 }
             )
-    ticks = {"tickvals": [_UNSCORED, 0, 50, 100], "ticktext": ["none", "0", "50", "100"], "range": [-22, 106]}
+    ticks = {
+        "tickvals": [_UNSCORED, 0, 50, 100],
+        "ticktext": ["none", "0", "50", "100"],
+        "range": [-22, 106],
+        "title": {"text": "score, of 100"},
+    }
     recent = rows.tail(_LISTED_DAYS).fillna({"reasons": ""}).to_dict("records")
     return {
         "figure": figure(traces, height=260, showlegend=True, xaxis=day_axis(day[0], day[-1]), yaxis=ticks),
