@@ -2,7 +2,6 @@
 
 import tempfile
 from dataclasses import dataclass, field
-from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -10,10 +9,9 @@ import pandas as pd
 
 from daywell.ingest.datasets.public.lifesnaps import read_measures
 from daywell.params.wellness import WellnessParams
+from daywell.wellness import evaluation
 from daywell.wellness.monitor import score_cohort
 from tests.public_data import unpack
-
-RATES = (0.005, 0.01, 0.02, 0.03, 0.04, 0.06)
 
 
 @dataclass(frozen=True)
@@ -30,9 +28,10 @@ ILLNESS = Shape(
 )
 SHAPES = {
     "the protocol's illness": ILLNESS,
-    "heart rate alone, +8 bpm": Shape((0.5, 1, 1, 0.5), added={"resting_hr": 8}),
-    "steps fall to half over three weeks": Shape(tuple(np.arange(1, 22) / 21), scaled={"steps": -0.5}),
-    "broken sleep, four nights": Shape((1, 1, 1, 1), scaled={"sleep_minutes": -0.25, "sleep_efficiency": -0.15}),
+    "heart rate alone, +12 bpm": Shape((1, 1, 1, 1), added={"resting_hr": 12}),
+    "breathing alone, +4 a minute": Shape((1, 1, 1, 1), added={"breathing_rate": 4}),
+    "temperature alone, +1.5 °C": Shape((1, 1, 1, 1), added={"skin_temperature": 1.5}),
+    "steps alone, −80%": Shape((1, 1, 1, 1), scaled={"steps": -0.8}),
 }
 
 
@@ -48,18 +47,8 @@ def judged_nights(measures):
 
 
 def nightsignal(measures):
-    """0 where it alerts, else 1: two nights running at least 4 bpm over the median so far (Alavi et al. 2022).
-
-    As in its authors' code, rates and medians are cut to whole beats, and the median includes the night itself.
-    """
-    rate = np.floor(measures.resting_hr.dropna())
-    high = rate >= np.floor(rate.groupby("person").expanding().median().droplevel(0)) + 4
-    person, day = (measures.index.get_level_values(level) for level in ("person", "day"))
-    tonight, last_night = (
-        high.reindex(pd.MultiIndex.from_arrays([person, day - pd.Timedelta(days=back)]), fill_value=False).to_numpy()
-        for back in (0, 1)
-    )
-    return 1.0 - (tonight & last_night)
+    """0 where it alerts, else 1."""
+    return 1.0 - evaluation.nightsignal(measures.resting_hr)
 
 
 def daywell(measures, **params):
@@ -119,10 +108,7 @@ def main():
     nights, default = judged_nights(measures), WellnessParams().alert_rate
     print(f"{len(nights)} people, {sum(map(len, nights))} real nights. The episodes are simulated.")
     for name, shape in SHAPES.items():
-        stride = 1 if shape is ILLNESS else 4
+        stride = 16
         print(name)
         _line("NightSignal's rule", measures, shape, nightsignal, default, stride)
         _line("daywell", measures, shape, daywell, default, stride)
-    print("the trade-off, on every fifth episode of the protocol's illness")
-    for rate in RATES:
-        _line(f"alert_rate {rate}", measures, ILLNESS, partial(daywell, alert_rate=rate), rate, 5)

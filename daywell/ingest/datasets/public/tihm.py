@@ -43,11 +43,26 @@ def lay_out(folder: Path, raw: Path) -> dict[str, Any]:
         if len(theirs := readings[readings.patient_id == person]):
             rows = {"date": theirs.date, "measure": theirs.device_type.replace(_READINGS), "value": theirs.value}
             write_table(raw / str(person) / "readings" / "readings.csv", pd.DataFrame(rows))
+    for person, notes in _notes(folder).groupby("patient_id"):
+        if (raw / str(person)).is_dir():
+            write_table(raw / str(person) / "notes.csv", notes.drop(columns="patient_id"))
     return {
         "sensors": {"home": {"kind": "events"}, "readings": {"kind": "daily"}},
         "people": {person.name: {"timezone": _TIMEZONE} for person in sorted(raw.iterdir())},
         "measures": _SCALE,
     }
+
+
+def _notes(folder: Path) -> pd.DataFrame:
+    """Each day and kind of the monitoring team's labels, as an ``ill`` note."""
+    columns = ["patient_id", "date", "type"]
+    path = folder / "Labels.csv"
+    labels = (
+        pd.read_csv(path, dtype=str, usecols=columns) if path.is_file() else pd.DataFrame(columns=columns, dtype=str)
+    )
+    day = labels.date.str[:10]
+    notes = labels[["patient_id"]].assign(start=day, end=day, kind="ill", text=labels["type"])
+    return notes.drop_duplicates().sort_values(["start", "text"])
 
 
 def _firings(folder: Path) -> pd.DataFrame:
