@@ -15,6 +15,9 @@ stages:
     - data/features:
         cache: false
         persist: true
+    - data/results/devices:
+        cache: false
+        persist: true
     metrics:
     - metrics/prepare.json:
         cache: false
@@ -48,7 +51,9 @@ stages:
     - data/clean
     - data/results/validation
     - models/people
+    - data/raw
     - data/results/evaluation
+    - data/results/devices
     params:
     - params.yaml:
     outs:
