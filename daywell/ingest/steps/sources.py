@@ -23,6 +23,7 @@ from daywell.storage import corrections
 from daywell.storage.clean import Source, load_source, load_sources
 from daywell.storage.data_set import Stored
 from daywell.storage.data_sets import CLEAN, CORRECTIONS, RAW
+from daywell.storage.notes import NOTES, PROFILE
 from daywell.storage.raw import RawFile, raw_files
 from daywell.storage.tables import VALIDATION
 
@@ -67,7 +68,8 @@ class _RawReader(Reader):
         study, self._job = job.study, job
         memo = study.state / "hashes" / job.person / "raw.json"
         found = raw_files(study.raw, job.person, memo=memo, as_of_ns=job.given.get("started_ns"))
-        self._files = {file.name: file for file in found}
+        written = {f"{job.person}/{name}" for name in (NOTES, PROFILE)}  # They are no recordings.
+        self._files = {file.name: file for file in found if file.name not in written}
         self._settings = cache(self._find_settings)
 
     def names(self) -> list[str]:
