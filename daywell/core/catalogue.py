@@ -138,13 +138,13 @@ ENTRIES: dict[str, Measure] = {name: replace(measure, nightly=True) for name, me
         vital=True,
         asleep_as="resting_hr",
     ),
-    "blood_pressure": replace(_PRESSURE, other_names=("bp",), parts=("systolic_pressure", "diastolic_pressure")),
-    "systolic_pressure": replace(
+    "blood_pressure": replace(_PRESSURE, other_names=("bp",), parts=("systolic", "diastolic")),
+    "systolic": replace(
         _PRESSURE,
         label="systolic pressure",
         floor=4,
         other_names=(
-            "systolic",
+            "systolic_pressure",
             "sys",
             "sbp",
             "systolic_bp",
@@ -155,12 +155,12 @@ ENTRIES: dict[str, Measure] = {name: replace(measure, nightly=True) for name, me
         possible=(40, 300),
         limits=Limits(90, 180),
     ),
-    "diastolic_pressure": replace(
+    "diastolic": replace(
         _PRESSURE,
         label="diastolic pressure",
         floor=3,
         other_names=(
-            "diastolic",
+            "diastolic_pressure",
             "dia",
             "dbp",
             "diastolic_bp",
@@ -186,12 +186,12 @@ ENTRIES: dict[str, Measure] = {name: replace(measure, nightly=True) for name, me
         combine="mean_and_extremes",
         spot=True,
     ),
-    "body_weight": Measure(
+    "weight": Measure(
         "weight",
         "kg",
         floor=0.4,
         decimals=1,
-        other_names=("weight", "body_mass"),
+        other_names=("body_weight", "body_mass"),
         conversions={"lb": (0.45359237, 0), "st": (6.35029318, 0), "g": (0.001, 0)},
         possible=(2, 650),
         limits=Limits(gain=2),

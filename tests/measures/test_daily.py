@@ -100,12 +100,12 @@ def test_the_measures_of_a_removed_step_or_sensor_go(tmp_path):
     write_days(study, "scale", DAYS[:2], weight=70)
     write_table(study.raw / "ann/band/a.parquet", band("2026-03-01", 2))
     measure(study)
-    assert {"hrv_rmssd", "body_weight", "steps"} <= set(daily(study, "ann"))
+    assert {"hrv_rmssd", "weight", "steps"} <= set(daily(study, "ann"))
     (stray := study.interims / "ann/measures/of_an_older_release").mkdir()
     shutil.rmtree(study.raw / "ann" / "ring")
     fewer = [step for step in pipeline.STEPS if step is not pipeline.measure_minutes]
     run(study, pipeline.gather_measures, steps=fewer)
-    assert set(daily(study, "ann")) == {"body_weight"} and not stray.exists()
+    assert set(daily(study, "ann")) == {"weight"} and not stray.exists()
     remove_params(study.root / "params.yaml", "sensors", "scale")
     run(study := with_params(study), pipeline.gather_measures, steps=fewer)
     assert study.table("daily").empty

@@ -47,14 +47,11 @@ def with_extremes(name, *values):
     [
         (
             "cuff",
-            with_extremes("systolic_pressure", 171, 150, 120)
-            | with_extremes("diastolic_pressure", 101, 90, 70)
-            | {"heart_rate": 70},
+            with_extremes("systolic", 171, 150, 120) | with_extremes("diastolic", 101, 90, 70) | {"heart_rate": 70},
         ),
         (
             "long",
-            with_extremes("body_temperature", 37, 39)
-            | {"systolic_pressure": 142, "diastolic_pressure": 88, "body_weight": 68.04},
+            with_extremes("body_temperature", 37, 39) | {"systolic": 142, "diastolic": 88, "weight": 68.04},
         ),
         ("walks", {"steps": 4000}),
         ("total", {"steps": 4000}),
@@ -62,7 +59,7 @@ def with_extremes(name, *values):
         ("sleeps", {"sleep_minutes": 400, "nap_minutes": 50, "resting_hr": 55}),
         ("drawer", {}),
         ("in_bed", {"steps": 0, "resting_hr": 88}),
-        ("scale", {"body_weight": 64, "fat": 30}),
+        ("scale", {"weight": 64, "fat": 30}),
     ],
 )
 def test_a_days_readings_combine(study, person, expected):
@@ -72,13 +69,13 @@ def test_a_days_readings_combine(study, person, expected):
 
 
 def test_every_reading_keeps_its_time(study):
-    rows = study.table("readings", "cuff").query("measure == 'systolic_pressure'")
+    rows = study.table("readings", "cuff").query("measure == 'systolic'")
     local = rows.time.dt.tz_convert("America/Denver").dt.strftime("%H:%M")
     assert dict(zip(local, rows.value, strict=True)) == {"06:40": 171, "12:05": 150, "22:10": 120}
 
 
 def test_a_sudden_gain_of_three_kilos_is_the_persons_own(study):
-    assert study.table("readings", "scale").query("measure == 'body_weight'").value.tolist() == [*WEIGHTS, 67.1]
+    assert study.table("readings", "scale").query("measure == 'weight'").value.tolist() == [*WEIGHTS, 67.1]
 
 
 @pytest.mark.parametrize(
@@ -88,7 +85,7 @@ def test_a_sudden_gain_of_three_kilos_is_the_persons_own(study):
         ("Skin temp (Fahrenheit)", ["1.8", "-0.9"], "skin_temperature", [1, -0.5]),
         ("skin_temperature", ["0", "0.4"], "skin_temperature", [0, 0.4]),
         ("body_temperature", ["37.5", "104"], "body_temperature", [37.5, 40]),
-        ("weight", ["70 kg", "154.3 lb"], "body_weight", [70, 69.99]),
+        ("weight", ["70 kg", "154.3 lb"], "weight", [70, 69.99]),
         ("SpO2 (%)", ["0.97", "0.86"], "spo2", [97, 86]),
         ("glucose_mmol_l", ["5", "5", "5", "LO", "High"], "glucose", [90.08, 90.08, 90.08, 40, 400]),
         ("glucose", ["5", "22"], "glucose", [90.08, 396.35]),

@@ -69,15 +69,15 @@ def test_a_study_moves_one_end_of_a_limit_and_a_misspelt_one_is_refused():
 
 
 def test_a_dangerous_reading_stands_until_it_is_measured_again():
-    rows = judged({"ann": nights(systolic_pressure=[195, np.nan, np.nan, 130])})
+    rows = judged({"ann": nights(systolic=[195, np.nan, np.nan, 130])})
     assert list(rows.status[-4:]) == ["alert", "watch", "watch", "usual"]
     assert rows.reasons.iloc[-2].endswith("on Fri 27 Mar and not measured since")
 
 
 def test_weight_gained_within_days_is_urgent_until_it_is_lost_and_one_low_reading_is_no_gain():
-    gained = judged({"ann": nights(body_weight=[70, 70, 70.9, 71.6, 72.5, 72.6, 72.6, 72.5, 70.4])})
+    gained = judged({"ann": nights(weight=[70, 70, 70.9, 71.6, 72.5, 72.6, 72.6, 72.5, 70.4])})
     assert list(gained.urgent[-9:]) == [False] * 4 + [True] * 4 + [False]
-    assert not judged({"ann": nights(body_weight=[70, 70.1, 66, 70, 70.2])}).urgent.any()
+    assert not judged({"ann": nights(weight=[70, 70.1, 66, 70, 70.2])}).urgent.any()
 
 
 def test_a_day_that_was_hardly_seen_is_no_data_unless_it_is_alarming():

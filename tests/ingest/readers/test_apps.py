@@ -196,7 +196,7 @@ def test_apples_spot_readings_keep_their_times_and_get_our_units(save):
     )
     rows = Read(save("export.xml", f"<HealthData>{records}</HealthData>")).rows
     assert pd.to_datetime(rows.time).hour.tolist() == [7, 8, 21]
-    assert rows.channels["body_weight"][[0, 2]] == pytest.approx([69.85, 71], abs=0.01)
+    assert rows.channels["weight"][[0, 2]] == pytest.approx([69.85, 71], abs=0.01)
     assert rows.channels["glucose"][1] == pytest.approx(90.08)
 
 

@@ -14,12 +14,12 @@ _ROOM_OF = {"fridge door": "kitchen", "front door": "hallway", "back door": "kit
 """The set does not say where its doors are. These are the usual places."""
 _READINGS = {
     "Body Temperature": "body_temperature",
-    "Body weight": "body_weight",
-    "Diastolic blood pressure": "diastolic_pressure",
+    "Body weight": "weight",
+    "Diastolic blood pressure": "diastolic",
     "Heart rate": "heart_rate",
     "O/E - muscle mass": "muscle_mass",
     "Skin Temperature": "skin_temperature",
-    "Systolic blood pressure": "systolic_pressure",
+    "Systolic blood pressure": "systolic",
     "Total body water": "body_water",
 }
 _SCALE = {

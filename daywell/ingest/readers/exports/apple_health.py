@@ -32,10 +32,10 @@ _TYPES = {
     f"{_QUANTITY}RespiratoryRate": "breathing_rate",
     f"{_QUANTITY}OxygenSaturation": "spo2",
     f"{_QUANTITY}AppleSleepingWristTemperature": "skin_temperature",
-    f"{_QUANTITY}BloodPressureSystolic": "systolic_pressure",
-    f"{_QUANTITY}BloodPressureDiastolic": "diastolic_pressure",
+    f"{_QUANTITY}BloodPressureSystolic": "systolic",
+    f"{_QUANTITY}BloodPressureDiastolic": "diastolic",
     f"{_QUANTITY}BodyTemperature": "body_temperature",
-    f"{_QUANTITY}BodyMass": "body_weight",
+    f"{_QUANTITY}BodyMass": "weight",
     f"{_QUANTITY}BloodGlucose": "glucose",
     "HKCategoryTypeIdentifierSleepAnalysis": "sleep_minutes",
 }
