@@ -52,6 +52,7 @@ def launch(
 
 def _execute_and_repair(study: Study, flows: Sequence[str], through: date | None, cluster: str | None) -> Run:
     """Where a damaged file turns out to lie behind a failure, it is removed and the run is made once more."""
+    from daywell.storage.partitions import damage_met  # It loads pandas.
 
     def attempt(names: Sequence[str]) -> Run:
         run = Run(study, through=through)
@@ -59,6 +60,7 @@ def _execute_and_repair(study: Study, flows: Sequence[str], through: date | None
         execute(run, names)
         return run
 
+    damage_met.clear()
     from_the_start = FLOWS[: FLOWS.index(flows[-1]) + 1]
     try:
         run = attempt(flows)
@@ -66,7 +68,8 @@ def _execute_and_repair(study: Study, flows: Sequence[str], through: date | None
         if is_disk_full(error) or not repair_all(study):
             raise
         return attempt(from_the_start)
-    return attempt(from_the_start) if run.failures and repair_all(study, list(run.failures)) else run
+    repaired = repair_all(study) if damage_met else bool(run.failures) and repair_all(study, list(run.failures))
+    return attempt(from_the_start) if repaired else run
 
 
 def _note_unreachable(run: Run) -> None:

@@ -46,6 +46,9 @@ def remove_damaged(study: Study, *, since_ns: int = 0, people: Sequence[str] = (
     ]
     for path in damaged:
         remove(path)
+    # A file that is built again has its old hash, but a step for the whole study may have gone on without it.
+    for key in (study.state / "hashes").glob("*.key") if damaged else ():
+        remove(key)
     return sorted(damaged)
 
 

@@ -22,6 +22,10 @@ class DamagedFileError(DaywellError, OSError, ValueError):
     """A Parquet file is cut short, or its bytes have changed. It is both of the errors that Arrow raises then."""
 
 
+damage_met: set[Path] = set()
+"""The damaged files that this process has tried to read. A step for the whole study goes on without them."""
+
+
 class Header(NamedTuple):
     key: str
     content: str
@@ -125,6 +129,7 @@ def read_parquet(path: Path, columns: list[str] | None = None) -> pa.Table:
     except (OSError, ValueError, pa.ArrowNotImplementedError) as error:
         if getattr(error, "errno", None):  # The system's error, not the file's.
             raise
+        damage_met.add(path)
         raise DamagedFileError(f"{path} is damaged. Run daywell run, which builds it again.") from error
 
 
