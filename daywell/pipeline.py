@@ -33,6 +33,7 @@ from daywell.recognition.home.steps.routines import check_routines
 from daywell.recognition.identity.steps.enrolling import describe_enrolment, fit_verifiers
 from daywell.recognition.identity.steps.screening import screen_recordings, tabulate_identity
 from daywell.steps.graph import check_order
+from daywell.wellness.limit_steps import find_extremes, gather_extremes
 from daywell.wellness.steps import score_wellness
 
 PREPARE = [
@@ -84,6 +85,8 @@ MEASURE = [
     measure_sounds,
     measure_balance,
     gather_measures,
+    find_extremes,
+    gather_extremes,
 ]
 
 SCORE = [

@@ -105,6 +105,11 @@ SEQUENCE_MEASURES = _measures("sequences")
 LEFT_OUT = _interim("left_out", {"day": DAY, "measure": TEXT, "value": NUMBER, "source": TEXT, "reason": TEXT})
 DOUBTED = _interim("doubted", dict(LEFT_OUT.columns))
 """The readings of ``daily`` sensors that are not the person's."""
+HELD_MINUTES = (30, 60, 120, 240, 480)
+_EXTREME = {"day": DAY, "measure": TEXT, "value": NUMBER, "source": TEXT, "side": TEXT, "clock": NUMBER}
+STREAM_EXTREMES = _interim("stream_extremes", _EXTREME | {f"held_{minutes}": NUMBER for minutes in HELD_MINUTES})
+EXTREMES = _interim("extremes", dict(STREAM_EXTREMES.columns))
+"""Each day's ``low`` and ``high``. A stream's has its minute of the day, and the levels that it held for longer."""
 BANDS = _interim("bands", {"day": DAY, "measure": TEXT, "low": NUMBER, "high": NUMBER})
 
 POLICY = _interim("policy", {"json": TEXT})

@@ -11,7 +11,7 @@ from daywell.params import Params
 from daywell.steps.job import Job
 from daywell.study import Study
 from daywell.wellness.records import Calendar, Records
-from daywell.wellness.steps import RECORDS, leavers, read_records, time_zones
+from daywell.wellness.steps import RECORDS, leavers, read_records
 from daywell.wellness.verdicts import judge_cohort
 
 RATES = (0.005, 0.01, 0.02, 0.03, 0.05, 0.08)
@@ -43,7 +43,7 @@ class Outcome:
 def stored_records(study: Study, through: date) -> Records:
     job = Job(study, "", through)
     stored = {name: read.everything(job) for name, read in RECORDS.items()}
-    return read_records(stored, through, leavers(study.params, ""), time_zones(study.params, ""))
+    return read_records(stored, through, leavers(study.params, ""))
 
 
 def evaluate(records: Records, params: Params) -> tuple[list[Outcome], list[Outcome]]:

@@ -1,7 +1,8 @@
 """Readings that are dangerous for anyone, whatever is usual for the person."""
 
+import re
 from collections.abc import Iterator, Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -9,13 +10,13 @@ import pandas as pd
 from daywell.core.catalogue import Catalogue
 from daywell.core.measure import GAIN_DAYS, Limits, Measure
 from daywell.params.measures import LimitParams
+from daywell.storage.data_sets import EXTREMES, HELD_MINUTES
 from daywell.wellness.records import Calendar
 from daywell.wellness.wording import day_name, seriousness
 
-_RISE_WITH_EXERCISE = ("heart_rate", "breathing_rate")
-_MOST_SPOT_READINGS = 12
-"""More in a day are a wearable's stream, with stairs and sport in it."""
 _STANDS_DAYS = 7
+_NOT_MEASURED = "and not measured since"
+_BREACH = re.compile(r"(.+?) -?\d.*, (below|above) the limit of ")
 
 
 class Breach(NamedTuple):
@@ -34,38 +35,56 @@ def find_breaches(
     study: Mapping[str, LimitParams],
     own: Mapping[str, Mapping[str, LimitParams]],
 ) -> Iterator[Breach]:
-    """The most serious measure first. The days' ``values`` and the single ``readings`` have ``row, measure, value``.
+    """The most serious measure first. The days' ``values`` and the ``readings``' extremes have ``row, measure, value``.
 
     A person's ``own`` limits stand over the ``study``'s, and those over the catalogue's, each end for itself.
     """
     built_in = (name for name, entry in catalogue.entries.items() if entry.limits != Limits())
     names = sorted({*built_in, *study, *(name for limits in own.values() for name in limits)})
     values, readings = (rows[rows.measure.isin(names)] for rows in (values, readings))
+    readings = readings.reindex(columns=["row", *EXTREMES.columns]).drop(columns="day")
     for name in sorted(names, key=lambda name: seriousness(catalogue.describe(name))):
         measure, days, spot = catalogue.describe(name), *(rows[rows.measure == name] for rows in (values, readings))
         if days.empty and spot.empty:
             continue
-        if name in _RISE_WITH_EXERCISE:
-            spot = spot[spot.groupby("row").value.transform("size") <= _MOST_SPOT_READINGS]
         if measure.combine == "sum":
             spot = spot[:0]
         shared = _changed(measure.limits, study.get(name))
         theirs = [_changed(shared, own.get(person, {}).get(name)) for person in calendar.people]
         low, high, gain = np.array(theirs, float)[calendar.person].T
-        extremes = pd.concat([days, spot]).groupby("row").value.agg(["min", "max"]).reindex(range(len(calendar)))
-        least, most = extremes.to_numpy().T
-        for side, value, limit, past in (("below", least, low, least < low), ("above", most, high, most > high)):
-            texts = {
-                row: f"{measure.label} {_exact(measure, value[row], limit[row])}, {side} the limit of {limit[row]:g}"
-                for row in np.flatnonzero(past).tolist()
-            }
-            yield from _dated(measure, texts, np.isfinite(value), calendar)
+        for side, sign, limits in (("low", -1, low), ("high", 1, high)):
+            rows = pd.concat([days, spot[spot.side == side]], ignore_index=True)
+            past = rows[sign * rows.value > sign * limits[rows.row]]
+            worst = past.sort_values("value", ascending=sign < 0, kind="stable").drop_duplicates("row")
+            texts = {one["row"]: _past(measure, one, sign, limits[one["row"]]) for one in worst.to_dict("records")}
+            yield from _dated(measure, texts, calendar.marked(rows.row), calendar)
         if np.isfinite(gain).any():
             yield from _dated(measure, _gains(measure, days, gain, calendar), calendar.marked(days.row), calendar)
 
 
+def limits_passed(reasons: str) -> list[str]:
+    """What a day's reasons say was past a limit on that day, each as ``blood oxygen below``."""
+    found = (_BREACH.match(reason) for reason in reasons.split("; ") if not reason.endswith(_NOT_MEASURED))
+    return [" ".join(breach.groups()) for breach in found if breach]
+
+
 def _changed(limits: Limits, given: LimitParams | None) -> Limits:
     return limits._replace(**given.model_dump(exclude_none=True)) if given else limits
+
+
+def _past(measure: Measure, reading: Mapping[Any, Any], sign: int, limit: float) -> str:
+    """A stream's has its time of day, and about how long it lasted."""
+    value, beyond = (
+        _exact(measure, reading["value"], limit),
+        f"{'above' if sign > 0 else 'below'} the limit of {limit:g}",
+    )
+    if np.isnan(reading["clock"]):
+        return f"{measure.label} {value}, {beyond}"
+    hour, minute = divmod(int(reading["clock"]), 60)
+    held = max((minutes for minutes in HELD_MINUTES if sign * reading[f"held_{minutes}"] > sign * limit), default=0)
+    length = {30: "half an hour", 60: "an hour"}.get(held, f"{held // 60} hours")
+    length = f" for {length} or more" if held == max(HELD_MINUTES) else f" for about {length}" * bool(held)
+    return f"{measure.label} {value} around {hour:02}:{minute:02}, {beyond}{length}"
 
 
 def _exact(measure: Measure, value: float, limit: float) -> str:
@@ -116,5 +135,5 @@ def _dated(measure: Measure, texts: dict[int, str], measured: np.ndarray, calend
         yield Breach(row, measure.label, texts[row] + since, urgent=True)
         for later in range(row + 1, min(row + _STANDS_DAYS + 1, len(calendar))):
             if latest[later] == row:
-                text = f"{texts[row]}, on {day_name(calendar.day[row])} and not measured since"
+                text = f"{texts[row]}, on {day_name(calendar.day[row])} {_NOT_MEASURED}"
                 yield Breach(later, measure.label, text, urgent=False)

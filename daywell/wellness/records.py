@@ -23,6 +23,7 @@ class Records:
     other_sources: pd.DataFrame
     """Days' values from a device that does not hold the measure's series."""
     readings: pd.DataFrame
+    """Each day's lowest and highest, with the further columns of ``EXTREMES``."""
     heard: pd.DataFrame
     """``person, day, sensor, firings``"""
     spans: Mapping[str, tuple[date, date]]

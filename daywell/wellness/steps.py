@@ -14,9 +14,9 @@ from daywell.steps.declaring import step
 from daywell.steps.notes import CareFiles
 from daywell.steps.reads import Cohort, cohort
 from daywell.steps.writes import EachPerson
-from daywell.storage.data_sets import BANDS, HEARD, LEFT_OUT, RECORDED_SPAN
+from daywell.storage.data_sets import BANDS, EXTREMES, HEARD, LEFT_OUT, RECORDED_SPAN
 from daywell.storage.partitions import read_parquet
-from daywell.storage.tables import DAILY, READINGS, WELLNESS
+from daywell.storage.tables import DAILY, WELLNESS
 from daywell.wellness.records import MEASURE_ROWS, Records
 
 _PARTITION = "days"
@@ -26,7 +26,7 @@ _DAMAGE = (OSError, pa.ArrowException)
 
 RECORDS = {
     "daily": cohort(DAILY),
-    "readings": cohort(READINGS),
+    "readings": cohort(EXTREMES),
     "left_out": cohort(LEFT_OUT),
     "heard": cohort(HEARD),
     "spans": cohort(RECORDED_SPAN),
@@ -43,17 +43,12 @@ def leavers(params: Params, _person: str) -> dict[str, date]:
     return {person: settings.until for person, settings in params.people.items() if settings.until}
 
 
-def time_zones(params: Params, _person: str) -> dict[str, str]:
-    """By person, and the study's under no name."""
-    return {person: params.timezone_of(person) for person in ("", *params.people)}
-
-
 @step(
-    version=4,
+    version=5,
     whole_study=True,
     parts=lambda people: {_PARTITION: people},
     reads={"stored": RECORDS, "before": cohort(WELLNESS)},
-    params=["wellness", catalogue, leavers, time_zones],
+    params=["wellness", catalogue, leavers],
     given=["people", "data_version"],
     writes=[EachPerson(WELLNESS), EachPerson(BANDS)],
 )
@@ -65,7 +60,6 @@ def score_wellness(
     wellness: WellnessParams,
     catalogue: Catalogue,
     leavers: dict[str, date],
-    time_zones: dict[str, str],
     data_version: str,
 ) -> tuple[dict[str, pd.DataFrame | None], dict[str, pd.DataFrame | None]]:
     """Score each person from their first day with data to ``through``, or until they left.
@@ -75,7 +69,7 @@ def score_wellness(
     """
     from daywell.wellness.verdicts import judge_cohort  # Numba loads only when there is something to score.
 
-    records = read_records(stored, through, leavers, time_zones)
+    records = read_records(stored, through, leavers)
     days, bands = judge_cohort(records, wellness, catalogue)
     own_days, own_bands = days.groupby("person").indices, bands.groupby("person").indices
     days, bands = days.drop(columns="person"), bands.drop(columns="person")
@@ -90,9 +84,7 @@ def score_wellness(
     )
 
 
-def read_records(
-    stored: Mapping[str, Cohort], through: date, leavers: Mapping[str, date], time_zones: Mapping[str, str]
-) -> Records:
+def read_records(stored: Mapping[str, Cohort], through: date, leavers: Mapping[str, date]) -> Records:
     """Someone whose stored measures are damaged has none, and their days say so."""
     parts: dict[str, list[pa.Table]] = {name: [] for name in ("daily", "readings", "left_out", "heard")}
     spans, damaged = {}, set()
@@ -104,28 +96,18 @@ def read_records(
         except _DAMAGE:
             damaged.add(person)
             continue
-        own["readings"] = [_by_day(table, time_zones.get(person, time_zones[""])) for table in own["readings"]]
         for name, tables in own.items():
             parts[name] += (_of_person(table, person) for table in tables)
     left_out = _together(parts["left_out"], MEASURE_ROWS.append(pa.field("reason", pa.string())))
     return Records(
         daily=_together(parts["daily"], MEASURE_ROWS),
         other_sources=left_out[left_out.reason.str.contains("another source")].drop(columns="reason"),
-        readings=_together(parts["readings"], MEASURE_ROWS),
+        readings=_together(parts["readings"], EXTREMES.schema.append(pa.field("person", pa.string()))),
         heard=_together(parts["heard"], _HEARD_ROWS),
         spans=spans,
         care=dict(stored["care"]),
         damaged=damaged,
     )
-
-
-def _by_day(readings: pa.Table, timezone: str) -> pa.Table:
-    """Without those that are their day's only one: such a reading is the day's value."""
-    local = pd.DatetimeIndex(readings["time"].to_numpy(), tz="UTC").tz_convert(timezone).tz_localize(None)
-    days = local.to_numpy().astype("datetime64[D]")
-    measures, names = pd.factorize(readings["measure"].to_pandas())
-    several = pd.Index(days.astype(np.int64) * len(names) + measures).duplicated(keep=False)
-    return readings.append_column("day", pa.array(days, pa.date32())).filter(several)
 
 
 def _of_person(table: pa.Table, person: str) -> pa.Table:
