@@ -10,6 +10,7 @@ import pandas as pd
 
 from daywell.delivery.report.standing import Event
 from daywell.delivery.report.wording import EVENTS, count, long_day
+from daywell.wellness.limits import limits_passed
 
 STATES = {"gone": "folder gone", "unreadable": "no usable data", "notes": "notes or profile not read"}
 
@@ -31,16 +32,16 @@ class Notice:
 
 
 def wellness_notices(days: pd.DataFrame, *, silent_days: int) -> Iterator[Notice]:
-    """One for each spell, one more if it turns urgent, and one for a silence or a gap that is not over.
+    """One for each spell, one more for each limit that it passes, and one for a silence or a gap that is not over.
 
     Neither a day on watch nor a few days without data end a spell.
     """
     for spell in _spells(days):
-        urgent = [row for row in spell if row.urgent]
-        last, latest = spell[-1].day.toordinal(), (urgent or [row for row in spell if row.status == "alert"])[-1]
-        text = f"{'Urgent alert' if urgent else 'Alert'} on {long_day(latest.day)}: {latest.reasons}"
-        subject = "urgent" if urgent else "alert"
-        yield Notice(subject, spell[0].day.toordinal(), last, latest.day, subject, text)
+        yield from (urgent := list(_urgent_notices(spell)))
+        if not urgent:
+            latest = [row for row in spell if row.status == "alert"][-1]
+            text = f"Alert on {long_day(latest.day)}: {latest.reasons}"
+            yield Notice("alert", spell[0].day.toordinal(), spell[-1].day.toordinal(), latest.day, "alert", text)
     rows = list(days.itertuples())[::-1]
     silence = list(takewhile(lambda row: row.status == "no_data" and row.gap not in ("away", "outage"), rows))
     partial = list(takewhile(lambda row: row.gap == "partial", rows))
@@ -52,6 +53,21 @@ def wellness_notices(days: pd.DataFrame, *, silent_days: int) -> Iterator[Notice
         first, today = partial[-1].day, partial[0].day
         text = f"Only partly seen on {long_day(today)}: {partial[0].reasons}"
         yield Notice("partial", first.toordinal(), today.toordinal(), today, "partly seen", text)
+
+
+def _urgent_notices(spell: list[Any]) -> Iterator[Notice]:
+    """A limit that is passed again after some days within it is news again."""
+    runs: dict[str, list[list[Any]]] = {}
+    for row in spell:
+        for limit in (limits_passed(row.reasons) or [""]) if row.urgent else ():
+            own = runs.setdefault(limit, [])
+            if not own or row.day - own[-1][-1].day > _LONGEST_GAP:
+                own.append([])
+            own[-1].append(row)
+    for limit, own in runs.items():
+        for run in own:
+            day, text = run[-1].day, f"Urgent alert on {long_day(run[-1].day)}: {run[-1].reasons}"
+            yield Notice(f"urgent {limit}".strip(), run[0].day.toordinal(), day.toordinal(), day, "urgent", text)
 
 
 def _spells(days: pd.DataFrame) -> Iterator[list[Any]]:

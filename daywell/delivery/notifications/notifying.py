@@ -45,7 +45,8 @@ class _News(NamedTuple):
 
     @property
     def rank(self) -> int:
-        return (*_FIRST, self.notice.subject).index(self.notice.subject)
+        kind = self.notice.subject.partition(" ")[0]
+        return (*_FIRST, kind).index(kind)
 
 
 def send_notifications(study: Study, today: date | None = None) -> Deliveries:
@@ -124,9 +125,8 @@ def _message(study: Study, message: list[_News]) -> tuple[str, str]:
     headlines = ", ".join(dict.fromkeys(news.notice.headline for news in message))
     source = "daywell (simulated data)" if study.params.simulated else "daywell"
     people = list(dict.fromkeys(news.person for news in message))
+    told = list(dict.fromkeys((news.person, news.notice.text) for news in message))  # A day can pass two limits.
     if len(people) == 1 and not study.params.notifications.digest:
-        return ": ".join(filter(None, [source, people[0], headlines])), "\n".join(news.notice.text for news in message)
-    lines = [
-        f"{person or 'Everyone'}: {news.notice.text}" for person in people for news in message if news.person == person
-    ]
+        return ": ".join(filter(None, [source, people[0], headlines])), "\n".join(text for _, text in told)
+    lines = [f"{person or 'Everyone'}: {text}" for person in people for whose, text in told if whose == person]
     return f"{source}: {count(len(lines), 'item')}: {headlines}", "\n".join(lines)

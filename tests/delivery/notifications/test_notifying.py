@@ -150,3 +150,19 @@ def test_a_digest_is_one_message_with_the_urgent_first(tmp_path, receiver, monke
         write_days(study, person, ["alert"], urgent=person == "zed")
     assert [send_notifications(study, LAST_DAY).sent for _ in range(2)] == [1, 0]
     assert [line.partition(":")[0] for line in receiver.messages[0]["message"].splitlines()] == ["zed", "p2", "p10"]
+
+
+def test_each_limit_that_is_passed_within_a_spell_is_news_once(study, receiver):
+    oxygen = "blood oxygen 8{}.0% around 02:10, below the limit of 90"
+    pressure = "systolic pressure 201 mmHg, above the limit of 180"
+    stale = f"{pressure}, on Tue 31 Mar and not measured since"
+    reasons = [oxygen.format(4), oxygen.format(3), f"{oxygen.format(3)}; {pressure}", f"{oxygen.format(5)}; {stale}"]
+    reasons += [REASONS] * 4 + [f"{oxygen.format(1)}; {pressure}"]
+    sent = []
+    for days in range(1, len(reasons) + 1):
+        so_far, last = reasons[:days], LAST_DAY + timedelta(days)
+        urgent = [one != REASONS for one in so_far]
+        write_days(study, "ann", ["alert"] * days, last=last, reasons=so_far, urgent=urgent)
+        sent.append(send_notifications(study, last).sent)
+    assert sent == [1, 0, 1, 0, 0, 0, 0, 0, 1]
+    assert receiver.messages[1]["message"].count(pressure) == receiver.messages[2]["message"].count(pressure) == 1
