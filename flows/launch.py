@@ -16,7 +16,7 @@ from daywell.study import Study
 from daywell.tasks.idle import idle_summary, inputs_stamp, note_finished
 from daywell.tasks.importing import quick_imports
 from daywell.tasks.locking import exclusive
-from daywell.tasks.orchestration import prefect_api
+from daywell.tasks.orchestration import prefect_api, prefect_history
 from daywell.tasks.repairing import note_checked, repair_all, repair_changed
 from daywell.tasks.run import Run
 from daywell.tasks.summary import Summary, summarise
@@ -52,7 +52,8 @@ def launch(
 
 def _execute_and_repair(study: Study, flows: Sequence[str], through: date | None, cluster: str | None) -> Run:
     """Where a damaged file turns out to lie behind a failure, it is removed and the run is made once more."""
-    from daywell.storage.partitions import damage_met  # It loads pandas.
+    with quick_imports():
+        from daywell.storage.partitions import noting_damage  # It loads pandas.
 
     def attempt(names: Sequence[str]) -> Run:
         run = Run(study, through=through)
@@ -60,15 +61,15 @@ def _execute_and_repair(study: Study, flows: Sequence[str], through: date | None
         execute(run, names)
         return run
 
-    damage_met.clear()
     from_the_start = FLOWS[: FLOWS.index(flows[-1]) + 1]
     try:
-        run = attempt(flows)
+        with noting_damage() as damaged:
+            run = attempt(flows)
     except (OSError, ValueError) as error:
         if is_disk_full(error) or not repair_all(study):
             raise
         return attempt(from_the_start)
-    repaired = repair_all(study) if damage_met else bool(run.failures) and repair_all(study, list(run.failures))
+    repaired = repair_all(study) if damaged else bool(run.failures) and repair_all(study, list(run.failures))
     return attempt(from_the_start) if repaired else run
 
 
@@ -91,17 +92,18 @@ def execute(run: Run, names: Sequence[str]) -> None:
     # After an upgrade, the later flows need what only the present prepare writes.
     if "prepare" not in names and (read_json(prepared_by) != code_version() or not read_json(prepared)):
         names = ["prepare", *names]
-    with prefect_api(study) as connect:
-        with progress("Version the data and start Prefect"):
+    # A cluster's workers report to Prefect themselves, so they need a server.
+    with (prefect_api if run.cluster else prefect_history)(study) as connect:
+        with progress("Version the data and start Prefect"), quick_imports():
             if repair_changed(study):
                 names = FLOWS[: FLOWS.index(names[-1]) + 1]
             record_own_store(study)
             if not run.data_version:
                 run.data_version = version_data(study.root) if "prepare" in names else read_json(prepared)
             _note_unreachable(run)
-            # The flows import the big tools, which takes seconds: the server starts meanwhile.
-            with quick_imports():
-                flows = {name: _load_flow(name, run.cluster) for name in names}
+            # The flows import the big tools, which takes seconds: any server starts meanwhile.
+            _load_skops_early(run)
+            flows = {name: _load_flow(name, run.cluster) for name in names}
             connect()
         run.id = new_run_id(study)
         record = RunRecord(
@@ -132,6 +134,14 @@ def execute(run: Run, names: Sequence[str]) -> None:
             record.failed_people = sorted(run.failures)
             record.save(study)
     note_checked(study)
+
+
+def _load_skops_early(run: Run) -> None:
+    """As it loads, it searches all modules that are loaded, which takes a second once the big tools are among them."""
+    from daywell.tasks.cores import needs_no_pool
+
+    if not run.cluster and needs_no_pool(run.people()) and any(run.study.models.glob("people/*/*/champion")):
+        import_module("skops.io")
 
 
 def _load_flow(name: str, cluster: str | None) -> Any:

@@ -31,6 +31,7 @@ _MARKER = "backup.json"
 _LEFT_OUT = {
     *(f"data/{name}" for name in ("raw", "clean", "features", "interim", "results")),
     *(f".daywell/{name}" for name in ("lock", "raw.lock", "checked", "finished.json", "versioned.json", "hashes")),
+    *(f".daywell/{name}" for name in ("followed.json", "prefect/journal.lock")),
     *(f".daywell/{name}" for name in ("experiment", "mlflow", "prefect/pages", "prefect/server.log")),
     *(".dvc/cache", ".dvc/tmp", "reports"),
 }

@@ -8,12 +8,10 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-import mlflow
-from mlflow.exceptions import MlflowException
-
 from daywell.core.errors import DaywellError, describe, is_disk_full
 from daywell.core.files import replacing
 from daywell.study import Study
+from daywell.tasks.importing import quick_imports
 from daywell.tasks.tracking import (
     OWN_STORE,
     artifact_root,
@@ -39,6 +37,10 @@ class RegistryError(DaywellError):
 @contextmanager
 def connected(study: Study) -> Iterator[Any]:
     """An ``MlflowClient`` on the study's store, with its experiment made and active."""
+    with quick_imports():
+        import mlflow
+        from mlflow.exceptions import MlflowException
+
     uri, name = tracking_uri(study), study.params.tracking.name
     study.models.mkdir(exist_ok=True)
     server, environment = users_server(), {key: os.environ.get(key) for key in _SET_BY_MLFLOW}
@@ -92,6 +94,8 @@ def _check_store(study: Study) -> None:
 
 def _check_champions(client: Any, study: Study) -> None:
     """For a study of a release that did not record its store."""
+    from mlflow.exceptions import MlflowException
+
     for run_id in (runs := champion_runs(study)):
         try:
             client.get_run(run_id)
@@ -122,6 +126,8 @@ def _check_database(study: Study) -> None:
 
 def _create_database(path: Path) -> None:
     """Whole or not at all: MLflow cannot finish a database whose creation was killed."""
+    import mlflow
+
     with replacing(path) as draft:
         mlflow.MlflowClient(f"sqlite:///{draft.as_posix()}").search_experiments()
 

@@ -5,8 +5,6 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-import mlflow
-
 from daywell.core.errors import DaywellError
 from daywell.core.files import replacing
 from daywell.storage.models import MODEL_FILE, StoredModel
@@ -25,6 +23,8 @@ def copy_recorded(client: Any, model: Mapping[str, str], folder: Path) -> None:
 
 def copy_version(client: Any, name: str, version: str, folder: Path) -> None:
     """A store that was made anew counts its versions from 1 again, so a copy is told by its run."""
+    import mlflow
+
     copy, details = StoredModel(folder).registration, client.get_model_version(name, version)
     if (copy.get("name"), copy.get("version"), copy.get("run_id")) == (name, version, details.run_id):
         return

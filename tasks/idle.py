@@ -18,7 +18,7 @@ from daywell.tasks.tracking import users_server
 def inputs_stamp(study: Study, through: date | None) -> str:
     settings = {name: value for name, value in os.environ.items() if name.startswith("DAYWELL_NOTIFY")}
     code = code_version(), plugin_key(study.root, study.params.activity)
-    return digest(str(study.root), study.params, through, code, settings, _stamps(study.raw))
+    return digest(str(study.root), study.params, through, code, settings, stamps(study.raw))
 
 
 def note_finished(study: Study, inputs: str, summary: Summary) -> None:
@@ -53,11 +53,11 @@ def _outputs_stamp(study: Study) -> str:
         *(study.root / name for name in ("dvc.yaml", "study.json")),
     )
     return digest(
-        [_stamps(path) for path in (*derived, *files, study.history, study.expectations, study.root / "metrics")]
+        [stamps(path) for path in (*derived, *files, study.history, study.expectations, study.root / "metrics")]
     )
 
 
-def _stamps(top: Path) -> str:
+def stamps(top: Path) -> str:
     content, paths = hashlib.sha256(), [str(top)]
     while paths:
         path = paths.pop()

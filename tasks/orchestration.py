@@ -9,10 +9,12 @@ import sqlite3
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager
+from pathlib import Path
 from typing import Any
 
 from daywell.core.errors import DaywellError, is_disk_full
 from daywell.study import Study
+from daywell.tasks.journal import erase_from_journals, new_journal
 from daywell.tasks.servers import LOOPBACK, Server, prefect_server
 
 _HISTORY_LIMIT_S = 20
@@ -29,6 +31,34 @@ _ERASURES = (
 
 
 @contextmanager
+def prefect_history(study: Study) -> Iterator[Callable[[], None]]:
+    """As ``prefect_api``, but with a journal in the place of a server of our own.
+
+    For flows that run in this process and call no other. The next server to start takes the journal in.
+    """
+    if os.environ.get("PREFECT_API_URL"):
+        with prefect_api(study) as connect:
+            yield connect
+        return
+
+    def begin() -> None:
+        from daywell.tasks.journalling import engine_needs_no_server, journalled
+
+        if engine_needs_no_server():
+            stack.enter_context(journalled(stack.enter_context(new_journal(_home(study)))))
+        else:
+            stack.enter_context(prefect_api(study))()
+
+    os.environ.setdefault("PREFECT_HOME", str(_home(study)))
+    with ExitStack() as stack:
+        yield begin
+
+
+def _home(study: Study) -> Path:
+    return study.state / "prefect"
+
+
+@contextmanager
 def prefect_api(study: Study, *, scheduler: bool = False) -> Iterator[Callable[[], None]]:
     """The user's ``PREFECT_API_URL``, or else a server of our own that starts now and stops at the end.
 
@@ -37,7 +67,7 @@ def prefect_api(study: Study, *, scheduler: bool = False) -> Iterator[Callable[[
     with ExitStack() as stack:
         url, server = os.environ.get("PREFECT_API_URL"), None
         if not url:
-            home = study.state / "prefect"
+            home = _home(study)
             os.environ.setdefault("PREFECT_HOME", str(home))
             os.environ["NO_PROXY"] = ",".join(filter(None, [os.environ.get("NO_PROXY"), LOOPBACK]))
             server = stack.enter_context(prefect_server(home, scheduler=scheduler))
@@ -57,8 +87,9 @@ def _ran_out_of_space(server: Server) -> bool:
 
 def erase_logs(study: Study, person: str) -> list[str]:
     """Prefect's history names a person only where something failed. Returns what is out of reach."""
-    home, forms = study.state / "prefect", {person, json.dumps(person)[1:-1]}
+    home, forms = _home(study), {person, json.dumps(person)[1:-1]}
     name = re.compile(rf"(?:(?<!\w)|(?<=\\n))(?:{'|'.join(map(re.escape, forms))})(?!\w)")
+    erase_from_journals(home, name)  # First, since a server may move them to the database meanwhile.
     if (home / "started").exists() and (home / "prefect.db").exists():
         with closing(sqlite3.connect(home / "prefect.db", timeout=60, isolation_level=None)) as connection:
             connection.create_function("names", 1, lambda text: bool(name.search(str(text or ""))))

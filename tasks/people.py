@@ -1,7 +1,7 @@
 """Steps, and other work on a study, as Prefect tasks."""
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import partial
+from functools import wraps
 from typing import Any, TypeVar
 
 from prefect import get_run_logger, task
@@ -11,14 +11,23 @@ from daywell.pipeline import STEPS
 from daywell.steps.declaring import Step
 from daywell.steps.graph import upstream
 from daywell.steps.shards import Failure, PersonWork
+from daywell.tasks.journalling import note_task
 from daywell.tasks.performing import applies_to_anyone, for_people, perform, title
 from daywell.tasks.progress import progress
 from daywell.tasks.run import Run
 
-uncached_task = partial(task, cache_policy=NO_CACHE, persist_result=False)
-"""Prefect's cache cannot see into files, so work is keyed on our own hashes instead."""
-
 Result = TypeVar("Result")
+
+
+def uncached_task(work: Callable[..., Any], name: str | None = None) -> Any:
+    """Prefect's cache cannot see into files, so work is keyed on our own hashes instead."""
+
+    @wraps(work)
+    def noted(*arguments: Any) -> Any:
+        note_task()
+        return work(*arguments)
+
+    return task(name=name, cache_policy=NO_CACHE, persist_result=False)(noted)
 
 
 def run_steps(run: Run, steps: Sequence[Step]) -> None:

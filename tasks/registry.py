@@ -10,8 +10,6 @@ from functools import cache
 from importlib.metadata import version as installed_version
 from typing import Any
 
-import mlflow
-
 from daywell.core.files import digest, remove
 from daywell.storage.data_sets import POPULATION_MODELS
 from daywell.storage.models import MODEL_FILE, ModelStore, StoredModel
@@ -20,6 +18,7 @@ from daywell.study import Study
 from daywell.tasks.connection import RegistryError, connected, registered_models
 from daywell.tasks.connection import pages as pages
 from daywell.tasks.downloading import copy_version
+from daywell.tasks.following import following, follows_registry
 from daywell.tasks.people import uncached_task
 from daywell.tasks.progress import progress
 from daywell.tasks.run import Run
@@ -55,25 +54,29 @@ def register(run: Run) -> None:
                     advance(1)
         follow_registry(client, run.study)
 
-    _if_reachable(run, work)
+    if new or not follows_registry(run.study):
+        _if_reachable(run, work)
 
 
 @uncached_task
 def fetch_champions(run: Run) -> None:
-    _if_reachable(run, lambda client: follow_registry(client, run.study))
+    if not follows_registry(run.study):
+        _if_reachable(run, lambda client: follow_registry(client, run.study))
 
 
 def _if_reachable(run: Run, work: Callable[[Any], None]) -> None:
     """Without MLflow the run goes on with the champions that it has, and the next one trains again."""
     if not any(problem.startswith("MLflow") for problem in run.problems):
         try:
-            with connected(run.study) as client:
+            with following(run.study), connected(run.study) as client:
                 work(client)
         except RegistryError as error:
             run.problems.append(str(error))
 
 
 def _register(client: Any, run: Run, model: StoredModel, known: set[str]) -> None:
+    import mlflow
+
     card = model.card
     tags = {"family": card.family, "person": card.person, "data_version": run.data_version, "key": card.key}
     files = [path for path in model.folder.iterdir() if path.name != MODEL_FILE]

@@ -77,7 +77,7 @@ def prefect_server(home: Path, *, port: int = 0, pages: bool = False, scheduler:
         "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "WARNING",
         "PREFECT__SERVER_FINAL": "1",
     }
-    command = ["uvicorn", "--factory", "daywell.tasks.importing:prefect_app", "--log-level", "warning"]
+    command = ["uvicorn", "--factory", "daywell.tasks.prefect_app:prefect_app", "--log-level", "warning"]
     command += ["--timeout-graceful-shutdown", "1"]
     with _serving("Prefect", command, port, "/api/health", settings, home) as server:
         yield server

@@ -5,18 +5,18 @@ import sys
 import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, as_completed
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
-from joblib import cpu_count
 from joblib.externals.loky import get_reusable_executor
 from prefect import task
 from prefect.cache_policies import NO_CACHE
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
 from daywell.core.errors import describe
 from daywell.steps.shards import Failure, PersonWork, end_with, run_shard
 from daywell.study import Study
+from daywell.tasks.cores import needs_no_pool, worker_count
 
 # Workers that import scikit-learn after their first job look to the pool as if they leaked, and are replaced.
 warnings.filterwarnings("ignore", "A worker stopped while some jobs were given")
@@ -29,13 +29,23 @@ _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM
 Outcomes = dict[str, Any]
 
 
+def _one_thread() -> Any:
+    return _thread_pools(len(sys.modules)).limit(limits=1)
+
+
+@lru_cache(maxsize=1)
+def _thread_pools(_modules: int) -> ThreadpoolController:
+    """They are slow to find, and only an import brings another."""
+    return ThreadpoolController()
+
+
 def on_this_machine(
     step: PersonWork, study: Study, people: list[str], arguments: tuple[Any, ...]
 ) -> Iterator[Outcomes]:
     """When a worker dies, whoever is left is tried alone, so that only the one who caused it fails."""
-    workers = int(os.environ.get("DAYWELL_WORKERS") or cpu_count())
-    if workers == 1 or len(people) < 2:
-        with threadpool_limits(1):
+    workers = worker_count()
+    if needs_no_pool(people):
+        with _one_thread():
             yield from (run_shard(step, study, [person], arguments) for person in people)
         return
 
@@ -76,7 +86,7 @@ def on_cluster(step: PersonWork, study: Study, people: list[str], arguments: tup
 
 @task(cache_policy=NO_CACHE, persist_result=False)
 def _shard_task(job: Callable[[], Outcomes]) -> Outcomes:
-    with threadpool_limits(1):
+    with _one_thread():
         return job()
 
 

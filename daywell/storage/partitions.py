@@ -2,7 +2,9 @@
 
 import hashlib
 import os
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
@@ -22,8 +24,17 @@ class DamagedFileError(DaywellError, OSError, ValueError):
     """A Parquet file is cut short, or its bytes have changed. It is both of the errors that Arrow raises then."""
 
 
-damage_met: set[Path] = set()
-"""The damaged files that this process has tried to read. A step for the whole study goes on without them."""
+_damaged: ContextVar[set[Path]] = ContextVar("damaged")
+
+
+@contextmanager
+def noting_damage() -> Iterator[set[Path]]:
+    """Collects the damaged files that are met meanwhile. A step for the whole study goes on without them."""
+    token = _damaged.set(set())
+    try:
+        yield _damaged.get()
+    finally:
+        _damaged.reset(token)
 
 
 class Header(NamedTuple):
@@ -129,7 +140,7 @@ def read_parquet(path: Path, columns: list[str] | None = None) -> pa.Table:
     except (OSError, ValueError, pa.ArrowNotImplementedError) as error:
         if getattr(error, "errno", None):  # The system's error, not the file's.
             raise
-        damage_met.add(path)
+        _damaged.get(set()).add(path)
         raise DamagedFileError(f"{path} is damaged. Run daywell run, which builds it again.") from error
 
 

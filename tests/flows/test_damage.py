@@ -3,12 +3,9 @@
 import json
 import os
 import shutil
-import sqlite3
 import stat
 import subprocess
 import sys
-from contextlib import closing
-from importlib.metadata import version
 
 import pytest
 
@@ -104,18 +101,12 @@ def test_an_emptied_database_is_not_taken_for_a_new_one(ran):
 
 
 @pytest.mark.slow
-def test_prefects_damaged_database_is_set_aside_and_a_disk_too_full_for_a_new_one_is_called_full(tmp_path):
+def test_a_disk_too_full_for_the_tools_databases_is_called_full(tmp_path):
     write_nights(make_study(tmp_path, RING), "ann", "2026-02-01", 3)
-    (home := tmp_path / ".daywell" / "prefect").mkdir(parents=True)
-    with closing(sqlite3.connect(home / "prefect.db")) as database:
-        database.execute("CREATE TABLE history AS SELECT randomblob(100000)")
-    (home / "started").write_text(version("prefect"))
-    truncate(home / "prefect.db")
     limit = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (500_000, 500_000))"
-    command = [sys.executable, "-c", f"{limit}; from daywell.cli import main; main()", "run", "--study", tmp_path]
+    command = [sys.executable, "-B", "-c", f"{limit}; from daywell.cli import main; main()", "run", "--study", tmp_path]
     done = subprocess.run(command, capture_output=True, text=True, timeout=600)
     assert (done.returncode, "the disk is full" in done.stderr, "Traceback" in done.stderr) == (1, True, False)
-    assert "prefect.db was damaged" in done.stderr
 
 
 def test_only_the_owner_and_group_can_read_a_study(calm_run):
