@@ -54,10 +54,11 @@ def connected(study: Study) -> Iterator[Any]:
         mlflow.set_tracking_uri(uri)
         mlflow.set_registry_uri(uri)
         client = mlflow.MlflowClient(uri, uri)
+        experiment = client.get_experiment_by_name(name)  # A server that does not answer is not recorded.
         if recorded_store(study.root) != store_name(study):
             _check_champions(client, study)
             record_store(study)
-        if client.get_experiment_by_name(name) is None:
+        if experiment is None:
             client.create_experiment(name, None if uri.startswith("http") else artifact_root(study))
         mlflow.set_experiment(name)
         yield client

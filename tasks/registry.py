@@ -75,7 +75,7 @@ def _if_reachable(run: Run, work: Callable[[Any], None]) -> None:
 
 
 def _register(client: Any, run: Run, model: StoredModel, known: set[str]) -> None:
-    import mlflow
+    import mlflow  # Here, like all that loads it: a night with no new model does without (tests/flows/test_journal.py).
 
     card = model.card
     tags = {"family": card.family, "person": card.person, "data_version": run.data_version, "key": card.key}
