@@ -51,6 +51,24 @@ def test_actiware_gives_nothing_off_the_wrist_and_sleep_only_at_rest(save):
     assert channels["light"][1] == 1.5
 
 
+def test_actiwares_french_sleep_is_sleep_and_a_night_without_a_rest_interval_is_not_scored(save):
+    rows = "".join(
+        f"{day}/05/2025;{hour:02}:00:00;5;0;{'S-REPOS' if hour < 7 and day != 14 else 'ACTIVITÉ'}\n"
+        for day in (13, 14, 15)
+        for hour in range(24)
+    )
+    text = "Fichier d'exportation Actiware\nDate;Heure;Activité;Sommeil/Éveil;Statut de l'intervalle\n" + rows
+    np.testing.assert_array_equal(
+        Read(save("a.csv", text)).rows.channels["asleep"].reshape(3, 24).sum(1), [7, np.nan, 7]
+    )
+
+
+@pytest.mark.parametrize(("serial", "second"), [("P1", ["light"]), ("T1", ["temperature"]), ("S1", []), ("I1", [])])
+def test_an_actiwatchs_model_says_what_its_second_column_is(save, serial, second):
+    rows = Read(save("a.awd", FILES["a.AWD"].replace("V1", serial).replace("10:00", "10:00:00 PM "))).rows
+    assert (list(rows.channels), seconds(rows.time)[0]) == (["counts", *second], 12 * 3600)
+
+
 def test_a_damaged_epoch_moves_no_other(save):
     read = Read(save("a.awd", FILES["a.AWD"].replace("120 ,", "1#0 ,")))
     assert read.rows.channels["counts"][2:].tolist() == COUNTS[2:]

@@ -15,7 +15,7 @@ from daywell.ingest.readers.files import File
 from daywell.ingest.readers.request import Notes, ReadOptions
 from daywell.ingest.readers.tables.dates import Dates
 from daywell.ingest.readers.tables.stamps import split_stamps
-from daywell.ingest.readers.times import MISSING, plausible
+from daywell.ingest.readers.times import DAY, MISSING, plausible
 
 _COLUMNS = {
     "date": r"(date|datum|data|fecha)$",
@@ -28,6 +28,7 @@ _COLUMNS = {
     "interval": r".*interval",
 }
 _REST = re.compile(r"(?i)rest|repos|ruhe|rust|riposo|descanso|repouso")
+"""Anywhere in the status: sleep within a rest is ``REST-S`` in English, but ``S-REPOS`` in French."""
 _OFFSET = re.compile(r'^[^\n]{0,60}?[,;\t]"?=?"?([-+])(\d\d?):(\d\d)"*[,;\t]', re.MULTILINE)
 _DATE = re.compile(r"\b\d\d?[-/.]\d\d?[-/.]\d{4}\b")
 
@@ -50,10 +51,12 @@ def read(file: File, options: ReadOptions, notes: Notes) -> Iterator[Recording]:
     channels: dict[str, np.ndarray] = {
         name: numbers(cells[name], notes) for name in ("counts", "light") if name in cells
     }
-    resting = np.array([bool(_REST.match(cell)) for cell in cells.get("interval", [])])
+    resting = np.array([bool(_REST.search(cell)) for cell in cells.get("interval", [])])
     if "awake" in cells and resting.any():  # Any still epoch is scored as sleep, so only rest intervals count.
         awake = numbers(cells["awake"], notes)
-        channels["asleep"] = np.where(np.isnan(awake), np.nan, resting & (awake == 0))
+        # A night for which nobody set a rest interval is not a sleepless one, and is left to the counts.
+        scored = np.isin(wall // DAY, wall[resting & (wall % DAY < 18 * HOUR)] // DAY) | (wall // DAY == wall[0] // DAY)
+        channels["asleep"] = np.where(np.isnan(awake) | ~scored, np.nan, resting & (awake == 0))
     if "off_wrist" in cells:
         off = numbers(cells["off_wrist"], notes) == 1
         channels = {name: np.where(off, np.nan, values) for name, values in channels.items()}
