@@ -10,7 +10,7 @@ from daywell.core.check import Check
 from daywell.core.kinds import KINDS, LABELS
 from daywell.ingest.readers.request import Notes
 
-VERSION = 3
+VERSION = 4
 """Raise this when a suite changes: studies then validate their files again."""
 
 Row = Mapping[str, Any]

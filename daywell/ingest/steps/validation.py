@@ -1,5 +1,6 @@
 """The two sides of the validation gate: what goes in, and the table that comes out."""
 
+import time
 from collections.abc import Mapping
 
 import pandas as pd
@@ -23,6 +24,8 @@ from daywell.study import Study
 
 _PARTITION = "files"
 _LONGEST_BREAK_YEARS = 8
+_DAYS_AFTER_A_RESET = 14
+_IN_FAVOUR_OF_THE_LATEST = 5
 
 
 def quality_table(sources: list[Source]) -> pd.DataFrame:
@@ -89,7 +92,7 @@ def record_strays(study: Study) -> None:
 
 
 def _far_from_the_rest(sources: list[Source], timezone: str) -> dict[str, str]:
-    """A device whose clock was reset dates a whole file in another decade. The period with most days stands."""
+    """A device whose clock was reset dates a whole file in another decade."""
     spans = sorted(
         (min(each.start for each in streams), max(each.end for each in streams), source.file)
         for source in sources
@@ -108,9 +111,7 @@ def _far_from_the_rest(sources: list[Source], timezone: str) -> dict[str, str]:
             periods.append([])
         periods[-1].append(span)
         latest = max(latest, span[1])
-    main = max(
-        reversed(periods), key=lambda period: sum((end - start) // DAY + 1 for start, end, _ in period), default=[]
-    )
+    main = max(reversed(periods), key=lambda period: _credibility(period, period is periods[-1]), default=[])
     return {
         file: f"it is dated {local_day(start, timezone)}, more than {_LONGEST_BREAK_YEARS} years from this person's "
         f"other recordings, which begin on {local_day(main[0][0], timezone)}. Correct its times."
@@ -118,3 +119,11 @@ def _far_from_the_rest(sources: list[Source], timezone: str) -> dict[str, str]:
         if period is not main
         for start, _, file in period
     }
+
+
+def _credibility(period: list[tuple[int, int, str]], latest: bool) -> tuple[bool, bool, int]:
+    """Clocks are reset to the past, mostly to a New Year. So an earlier period needs far more days to stand."""
+    first = pd.Timestamp(period[0][0] + DAY)
+    days = sum((end - start) // DAY + 1 for start, end, _ in period)
+    reset = not latest and first.dayofyear <= _DAYS_AFTER_A_RESET
+    return period[0][0] < time.time_ns() + YEAR, not reset, days * (_IN_FAVOUR_OF_THE_LATEST if latest else 1)

@@ -135,3 +135,19 @@ def test_a_shake_puts_sensors_on_the_clock_of_the_labels_even_across_midnight(st
     assert len(time) == rows
     assert time[0] / SECOND == pytest.approx(1773532680, abs=0.1, rel=0)
     assert recordings.labels().activity.tolist() == ["sit"]
+
+
+def test_a_reset_clock_is_set_aside_even_with_more_days(tmp_path):
+    cases = {
+        "new_year": (("2010-01-01", 40), ("2025-05-01", 2)),
+        "any_day": (("2004-07-09", 6), ("2025-05-01", 2)),
+        "old_study": (("2025-05-01", 1), ("2012-03-01", 30)),
+    }
+    study = make_study(tmp_path, {"ring": {"kind": "daily"}})
+    for person, files in cases.items():
+        (folder := study.raw / person / "ring").mkdir(parents=True)
+        for name, (first, days) in zip(("wrong", "right"), files, strict=True):
+            rows = pd.DataFrame({"date": pd.date_range(first, periods=days), "resting_hr": 60})
+            rows.to_csv(folder / f"{name}.csv", index=False)
+    rejected = running.validate(study).table("validation").query("status == 'rejected'")
+    assert set(rejected.file) == {f"{person}/ring/wrong.csv" for person in cases}
