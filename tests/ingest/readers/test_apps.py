@@ -61,6 +61,7 @@ FROM_TAKEOUT = {
     "steps": {3: 70, 4: 9},
     "sleep_minutes": {3: 440, 4: 400},
     "minutes_in_bed": {3: 480, 4: 420},
+    "nap_minutes": {3: 50},
     "resting_hr": {3: 58.5},
     "hrv_rmssd": {3: 31.5, 5: 33},
 }
@@ -99,7 +100,7 @@ EXPORTS = {
             "2025-06-02 23:00:00,UTC+10:00,2025-06-03 07:20:00,2025-06-03 08:00:00,35,true\n"
             "2025-06-02 23:00:00,UTC+10:00,2025-06-02 23:00:00,2025-06-03 07:00:00,455,false\n"
         },
-        {"sleep_minutes": {3: 455}},
+        {"sleep_minutes": {3: 455}, "nap_minutes": {3: 35}},
     ),
     "oura's tables": (
         {
@@ -109,7 +110,7 @@ EXPORTS = {
             "dailyspo2.csv": 'id;day;spo2_percentage\na;2025-06-03;"{""average"": 96.5}"\n',
             "dailystress.csv": "id;day;stress_high\na;2025-06-03;900\n",
         },
-        {"sleep_minutes": {3: 420}, "hrv_rmssd": {3: 40}, "spo2": {3: 96.5}},
+        {"sleep_minutes": {3: 420}, "nap_minutes": {4: 50}, "hrv_rmssd": {3: 40}, "spo2": {3: 96.5}},
     ),
     "oura's JSON, which dates a night by its evening": (
         {
@@ -137,6 +138,47 @@ EXPORTS = {
     "google fit": (
         {"a.csv": "Date,Heart Points,Low latitude (deg),Step count\n2025-06-03,12,-33.8,6100\n2025-06-04,,,\n"},
         {"steps": {3: 6100}},
+    ),
+    "samsung's sleep, whose duration includes the time awake": (
+        {
+            "a.csv": "com.samsung.shealth.sleep,6,6\nefficiency,sleep_duration,start_time,end_time,datauuid\n"
+            "75,480,2025-06-02 12:00:00.000,2025-06-02 20:00:00.000,a\n"
+            "0.0,420,2025-06-03 12:00:00.000,2025-06-03 19:00:00.000,b\n"
+        },
+        {"sleep_minutes": {3: 360}, "sleep_efficiency": {3: 75}, "minutes_in_bed": {3: 480, 4: 420}},
+    ),
+    "fitbit's website in German, under any name": (
+        {
+            "juni.csv": "Aktivitäten\nDatum,Kalorien,Schritte,a,b,c,d,e,f,g\n"
+            '"13-06-2025","2.100","7.250","5,1","3","1.100","90","10","5","800"\n\n'
+            "Schlaf\nStartzeit,Endzeit,Minuten geschlafen,a,b,Zeit im Bett,c,d,e\n"
+            '"12-06-2025 23:10","13-06-2025 6:40","401","49","20","450","N/A","N/A","N/A"\n'
+        },
+        {"steps": {13: 7250}, "sleep_minutes": {13: 401}, "minutes_in_bed": {13: 450}},
+    ),
+    "fitbit's naps, in a log without times": (
+        {
+            "sleep-2025-06-01.json": json.dumps(
+                [{"dateOfSleep": "2025-06-03", "minutesAsleep": n, "mainSleep": n > 200} for n in (70, 380, 25)]
+            )
+        },
+        {"sleep_minutes": {3: 380}, "nap_minutes": {3: 95}},
+    ),
+    "garmin's one night": (
+        {
+            "Sleep.csv": "Sleep Score 1 Day,\nDate,2025-06-03\nSleep Duration,6h 50m\n\nSleep Timeline Metrics,\n"
+            "Avg Overnight Heart Rate,66 bpm\nResting Heart Rate,58 bpm\nAvg SpO₂,93%\nAvg Overnight HRV,41 ms\n"
+        },
+        {"sleep_minutes": {3: 410}, "resting_hr": {3: 58}, "spo2": {3: 93}, "hrv_rmssd": {3: 41}},
+    ),
+    "withings, awake for four hours of the night": (
+        {
+            "sleep.csv": "from,to,light (s),deep (s),rem (s)\n"
+            "2025-06-02T23:00:00+10:00,2025-06-03T01:00:00+10:00,6000,600,0\n"
+            "2025-06-03T05:00:00+10:00,2025-06-03T08:00:00+10:00,9000,600,0\n"
+            "2025-06-03T11:00:00+10:00,2025-06-03T12:00:00+10:00,3000,0,0\n"
+        },
+        {"sleep_minutes": {3: 270}, "minutes_in_bed": {3: 300}, "nap_minutes": {3: 50}},
     ),
     "garmin connect": (
         {"Sleep.csv": GARMIN},
@@ -187,6 +229,41 @@ def test_apple_counts_a_walk_across_the_hour_once(save):
     assert days(save("export.xml", apple(*walks))) == {"steps": {3: 890}}
 
 
+def test_apple_without_its_date_has_no_total_for_a_last_day_that_ends_early(save):
+    walks = [("Watch", f"0{day} {hour}:00", f"0{day} {hour}:10", 900) for day in (3, 4, 5) for hour in (10, 14, 19)]
+    assert days(save("a.xml", apple(*walks, made=""))) == {"steps": {3: 2700, 4: 2700, 5: 2700}}
+    assert days(save("b.xml", apple(*walks[:-1], made=""))) == {"steps": {3: 2700, 4: 2700}}
+
+
+def test_apple_shares_a_walk_among_its_minutes_and_a_phone_alone_gives_none(save):
+    found = Read(
+        save("a.xml", apple(("Watch", "03 08:00", "03 08:04", 400), ("My iPhone", "04 08:00", "04 08:04", 80)))
+    )
+    assert found.kinds["epochs"].channels["steps"].tolist() == [100] * 4
+    assert found.kinds["daily"].channels["steps"].tolist() == [400, 80]
+
+
+@pytest.mark.parametrize(("last", "kept"), [(900, False), (6500, True)])
+def test_a_low_last_day_of_an_undated_export_is_missing_and_said_to_be(save, last, kept):
+    rows = "".join(f"2025-06-0{day},1,{steps}\n" for day, steps in enumerate([7000, 800, 8000, 7500, 7200, last], 1))
+    path = save("a.csv", "Date,Heart Points,Step count\n" + rows)
+    assert list(days(path)["steps"]) == [1, 2, 3, 4, 5] + [6] * kept
+    assert bool(Read(path, "daily").notes.cautions) != kept
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("Date,Avg Score,Avg Duration,Avg Bedtime\nJun 2-8,80,7h 1min,23:00\n", "averages of weeks"),
+        ("Date,Overnight HRV,Baseline,7d Avg\nJun 3,40ms,30ms - 50ms,41ms\n", "have no year"),
+        ("Date,Steps\nJun 2-8,51000\n9-15 Jun,48000\n", "cannot be read"),
+    ],
+)
+def test_a_report_that_names_no_day_is_refused(save, text, cause):
+    with pytest.raises(UnreadableFileError, match=cause):
+        days(save("a.csv", text))
+
+
 def test_apples_spot_readings_keep_their_times_and_get_our_units(save):
     readings = [("BodyMass", "lb", 7, 154), ("BloodGlucose", "mmol&lt;180.16&gt;/L", 8, 5), ("BodyMass", "kg", 21, 71)]
     records = "".join(
@@ -229,11 +306,11 @@ def test_a_newer_export_replaces_an_older_whatever_their_names(save):
     older = apple(
         ("Phone", "03 08:00", "03 08:10", 500), ("Phone", "04 08:00", "04 08:10", 60), made="2025-06-04 09:00:00 +1000"
     )
-    newer = apple(("Watch", "03 07:59", "03 08:10", 520), ("Watch", "04 08:00", "04 19:00", 7000))
+    newer = apple(("Watch", "03 07:59", "03 08:10", 520), ("Watch", "04 08:00", "04 09:30", 7000))
     assert days(save("two/z.xml", older)) == {"steps": {3: 500}}
     folder = save("two/a.zip", zipped({"apple_health_export/export.xml": newer})).parent
     assert days(folder) == {"steps": {3: 520, 4: 7000}}
-    assert Read(folder, "epochs").rows.channels["steps"].sum() == 7520
+    assert Read(folder, "epochs").rows.channels["steps"].sum() == pytest.approx(7520)
 
 
 def test_an_export_that_ends_at_noon_has_no_total_for_that_day(save):
@@ -270,7 +347,7 @@ def test_an_apps_table_of_several_people_is_never_one_persons(save):
 
 def test_apples_times_may_have_twelve_hours(save):
     text = apple(("A", "03 08:00", "03 08:10", 10)).replace(" 08:", " 8:").replace(":00 +", ":00\u202fPM +")
-    assert Read(save("export.xml", text), "epochs").rows.time.tolist() == [pd.Timestamp("2025-06-03 10:00Z").value]
+    assert Read(save("export.xml", text), "epochs").rows.time[0] == pd.Timestamp("2025-06-03 10:00Z").value
 
 
 def test_a_study_reads_an_export_as_one_thing_and_again_when_any_file_changes(save, tmp_path):

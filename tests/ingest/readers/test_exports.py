@@ -16,7 +16,7 @@ def test_apple_health_counts_steps_and_sleep_once_however_many_devices_saw_them(
     read = Read(save("export.zip", zipped(members)), "daily", "Europe/Berlin")
     assert read.rows.time.tolist() == [instant("2026-03-14T00:00+01:00")]
     assert as_lists(read.rows) == {"steps": [850], "resting_hr": [58], "spo2": [97], "sleep_minutes": [420]}
-    assert as_lists(read.kinds["epochs"]) == {"steps": [800, 50], "heart_rate": [90]}
+    assert as_lists(read.kinds["epochs"]) == {"steps": [100] * 8 + [5] * 10, "heart_rate": [90]}
     assert not read.repairs
 
 
@@ -35,7 +35,11 @@ def test_fitbits_archive(save):
 
 
 def test_fitbits_website_keeps_a_nap_out_of_the_night(save):
-    assert as_lists(Read(save("a.csv", samples.FITBIT_WEBSITE)).rows) == {"steps": [8833], "sleep_minutes": [420]}
+    assert as_lists(Read(save("a.csv", samples.FITBIT_WEBSITE)).rows) == {
+        "steps": [8833],
+        "sleep_minutes": [420],
+        "nap_minutes": [35],
+    }
 
 
 def test_fitabases_wide_rows_become_one_persons_minutes(public_data, save):

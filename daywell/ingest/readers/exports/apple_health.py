@@ -45,6 +45,8 @@ _TWELVE_HOURS = re.compile(r"(\S{10}) (\d\d?)(:\d\d:\d\d)\s?([aApP])\.?\s?[mM]\.
 _ROOT, _RECORD = b"<HealthData", b"<Record "
 _CONTROL = bytes(set(range(32)) - set(b"\t\n\r"))
 """Names of devices and apps can hold them, though XML forbids it."""
+_LONGEST_WALK = 2 * HOUR
+"""Other apps write a whole day's steps as one record, which says nothing of its minutes."""
 _EVENING = 6 * HOUR
 """What ends this close to midnight belongs to the coming night, and so to the next day."""
 
@@ -61,13 +63,18 @@ def series_of(file: File, options: ReadOptions, notes: Notes) -> Iterator[Series
     def days(time: pd.Series) -> np.ndarray:
         return wall_times(time.to_numpy(), zone) // DAY * DAY
 
+    with_pulse = np.unique(wall_times(records.starts("heart_rate"), zone) // DAY * DAY)
+    if exported is None:
+        exported = _day_cut_short(wall_times(np.append(records.starts("heart_rate"), records.starts("steps")), zone))
     for name, rows in records.frames():
         found = {}
         if name == "heart_rate":
             found["epochs"] = rows.value.groupby(rows.start // MINUTE * MINUTE).mean()
         elif name == "steps":
             rows = _from_one_source(rows.drop_duplicates())
-            found["epochs"] = rows.value.groupby(rows.start // MINUTE * MINUTE).sum()
+            # A phone lies on a table for hours, and its minutes alone would pass for sitting and sleep.
+            worn = ~rows.source.isin(records.phones) | np.isin(days(rows.start), with_pulse)
+            found["epochs"] = _by_minute(rows[worn & (rows.end - rows.start <= _LONGEST_WALK)])
             totals = rows.value.groupby(days(rows.start)).sum()
             found["daily"] = totals[totals > 0]
             notes.warn("where phone and watch both count steps, each walk takes the one that counted more")
@@ -75,7 +82,9 @@ def series_of(file: File, options: ReadOptions, notes: Notes) -> Iterator[Series
             rows = rows.sort_values("start")  # Phone, watch and apps may each record the same sleep.
             start = np.maximum(rows.start, rows.end.cummax().shift(fill_value=0))
             unseen = pd.DataFrame({"start": start, "end": rows.end, name: (rows.end - start) / MINUTE})
-            found["daily"] = nights(unseen[unseen[name] > 0], zone)[name]
+            for measure, values in nights(unseen[unseen[name] > 0].assign(nap=False), zone).items():
+                if values.notna().any():
+                    yield Series("apple_health", "daily", str(measure), values.dropna(), whole_history=True)
         elif BUILT_IN.describe(name).spot:
             found["daily"] = rows.value.groupby(wall_times(rows.start.to_numpy(), zone)).last()
         else:
@@ -84,6 +93,22 @@ def series_of(file: File, options: ReadOptions, notes: Notes) -> Iterator[Series
         for kind, values in found.items():
             if len(values):
                 yield Series("apple_health", kind, name, values, whole_history=True, exported=exported)
+
+
+def _day_cut_short(wall: np.ndarray) -> int | None:
+    """For an export without its date: the last day, if its records end well before those of the other days do."""
+    ends = pd.Series(wall % DAY).groupby(wall // DAY * DAY).max()
+    if len(ends) > 1 and ends.iloc[-1] < min(ends.iloc[:-1].median() - HOUR, 21 * HOUR):
+        return int(ends.index[-1])
+    return None
+
+
+def _by_minute(steps: pd.DataFrame) -> pd.Series:
+    """Each record is shared among its minutes, or else ten minutes of strolling would be one of sprinting."""
+    first = steps.start.to_numpy() // MINUTE
+    spans = np.maximum(-(-steps.end.to_numpy() // MINUTE) - first, 1)
+    minutes = np.repeat(first - (spans.cumsum() - spans), spans) + np.arange(spans.sum())
+    return pd.Series(np.repeat(steps.value.to_numpy() / spans, spans)).groupby(minutes * MINUTE).sum()
 
 
 def _from_one_source(steps: pd.DataFrame) -> pd.DataFrame:
@@ -101,6 +126,10 @@ class _Records:
         self._numbers: dict[str, array[float]] = defaultdict(lambda: array("d"))
         self._sources: dict[str, int] = {}
         self._depth = self._unreadable = self.exported = 0
+        self.phones: set[int] = set()
+
+    def starts(self, name: str) -> np.ndarray:
+        return np.frombuffer(self._numbers.get(name, b""))[::4].astype(np.int64) * SECOND
 
     def frames(self) -> Iterator[tuple[str, pd.DataFrame]]:
         """``start, end, value, source`` for each measure. Time in bed counts only for want of sleep."""
@@ -182,7 +211,10 @@ class _Records:
             value *= 100
         elif conversion := _conversion(name, fields.get("unit", "")):
             value = value * conversion[0] + conversion[1]
-        source = self._sources.setdefault(fields.get("sourceName") or fields.get("source", ""), len(self._sources))
+        called = fields.get("sourceName") or fields.get("source", "")
+        source = self._sources.setdefault(called, len(self._sources))
+        if name == "steps" and ("model:iPhone" in fields.get("device", "") or "phone" in called.lower()):
+            self.phones.add(source)
         self._numbers[name].extend((start, end, value, source))
 
 

@@ -2,6 +2,7 @@
 
 from daywell.ingest.readers.exports.layout import App, Column, Layout
 
+_DAY = r"[-\d./]{6,10}"
 _FITBIT_SOURCE = "data source"
 _FITBIT_SLEEP = {"sleep_minutes": "minutesAsleep", "minutes_in_bed": "timeInBed"}
 
@@ -15,7 +16,7 @@ FITBIT = App(
             _FITBIT_SLEEP,
             ("dateOfSleep",),
             start="startTime",
-            skip={"mainSleep|isMainSleep": "false"},
+            naps={"mainSleep|isMainSleep": "false"},
         ),
         Layout("moments", "dateTime", {"steps": "value"}, named=r"/steps[^/]*json", utc=True, date_order="month_first"),
         Layout("moments", "dateTime", {"heart_rate": "value.bpm"}, ("value.bpm",), utc=True, date_order="month_first"),
@@ -79,24 +80,8 @@ FITBIT = App(
             stand_in=True,
         ),
         # The website's CSV, which has several tables under one another.
-        Layout(
-            "days",
-            "Date|Datum|Fecha|Data",
-            {"steps": "Steps|Schritte|Pasos|Pas|Stappen|Passi"},
-            ("Calories Burned|Verbrannte Kalorien|Calorías quemadas|Calories brûlées|Verbrande calorieën",),
-            named="#",
-        ),
-        Layout(
-            "sleeps",
-            "End Time|Endzeit|Hora de finalización|Heure de fin|Eindtijd",
-            {
-                "sleep_minutes": "Minutes Asleep|Schlafminuten|Minutos dormido|Minutes de sommeil|Minuten geslapen",
-                "minutes_in_bed": "Time in Bed|Zeit im Bett|Tiempo en la cama|Temps passé au lit|Tijd in bed",
-            },
-            ("End Time|Endzeit|Hora de finalización|Heure de fin|Eindtijd",),
-            named="#",
-            start="Start Time|Startzeit|Hora de inicio|Heure de début|Begintijd",
-        ),
+        Layout("days", "Date", {"steps": "Steps"}, ("Calories Burned",), named="#"),
+        Layout("sleeps", "End Time", _FITBIT_SLEEP, ("End Time",), named="#", start="Start Time"),
         Layout("days", "Date", _FITBIT_SLEEP, ("Minutes Awake",), named="#"),
     ),
     json=r'/(steps|heart_rate|resting_heart_rate|sleep)-\d{4}-\d\d-\d\d[^/\n]*\n|"dateOfSleep"'
@@ -105,6 +90,11 @@ FITBIT = App(
     beside=r"-\d{4}-\d\d-\d\d\.json$| - \d{4}-\d\d[^/]*\.csv$|sleep_score\.csv$|(?i:readme[^/]*\.txt$)"
     r"|(^|/)(Takeout|Fitbit|Sleep|Stress[^/]*|Physical Activity|Personal & Account|Your Profile|Other)/",
     fills_folder=True,
+    translated={
+        rf"^([^,\n]+,){{8,9}}[^,\n]+\n{_DAY}(,[\d.\s']*){{8,9}}$": "Date,Calories Burned,Steps",
+        rf"^([^,\n]+,){{5,8}}[^,\n]+\n({_DAY} [^,]+,){{2}}\d": "Start Time,End Time,Minutes Asleep,,,Time in Bed",
+        rf"^([^,\n]+,){{4}}[^,\n]+\n{_DAY}(,\d+){{4}}$": "Date,Minutes Asleep,Minutes Awake,,Time in Bed",
+    },
     exported=r"fitbit_export_(\d{8})",
 )
 
@@ -134,7 +124,7 @@ WHOOP = App(
             ("Cycle start time",),
             start="Sleep onset",
             offset="Cycle timezone",
-            skip={"Nap": "true"},
+            naps={"Nap": "true"},
         ),
         Layout("days", "Cycle start time", {}, ("Cycle timezone",)),  # Workouts and the journal.
     ),
@@ -167,7 +157,8 @@ OURA = App(
             },
             ("bedtime_start", "average_hrv|rmssd|hr_average|Average Resting Heart Rate|restless_periods"),
             start="bedtime_start",
-            skip={"type": "deleted|rest|late_nap"},
+            skip={"type": "deleted|rest"},
+            naps={"type": "late_nap"},
         ),
         Layout("days", _OURA_DAY, {"steps": "steps"}, ("equivalent_walking_distance|daily_movement|Activity Burn",)),
         Layout(
@@ -196,7 +187,7 @@ SAMSUNG = App(
         Layout(
             "sleeps",
             f"{_SAMSUNG_SLEEP}end_time|end_time",
-            {"sleep_minutes": "sleep_duration", "sleep_efficiency": "efficiency"},
+            {"sleep_efficiency": "efficiency"},  # Its sleep_duration includes the time awake.
             ("efficiency", f"{_SAMSUNG_SLEEP}datauuid|datauuid"),
             start=f"{_SAMSUNG_SLEEP}start_time|start_time",
             utc=True,
@@ -225,7 +216,12 @@ _FIT_STEPS = "Step count|Schrittzahl|Nombre de pas|Recuento de pasos|Aantal stap
 GOOGLE_FIT = App(
     "google_fit",
     (
-        Layout("days", "Date|Datum|Fecha|Data", {"steps": _FIT_STEPS}, (_FIT_MARKS,)),
+        Layout(
+            "days",
+            "Date|Datum|Fecha|Data",
+            {"steps": _FIT_STEPS, "weight": "Average weight (kg)|Durchschnittsgewicht (kg)"},
+            (_FIT_MARKS,),
+        ),
         Layout("days", "Start time", {}, (_FIT_MARKS,)),  # A file for each day repeats it by the quarter hour.
     ),
     own=r"(^|/)Takeout/(Google )?Fit/",
@@ -248,6 +244,25 @@ GARMIN = App(
                 "breathing_rate": "Respiration|Atmung|Respiración|Ademhaling|Respirazione",
             },
             ("Body Battery|Body Battery Charge", "Score|Punktzahl|Ergebnis|Puntuación|Punteggio"),
+        ),
+        Layout(
+            "days",
+            "Date",
+            {
+                "sleep_minutes": "Sleep Duration",
+                "resting_hr": "Resting Heart Rate",
+                "spo2": "Avg SpO₂|Avg SpO2",
+                "breathing_rate": "Avg Respiration",
+                "hrv_rmssd": "Avg Overnight HRV",
+            },
+            ("Sleep Score 1 Day",),
+        ),
+        Layout(
+            "days",
+            "Date",
+            {},
+            ("Avg Duration", "Avg Bedtime"),
+            refusal="it holds the averages of weeks, and no days. In Garmin Connect, export 7 days or 4 weeks.",
         ),
         Layout("days", "Date", {"hrv_rmssd": "Overnight HRV"}, ("Baseline", "7d Avg")),
         Layout("days", "Date", {"steps": "Actual"}, ("Goal",), named="(?i)/steps"),
@@ -274,6 +289,7 @@ GARMIN = App(
     json=r'/UDSFile_[^/\n]*\n|"sleepStartTimestampGMT"',
     own=r"(^|/)DI_CONNECT/",
     fills_folder=True,
+    listed="Sleep Score 1 Day",
     # The first column is headed by the report's title, or by nothing.
     translated={r"^([^,\n]*,){2,3}Body Battery": "Date", r"^,Actual,Goal": "Date"},
 )
@@ -316,7 +332,7 @@ WITHINGS = App(
         Layout("days", "date|Datum|fecha|data", {"steps": "value|Wert|valeur|valor|valore"}, named="/aggregates_steps"),
     ),
     own=r"(^|/)raw_(tracker|sleep-monitor|bed|hr|spo2|apple|location)_[^/]*\.csv$",
-    beside=r"(^|/)((raw|aggregates)_[^/]*|activities|account|user|devices|height|note|other|signal|manual_[^/]*"
+    beside=r"(^|/)((raw|aggregates)_[^/]*|activities|account|user[^/]*|devices|height|note|other|signal|manual_[^/]*"
     r"|survey|pwv)\.csv$|(^|/)README\.txt$",
     translated={
         r"(?i)^[^,\n]+,[^,\n]+,([^,\n]+\(s\),){2}[^,\n]*(rem|paradox)[^,\n]*\(s\),[^,\n]+\(s\),.*\n\d": (

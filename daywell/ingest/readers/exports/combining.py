@@ -15,22 +15,33 @@ from daywell.ingest.readers.times import DAY
 
 _EVENING = 21 * HOUR
 _STILL_IN_USE = 7 * DAY
+_FEWEST_USUAL_DAYS, _USUAL_DAYS = 3, 28
 
 
 def combine(found: list[Series], timezone: str, notes: Notes) -> Iterator[Recording]:
     """``found`` is in the order of the files' names, and is emptied."""
     exported: dict[str, int] = {}
+    open_ends: dict[str, set[int]] = defaultdict(set)
     groups: dict[tuple[str, str, str], list[Series]] = defaultdict(list)
     for series in found:
         if series.measure == "steps" and series.kind == "daily" and series.exported is not None:
             exported[series.app] = max(exported.get(series.app, 0), series.exported)
             series = replace(series, values=series.values.drop(series.exported, errors="ignore"))
+        elif series.measure == "steps" and series.kind == "daily" and series.to_the_end:
+            open_ends[series.app].add(series.values.index[-1])
         if len(series.values):
             groups[series.app, series.kind, series.measure].append(series)
     found.clear()
     joined = {key: _joined(groups.pop(key), timezone, notes) for key in list(groups)}
     for app in exported:
         notes.warn(f"the day on which the {app} export was made is not over, and has no total of steps")
+    for app, days in open_ends.items():
+        if (totals := joined[app, "daily", "steps"]).index[-1] in days and _ends_low(totals):
+            joined[app, "daily", "steps"] = totals.iloc[:-1]
+            notes.caution(
+                f"the {totals.iloc[-1]:,.0f} steps of its last day are left out, since that day may not have been "
+                "over. A later export brings them"
+            )
     for app in [app for app, kind, measure in joined if (kind, measure) == ("epochs", "steps")]:
         if (app, "daily", "steps") not in joined and app not in exported:
             own = {key[1:]: values for key, values in joined.items() if key[0] == app}
@@ -69,6 +80,12 @@ def _last_wins(parts: list[pd.Series]) -> pd.Series:
         return parts[0]
     values = pd.concat(parts).sort_index(kind="stable")
     return values[np.append(np.diff(values.index.to_numpy()) != 0, True)]
+
+
+def _ends_low(totals: pd.Series) -> bool:
+    """A table of days that does not say when it was made cannot tell a quiet last day from half of one."""
+    before = totals.iloc[-_USUAL_DAYS - 1 : -1]
+    return len(before) >= _FEWEST_USUAL_DAYS and totals.iloc[-1] < min(before.quantile(0.25), 0.8 * before.median())
 
 
 def _daily_steps(own: dict[tuple[str, str], pd.Series], timezone: str, notes: Notes) -> pd.Series:

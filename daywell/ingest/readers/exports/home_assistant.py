@@ -12,6 +12,7 @@ from daywell.core.recording import Recording
 from daywell.ingest.readers.exports.layout import plain
 from daywell.ingest.readers.files import File
 from daywell.ingest.readers.request import Notes, ReadOptions
+from daywell.ingest.readers.tables.states import on_to_off
 from daywell.ingest.readers.tables.text import text_table
 from daywell.ingest.readers.tables.timing import Origin, TimeColumn
 from daywell.ingest.readers.tables.values import as_text
@@ -41,14 +42,11 @@ def read(file: File, options: ReadOptions, notes: Notes) -> Iterator[Recording]:
         notes.caution(f"left out {len(others)} entities that are no sensors of motion or doors, such as {others[0]}")
     changes = changes[of_people]
     changes = changes[(changes.state != changes.state.shift()) | (changes.entity != changes.entity.shift())]
-    ended = (changes.entity == changes.entity.shift(-1)) & (changes.state.shift(-1) == "off")
-    events = changes.assign(end=changes.time.shift(-1, fill_value=0).where(ended, changes.time))[changes.state == "on"]
-    events = events.sort_values("time", kind="stable")
-    sensors = events.entity.str.removeprefix("binary_sensor.")
+    sensors = changes.entity.str.removeprefix("binary_sensor.")
     rooms = {sensor: _room(sensor) for sensor in sorted(set(sensors))}
     notes.warn(f"rooms are taken from the entities' names: {', '.join(sorted(set(rooms.values())))}")
-    channels = {"sensor": sensors.to_numpy(object), "room": sensors.map(rooms).to_numpy(object)}
-    yield Recording("events", events.time.to_numpy(np.int64), {"end": events.end.to_numpy(np.int64), **channels})
+    on, off = changes.state == "on", changes.state == "off"
+    yield on_to_off(changes.assign(sensor=sensors, room=sensors.map(rooms), on=on, off=off))
 
 
 def _changes(file: File, options: ReadOptions, notes: Notes) -> pd.DataFrame:

@@ -48,20 +48,24 @@ class Layout:
     merged_source: str = ""
     """The ``source`` of rows in which the app has merged its devices."""
     skip: Mapping[str, str] = field(default_factory=dict)
-    """For a column, the pattern of cells whose rows are left out, such as naps."""
+    """For a column, the pattern of cells whose rows are left out."""
+    naps: Mapping[str, str] = field(default_factory=dict)
+    """The same, for the sleeps that the app calls naps."""
     span_as: str = ""
-    """The measure that the minutes from ``start`` to ``time`` are."""
+    """The measure that the minutes from ``start`` to ``time`` are. Its ``sleep_efficiency`` of them is sleep."""
     stand_in: bool = False
     """Whether its measures are defined otherwise, and so count only if no other table has them on any day."""
     free_tail: bool = False
     """Whether the last column is badly quoted, and so may spill over into further cells."""
+    refusal: str = ""
+    """Why such a table cannot be read, and what to do."""
 
     def columns(self) -> dict[str, Column]:
         return {name: Column(each) if isinstance(each, str) else each for name, each in self.measures.items()}
 
     def wanted(self) -> list[str]:
         parts = [part for column in self.columns().values() for part in column.names.split(" + ")]
-        return [self.time, self.start, self.offset, self.source, *self.skip, *parts]
+        return [self.time, self.start, self.offset, self.source, *self.skip, *self.naps, *parts]
 
     def fits(self, header: Collection[str], path: str) -> bool:
         """``header`` holds ``plain`` names."""
@@ -89,6 +93,8 @@ class App:
     """Whether all files in a folder with its tables are the app's."""
     translated: Mapping[str, str] = field(default_factory=dict)
     """For a pattern of a header and its first row, the English names of the first columns in any language."""
+    listed: str = "(?!)"
+    """A pattern of the first line of a file that lists one row, with a name and its value on each line."""
     exported: str = "(?!)"
     """A pattern of file names whose group is the time of the export."""
 

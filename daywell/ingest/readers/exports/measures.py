@@ -30,6 +30,8 @@ class Series:
     """Whether its file holds all that the app has, and so replaces an older one outright."""
     exported: int | None = None
     """The day on which the export was made, where it says."""
+    to_the_end: bool = False
+    """Whether its last day is its table's last too."""
 
 
 def wall_times(time: np.ndarray, timezone: str) -> np.ndarray:

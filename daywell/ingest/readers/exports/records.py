@@ -18,7 +18,11 @@ from daywell.ingest.readers.request import Notes
 
 _TITLE_LINES = 8
 _SECTION = re.compile(r'^"?([^\W\d]+)"?[,;\t]*\n(?="?[^\W\d][^\n]*[,;\t])', re.MULTILINE)
-_WEBSITE = re.compile(r'(?m)^(Body|Foods|Activities|Sleep)[,;\t]*\n"?(Date|Start Time)"?[,;\t]')
+_WEBSITE = re.compile(
+    r'(?m)^(Body|Foods|Activities|Sleep)[,;\t]*\n"?(Date|Start Time)"?[,;\t]'
+    r"|^(Körper|Aktivitäten|Schlaf|Corps|Activités|Sommeil|Cuerpo|Actividades|Sueño|Corpo|Attività|Sonno|アクティビティ|睡眠)"
+    r'\n[^"\n]+\n"\d[^"\n]+","\d'
+)
 _JSON = re.compile(r'\s*(\[\s*[{\]]|\{\s*")')
 
 
@@ -38,6 +42,8 @@ def app_of(file: File) -> App | None:
         return next((app for app in APPS if re.search(app.json, f"/{file.name}\n{text}")), None)
     if _is_website(file):
         return FITBIT
+    if listing := next((app for app in APPS if re.match(f'"?{app.listed}', text)), None):
+        return listing
     found = _header(text.split("\n", _TITLE_LINES + 2), file.name, APPS)
     return found.app if found else None
 
@@ -50,6 +56,10 @@ def records(file: File, app: App, notes: Notes) -> Iterator[Records]:
         for section in _SECTION.split(text)[2::2]:
             lines = re.split(r"\n[,;\t]*\n(?![\n,;\t]*\"?\d)", section)[0].split("\n")
             yield from _from_lines(lines, f"{file.name}#", app, notes)
+    elif re.match(f'"?{app.listed}', text):
+        pairs = [cells[:2] for line in text.split("\n")[:200] if len(cells := _cells(line, ",")) > 1]
+        row = {plain(name): [value] for name, value in reversed(pairs)}
+        yield Records([layout for layout in app.layouts if layout.fits(row, file.name)], list(row), row.__getitem__)
     else:
         lines = text.split("\n")
         yield from _from_lines(lines[:-1] if file.cut_off else lines, file.name, app, notes)
@@ -103,6 +113,8 @@ def _cells(line: str, delimiter: str) -> list[str]:
 
 def _from_lines(lines: list[str], path: str, app: App, notes: Notes) -> Iterator[Records]:
     found = _header(lines, path, (app,))
+    if found and (refusal := next((layout.refusal for layout in found.layouts if layout.refusal), "")):
+        raise UnreadableFileError(refusal)
     if found is None or not any(layout.measures for layout in found.layouts):
         return
     names, blank = found.names, f'{found.delimiter} "\0\x1a'

@@ -1,7 +1,7 @@
 """A table of an export, read as its layout says."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import reduce
 from operator import add
@@ -44,7 +44,8 @@ def series_of(records: Records, app: App, name: str, options: ReadOptions, notes
             kind, rows = "epochs" if layout.rows == "moments" else "daily", table.read()
             for measure in rows:
                 if len(values := rows[measure].dropna()):
-                    yield Series(app.name, kind, measure, values, app.layouts.index(layout), layout.stand_in)
+                    rank, last = app.layouts.index(layout), values.index[-1] == rows.index[-1]
+                    yield Series(app.name, kind, measure, values, rank, layout.stand_in, to_the_end=last)
 
 
 class _Table:
@@ -56,15 +57,15 @@ class _Table:
         time, rows = self._times(layout.time), self._measures()
         known = plausible(time)
         self._notes.tally("dropped {} rows without a readable time", np.sum(~known & rows.notna().any(axis=1)))
-        for names, pattern in layout.skip.items():
-            if cells := self._cells(names):
-                known &= [not re.fullmatch(pattern, cell.strip().lower()) for cell in cells]
+        known &= ~self._marked(layout.skip, len(time))
         if layout.rows == "sleeps":
             start = self._times(layout.start) if self._cells(layout.start) else time
             start = np.where(plausible(start) & (start <= time) & (start > time - DAY), start, time)
             if layout.span_as:
                 rows[layout.span_as] = np.where(start < time, (time - start) / MINUTE, np.nan)
-            return nights(rows.assign(start=start, end=time)[known], zone)
+                if "sleep_efficiency" in rows and "sleep_minutes" not in rows:
+                    rows["sleep_minutes"] = (rows[layout.span_as] * rows.sleep_efficiency / 100).round()
+            return nights(rows.assign(start=start, end=time, nap=self._marked(layout.naps, len(time)))[known], zone)
         source = np.array(self._cells(layout.source) or [""] * len(time), object)[known]
         rows, time = rows[known], time[known]
         if layout.rows == "days":
@@ -73,6 +74,13 @@ class _Table:
         minutes = minutes[~minutes.index.duplicated(keep="last")]
         grouped = minutes.groupby(minutes.index // MINUTE * MINUTE)
         return grouped.sum(min_count=1) if "steps" in rows else grouped.mean()
+
+    def _marked(self, patterns: Mapping[str, str], count: int) -> np.ndarray:
+        marked = np.zeros(count, bool)
+        for names, pattern in patterns.items():
+            if cells := self._cells(names):
+                marked |= [bool(re.fullmatch(pattern, cell.strip().lower())) for cell in cells]
+        return marked
 
     def _of_one_source(self, rows: pd.DataFrame, source: np.ndarray) -> pd.DataFrame:
         """Devices count the same steps. A day takes the app's merger of them, or else the one that counted most."""
@@ -126,6 +134,8 @@ class _Table:
         """Instants; but a day's date stays as it is written, whatever zone it claims."""
         layout, cells = self._layout, self._cells(names)
         first = next((cell.strip() for cell in cells if not is_empty(cell)), "")
+        if re.fullmatch(r"[^\W\d]{3,9}\.? \d\d?|\d\d?\.? [^\W\d]{3,9}\.?", first):
+            raise UnreadableFileError(f"its dates, such as {first}, have no year. Write them as 2026-03-01.")
         if re.fullmatch(r"\d{5}([.,]\d+)?", first):
             cells = list(map(_from_serial, cells))
         elif re.fullmatch(r"\d{10}|\d{13}", first):

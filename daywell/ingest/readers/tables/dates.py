@@ -18,6 +18,8 @@ _MONTHS = (
 )  # fmt: skip
 _YEAR_FIRST = re.compile(r"(\d{4})(?:[-/.年] ?(\d\d?)[-/.月] ?(\d\d?)[.日]?|(\d\d)(\d\d))")
 _YEAR_LAST = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)[-/.] ?(\d{4}|\d\d)")
+_DAYS_OF_A_MONTH = re.compile(r"\d\d? ?[-–] ?\d\d?\.? [a-z.]+|[a-z.]+ \d\d? ?[-–] ?\d\d?")
+"""``Apr 9-15`` is a week, and no day in 2015."""
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*[.,]* ")
 _ORDERS: tuple[DateOrder, DateOrder] = ("day_first", "month_first")
 _EPOCH = date(1970, 1, 1)
@@ -35,7 +37,7 @@ def parse_date(text: str, order: DateOrder) -> date | None:
         words = [word for word in re.findall("[a-z]+", text) if len(word) > 2]
         months = [number for number, names in enumerate(_MONTHS, 1) if len(words) == 1 and re.match(names, words[0])]
         numbers = re.findall(r"\d+", text)
-        if not months or len(numbers) != 2 or max(map(len, numbers)) > 4:
+        if not months or len(numbers) != 2 or max(map(len, numbers)) > 4 or _DAYS_OF_A_MONTH.fullmatch(text):
             return None
         month, (day, year) = months[0], map(int, numbers[::-1] if len(numbers[0]) == 4 else numbers)
     try:

@@ -35,16 +35,20 @@ class States:
             yield rows
 
     def events(self) -> Iterator[Recording]:
-        """An ``ON`` that no ``OFF`` follows is a firing of no length."""
         if not self._rows:
             return
         rows = concatenate(self._rows)
-        log = pd.DataFrame(rows.channels).assign(time=rows.time).sort_values("time", kind="stable")
+        log = pd.DataFrame(rows.channels).assign(time=rows.time)
         on, off = (log.state.str.fullmatch(pattern, case=False) for pattern in (_ON, _OFF))
         self._notes.tally("left out {} rows whose state is neither on nor off", np.sum(~on & ~off))
-        log = log.assign(off=off)[on | off]
-        sensors = log.groupby(["sensor", "room"])
-        ended = sensors.off.shift(-1, fill_value=False).astype(bool)
-        log = log.assign(end=log.time.mask(ended, sensors.time.shift(-1, fill_value=0)))[~log.off]
-        channels = {name: log[name].to_numpy(object) for name in ("sensor", "room")}
-        yield Recording("events", log.time.to_numpy(np.int64), {"end": log.end.to_numpy(np.int64), **channels})
+        yield on_to_off(log.assign(on=on, off=off)[on | off])
+
+
+def on_to_off(log: pd.DataFrame) -> Recording:
+    """From ``time, sensor, room, on, off``. An ``on`` whose next row is no ``off`` is a firing of no length."""
+    log = log.sort_values("time", kind="stable")
+    sensors = log.groupby(["sensor", "room"])
+    ended = sensors.off.shift(-1, fill_value=False).astype(bool)
+    log = log.assign(end=log.time.mask(ended, sensors.time.shift(-1, fill_value=0)))[log.on]
+    channels = {name: log[name].to_numpy(object) for name in ("sensor", "room")}
+    return Recording("events", log.time.to_numpy(np.int64), {"end": log.end.to_numpy(np.int64), **channels})
