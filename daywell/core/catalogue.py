@@ -8,6 +8,7 @@ from math import inf
 from typing import Any
 
 from daywell.core.measure import TO_CELSIUS, TO_MINUTES, Limits, Measure
+from daywell.core.other_names import NAMES
 
 _SHARE = (0, 1)
 _FRACTION = {"fraction": (100.0, 0.0)}
@@ -99,6 +100,7 @@ _NIGHTLY = {
         "sleep",
         floor=15,
         other_names=("minutes_asleep", "total_minutes_asleep"),
+        told_by_size={"h": (3, 14), "s": (3600, 86_400)},
         combine="main",
     ),
     "sleep_efficiency": Measure(
@@ -318,7 +320,8 @@ class Catalogue:
     @cached_property
     def _spellings(self) -> dict[str, str]:
         others = {plain_name(other): name for name, entry in self.entries.items() for other in entry.other_names}
-        return others | {plain_name(name): name for name in self.entries}
+        usual = {plain_name(other): name for name in self.entries for other in NAMES.get(name, name).split(",")}
+        return usual | others | {plain_name(name): name for name in self.entries}
 
 
 def plain_name(written: str) -> str:

@@ -1,8 +1,12 @@
 """One stream from several files, which may overlap or repeat each other."""
 
+from dataclasses import replace
+from itertools import combinations
+
 import numpy as np
 import pandas as pd
 
+from daywell.core.clock import HOUR
 from daywell.core.kinds import KINDS
 from daywell.core.recording import Recording, concatenate
 from daywell.core.signals.runs import runs
@@ -14,7 +18,7 @@ def merge(parts: list[Recording]) -> Recording:
     kind = KINDS[parts[0].kind]
     if kind.sampled:
         return _merge_samples(parts)
-    joined = concatenate(parts)
+    joined = concatenate(_steps_once(parts) if parts[0].kind == "epochs" else parts)
     rows = pd.DataFrame(joined.channels, index=joined.time)
     if kind.any_numeric:
         # Exports of a growing table correct their last rows, so the later name wins.
@@ -22,6 +26,33 @@ def merge(parts: list[Recording]) -> Recording:
     else:
         rows = rows[~rows.reset_index().duplicated().to_numpy()].sort_index(kind="stable")
     return Recording(joined.kind, rows.index.to_numpy(np.int64), {name: rows[name].to_numpy() for name in rows})
+
+
+def _steps_once(parts: list[Recording]) -> list[Recording]:
+    """Two files with rows of their own for the same hours, as from a watch and a phone, count the same steps.
+
+    Those hours go to the file that counted more. Files with the same stamps are copies, and are left as they are.
+    """
+    counted = {at: np.isfinite(part.channels["steps"]) for at, part in enumerate(parts) if "steps" in part.channels}
+    if len(counted) < 2:
+        return parts
+    parts, stamps = list(parts), {at: np.sort(parts[at].time[known]) for at, known in counted.items() if known.any()}
+    order = sorted(stamps, key=lambda at: (-np.nansum(parts[at].channels["steps"]), -len(stamps[at])))
+    for greater, lesser in combinations(order, 2):
+        theirs, own, part = stamps[greater], stamps[lesser], parts[lesser]
+        first, last = max(theirs[0], own[0]), min(theirs[-1], own[-1])
+        if first >= last or len(theirs) < 2:
+            continue
+        shared = [each[(each >= first) & (each <= last)] for each in (theirs, own)]
+        if 2 * len(np.intersect1d(*shared)) > max(map(len, shared)):
+            continue
+        before = np.searchsorted(theirs, part.time, side="right") - 1
+        gaps, pace = np.diff(theirs), min(int(np.median(np.diff(theirs))), HOUR)
+        reach = np.append(np.where(gaps <= HOUR, gaps, pace), pace)
+        doubled = (before >= 0) & (part.time < (theirs + reach)[before])
+        steps = np.where(doubled, np.nan, part.channels["steps"])
+        parts[lesser] = replace(part, channels={**part.channels, "steps": steps})
+    return parts
 
 
 def _merge_samples(parts: list[Recording]) -> Recording:

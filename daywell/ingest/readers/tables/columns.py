@@ -20,6 +20,7 @@ _SURROUNDINGS = ("temperature", "light")
 _WIDEST_SIGNAL = 60
 """A table with more columns than this, and several sets of axes, holds ready-made features."""
 _MEASURE_NAMES = ("type", "parameter", "vital", "vitalsign", "measurement", "measurementtype", "observation")
+_WAKING = r"w[ao]ke(up)?(time|at)?|(sleep|bedtime)end"
 _AXIAL = ("accelerometer", "gyroscope", "force_plate")
 
 
@@ -142,11 +143,20 @@ class Columns:
     def _time_of(self, kind: str) -> list[int]:
         if kind == "daily":
             place = self.find("date", "time", "start_date", "start")
+            if place == self.find("start") and (woke := self._end_of_sleep()) is not None:
+                return [woke]
             if place is not None and not self._are_stamps(place) and (dated := self._first_dated()):
                 return dated
             return [place] if place is not None else self._first_dated()
         roles = ("start", "time") if KINDS[kind].time_column == "start" else ("time", "start")
         return self._paired(self.find(*roles), self.find("start_date", "date")) or self._first_dated()
+
+    def _end_of_sleep(self) -> int | None:
+        """A night belongs to the day on which it ends."""
+        ends = [self.find("end"), *(at for at, name in enumerate(self.names) if re.fullmatch(_WAKING, name.plain))]
+        if not any(name.measure == "sleep_minutes" for name in self.names):
+            return None
+        return next((place for place in ends if place is not None and self._are_stamps(place)), None)
 
     def _paired(self, clock: int | None, day: int | None) -> list[int]:
         if clock is not None and day is not None:
@@ -169,7 +179,7 @@ class Columns:
     def _first_dated(self) -> list[int]:
         for place in range(min(len(self.names), 50)):
             cells = self._table.values(place)[:5]
-            if cells and all(re.match(r"\d{4}-\d\d-\d\d|\d\d?[/.]\d\d?[/.]\d{4}", cell) for cell in cells):
+            if cells and all(re.match(r"\d{4}[-/]\d\d[-/]\d\d|\d\d?[-/.]\d\d?[-/.]\d{4}", cell) for cell in cells):
                 self._notes.warn(f"the time is taken from column {place + 1}, judging by its values")
                 return self._paired(place + 1, place) if self._is_clock(place + 1) else [place]
         return []

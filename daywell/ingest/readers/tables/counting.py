@@ -8,6 +8,7 @@ from daywell.ingest.readers.request import Notes
 
 _FEWEST_RISES = 6
 _RISES_TO_A_FALL = 12
+_NO_DAYS_STEPS = 50_000
 _LONGEST_GAP = 12 * HOUR
 
 
@@ -41,6 +42,8 @@ class Counts:
         times = np.append(before[0] if before else time[0], time)
         days = local_days(times, self._timezone)
         new_day = days[1:] != days[:-1]
+        if new_day[1:].all() and not before:
+            return self._increments_by_day(series[0], days[1:], totals)
         within = change[~new_day & (np.diff(times) > 0)]
         rises, falls = np.sum(within > 0), np.sum(within < 0)
         if not before and (rises < max(_FEWEST_RISES, _RISES_TO_A_FALL * falls) or time[-1] - time[0] < 3 * HOUR):
@@ -52,6 +55,14 @@ class Counts:
             return np.where(restarted | new_day | np.isnan(change), totals, np.maximum(change, 0))
         change[new_day & (np.diff(times) > _LONGEST_GAP)] = np.nan
         return np.where(restarted, totals, np.maximum(change, 0))
+
+    def _increments_by_day(self, name: str, days: np.ndarray, totals: np.ndarray) -> np.ndarray:
+        """One row a day that never falls, and reaches what nobody walks in a day, is a total over all days."""
+        change = np.diff(totals, prepend=np.nan)
+        if name != "steps" or np.any(change < 0) or np.sum(change > 0) < _FEWEST_RISES or totals[-1] < _NO_DAYS_STEPS:
+            return totals
+        self._notes.repair(f"{name} is a running total, so each row counts what it adds")
+        return np.where(np.append(False, np.diff(days.astype("datetime64[D]")).astype(int) == 1), change, np.nan)
 
     def _counted_by_another(self, time: np.ndarray, counts: np.ndarray, sources: np.ndarray) -> np.ndarray:
         """Each day goes to the source that counted most. The next adds only the hours far from any of its rows."""

@@ -38,4 +38,4 @@ def unknown_layout(taken: list[str], unknown: list[str], left_out: list[str], se
 
 def _some(names: list[str]) -> str:
     more = f" and {len(names) - _LISTED:,} more" if len(names) > _LISTED else ""
-    return ", ".join(" ".join(name.split())[:40] for name in names[:_LISTED]) + more
+    return ", ".join(" ".join(name.split())[:80] for name in names[:_LISTED]) + more

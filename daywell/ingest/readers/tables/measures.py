@@ -22,7 +22,11 @@ from daywell.ingest.readers.tables.timing import Origin, TimeColumn
 from daywell.ingest.readers.times import MISSING
 
 _UNIT = r"(value|result|measurement)?units?(ofmeasure(ment)?)?|uom|einheit"
-_SOURCE = r"(data)?(source|device|origin|app|tracker)(name|id|type|model)?"
+_SOURCE = (
+    r"(data)?(source|device|origin|app|tracker|sensor|wearable|platform|provider)(name|id|type|model)?"
+    r"|(recorded|measured)(by|with)|(daten)?quelle|gerät|appareil|fuente|fonte|dispositivo|bron|apparaat"
+)
+_SURE = r".*(unit|source|device|tracker)"
 _CLOCK = re.compile(r"\d\d?:\d\d(:\d\d([.,]\d+)?)?\s*([AaPp]\.?[Mm]\.?)?")
 
 
@@ -38,8 +42,11 @@ class MeasureRows:
         self._moments: TimeColumn | None = None
         if plan.kind not in ("daily", "epochs"):
             return
+        measured = plan.signals[plan.kind].values()
         for role, pattern in (("unit", _UNIT), ("source", _SOURCE)):
-            for place in [at for at, name in enumerate(names) if re.fullmatch(pattern, name.plain)][:1]:
+            named = [at for at, name in enumerate(names) if re.fullmatch(pattern, name.plain) and at != plan.splitter]
+            # A column of numbers that is called sensor or app is a reading.
+            for place in [at for at in named if at not in measured or re.match(_SURE, names[at].plain)][:1]:
                 plan.text[role] = place
         if plan.kind == "daily":
             clocks = [place for place, name in enumerate(names) if _is_clock(name, table.values(place))]

@@ -27,11 +27,14 @@ _SPELLINGS = {
     "%": r"%|pct|percent",
     "bpm": r"bpm|(beats|counts?)?/min",
 }
-_PAIR = r"^(?P<first>\d{2,3})\s*/\s*(?P<second>\d{2,3})\s*(?:mm ?hg)?$"
+_PAIR = r"^(?P<first>\d{2,3})\s*/\s*(?P<second>\d{2,3})(?:\s*/\s*\d{2,3})?\s*(?:mm ?hg)?$"
 _HOURS_AND_MINUTES = re.compile(r"(\d\d?):([0-5]\d)(?::([0-5]\d))?")
-_IN_WORDS = re.compile(r"(\d+) ?h[a-z]* ?(\d+) ?(?:m[a-z]*)?()")
+_IN_WORDS = re.compile(r"(?:pt)?(\d+) ?(?:h[a-z]*|std\.?) ?(\d+) ?(?:m[a-z]*\.?)?()")
 _UNIT_AFTER = re.compile(r"([-+]?[\d.,]*\d) ?([^\d\s.,].*)")
-_OFF_THE_SCALE = (re.compile(r"low?|< ?[\d.,]+"), re.compile(r"hi(gh)?|> ?[\d.,]+"))
+_OFF_THE_SCALE = (
+    re.compile(r"low?|niedrig|bas(se)?|baj[oa]|basso|laag|< ?[\d.,]+"),
+    re.compile(r"hi(gh)?|hoch|haute?|élevée?|alt[oa]|hoog|> ?[\d.,]+"),
+)
 _LARGEST_DEVIATION = 15
 """A temperature nearer to zero than this is a distance from the device's baseline."""
 
@@ -46,6 +49,8 @@ def spelt(unit: str) -> str:
 def measure_and_unit(name: Name, given: str, catalogue: Catalogue) -> tuple[str, str]:
     """The measure that a column holds and the unit that its name states, as in ``skin_temp_f``."""
     known, unit = catalogue.named(given), name.written_unit or name.unit or ""
+    if known and not unit and "hours" in name.plain and catalogue.describe(known).unit == "min":
+        return known, "h"
     words = re.split(r"[_ ]+", given)
     for cut in range(len(words) - 1, 0, -1) if known is None else ():
         if measure := catalogue.named("_".join(words[:cut])):
@@ -127,7 +132,7 @@ class Quantities:
             mostly = 2 * fits.sum() > len(numbers)
             if (other := fits & ((impossible & mostly) if stated else (impossible | mostly))).any():
                 factor, offset = measure.all_conversions[unit]
-                called = "Fahrenheit" if unit == "°f" else unit
+                called = {"°f": "Fahrenheit", "h": "hours", "s": "seconds"}.get(unit, unit)
                 self._notes.repair(f"{name} of {least:g} to {most:g} is read as {called}, not as {measure.unit}")
                 numbers = np.where(other, numbers * factor + offset, numbers)
         return numbers

@@ -21,6 +21,7 @@ from daywell.core.errors import UnreadableFileError
 from daywell.ingest.readers import limits
 from daywell.ingest.readers.files import File, blocks
 from daywell.ingest.readers.request import Notes
+from daywell.ingest.readers.tables.changes import LaterHeaders, lack_an_inner_cell
 from daywell.ingest.readers.tables.table import (
     SAMPLE_ROWS,
     Batch,
@@ -52,10 +53,9 @@ def text_table(file: File, notes: Notes, *, renamed: Sequence[str] = (), layout:
     if layout is None and delimiter != ",":
         notes.warn(f"columns are separated by {_DELIMITERS[delimiter]}")
     body = [row for row in rows[found.first_row :] if row]
-    width = Counter(map(len, body)).most_common(1)[0][0] if body else len(found.header)
     skipped = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     list(islice(skipped, found.first_row))
-    parser = _Parser(file, notes, delimiter, found.first_row if layout else skipped.line_num, len(found.header), width)
+    parser = _Parser(file, notes, delimiter, found.first_row if layout else skipped.line_num, found.header, body)
     name = "tsv" if delimiter == "\t" else "csv"
     return Table(name, found.header, padded(body, len(found.header)), parser.batches, delimiter)
 
@@ -138,18 +138,27 @@ def _as_utf8(block: bytes, notes: Notes) -> bytes:
 
 
 class _Parser:
-    def __init__(self, file: File, notes: Notes, delimiter: str, skipped_lines: int, named: int, width: int) -> None:
+    def __init__(
+        self, file: File, notes: Notes, delimiter: str, skipped_lines: int, header: list[str], sample: list[list[str]]
+    ) -> None:
         self._file, self._notes, self._delimiter = file, notes, delimiter
-        self._skipped_lines, self._named, self._width = skipped_lines, named, width
+        self._skipped_lines, self._header, self._named = skipped_lines, header, len(header)
+        self._width = Counter(map(len, sample)).most_common(1)[0][0] if sample else len(header)
+        self._whole = [row for row in sample if len(row) == len(header)]
         self._decimal = "."
         self._full_rows = 0
 
     def batches(self, wanted: Wanted) -> Iterator[Batch]:
         skip, ragged, rows, held = self._skipped_lines, 0, 0, b""
+        headers = LaterHeaders(self._header, self._delimiter, self._notes)
         for block in _text_blocks(self._file, self._notes, _BLOCK_BYTES):
             if skip:
                 skipped = list(islice(re.finditer(rb"\r\n?|\n|\Z", block), skip))
                 block, skip = block[skipped[-1].end() :], 0
+            try:
+                block = headers.rearranged(block)
+            except csv.Error as error:
+                raise UnreadableFileError(NO_TABLE) from error
             if len(block) < 1 << 12 and not block.endswith((b"\n", b"\r")):
                 block = self._unless_cut_off(block)
             # A last line without its line break joins the block before it, where its neighbours can explain it.
@@ -180,7 +189,7 @@ class _Parser:
         return line
 
     def _parse(self, block: bytes, wanted: Wanted) -> tuple[Batch, int]:
-        if max(wanted) < self._width and self._delimiter != " ":
+        if max(wanted) < self._width and self._delimiter != " " and (self._width >= self._named or not self._whole):
             # Cells past the header must be empty, or else the columns are not the ones that it names.
             typed = {**wanted, **dict.fromkeys(range(self._named, self._width), pa.null())}
             marks = "." if self._delimiter == "," else ".," if self._decimal == "." else ",."
@@ -207,7 +216,13 @@ class _Parser:
 
     def _unless_shortened(self, rows: list[list[str]], wanted: Wanted) -> list[list[str]]:
         """Some programs leave out a row's last cells if they are empty. But when all rows from some point on are short,
-        a column was dropped, and nothing says which."""
+        a column was dropped, and nothing says which. Nor are rows read whose numbers fit the columns to their right."""
+        for length in {len(row) for row in rows} if self._whole and len(wanted) > 1 else ():
+            if 1 < length < self._named:
+                short = [row for row in rows if len(row) == length]
+                if lack_an_inner_cell(short, self._whole):
+                    self._notes.tally(_SHORTENED, len(short))
+                    rows = [row for row in rows if len(row) != length]
         if len(wanted) < 2 or max(wanted) < self._named - 1:  # Only names, or nothing in the last column, is asked for.
             last_full = len(rows)
         else:

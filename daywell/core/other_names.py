@@ -1,0 +1,20 @@
+"""What home devices and spreadsheets call the commonest measures, beside the names in their entries.
+
+A name that can mean two things is not here: ``HRV`` may be RMSSD or SDNN, and ``sleep duration`` may be time in bed.
+"""
+
+NAMES = {
+    "steps": "Schritte, Schrittzahl, pas, nombre de pas, pasos, passi, passos, stappen",
+    "heart_rate": "pulse rate, Puls, Herzfrequenz, pouls, fréquence cardiaque, pulso, frecuencia cardiaca, "
+    "frecuencia cardíaca, frequenza cardiaca, hartslag",
+    "resting_hr": "RHR, resting pulse, Ruhepuls, Ruheherzfrequenz, fréquence cardiaque au repos, rusthartslag",
+    "breathing_rate": "respiration rate, Atemfrequenz, fréquence respiratoire, frecuencia respiratoria",
+    "spo2": "oxygen saturation, blood oxygen, Sauerstoffsättigung, saturation en oxygène, saturación de oxígeno",
+    "sleep_minutes": "sleep hours, hours asleep, hours of sleep, time asleep, total sleep, total sleep time",
+    "systolic": "systolisch, Systole, systolique, sistólica, sistolica, bovendruk",
+    "diastolic": "diastolisch, Diastole, diastolique, diastólica, diastolica, onderdruk",
+    "blood_pressure": "Blutdruck, tension artérielle, presión arterial, bloeddruk",
+    "body_temperature": "Körpertemperatur, température corporelle, temperatura corporal, lichaamstemperatuur",
+    "weight": "Gewicht, Körpergewicht, poids, peso",
+    "glucose": "Blutzucker, Glukose, Glukosewert, glycémie, glucosa, glicemia",
+}
