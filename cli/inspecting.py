@@ -3,14 +3,20 @@
 import json
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from daywell.cli.options import AsJson, StudyOption, study_folder
 from daywell.core.errors import DaywellError, UnreadableFileError, UsageError
 
+if TYPE_CHECKING:
+    from daywell.ingest.inspection import Summary
+    from daywell.params import Params
+
 app = typer.Typer()
+
+Placement = Annotated[str | None, typer.Option(metavar="WHERE", help="Where it is worn, such as wrist or waist.")]
 
 
 @app.command()
@@ -23,6 +29,8 @@ def inspect(
     ] = None,
     unit: Annotated[str | None, typer.Option(metavar="U", help="The file's unit, such as m/s2.")] = None,
     date_order: Annotated[str | None, typer.Option(metavar="ORDER", help="day_first or month_first.")] = None,
+    placement: Placement = None,
+    days: Annotated[bool, typer.Option("--days", help="Measure the first days of a raw signal too.")] = False,
     study: StudyOption = None,
 ) -> None:
     """Show how a file or an export is read. Needs no study, but within one it uses the sensor's settings."""
@@ -37,11 +45,12 @@ def inspect(
     params = validate_params({"timezone": timezone or "UTC", "sensors": {"file": given}}, "inspect")
     sensor = params.sensors["file"]
     options = ReadOptions(kind, params.timezone, sensor.unit, clock_timezone=timezone, date_order=sensor.date_order)
-    if (own := options_in_study(file, study_folder(study))) is not None:
+    if (within := options_in_study(file, study_folder(study))) is not None:
+        own, params = within
         flags = {"kind": kind, "unit": sensor.unit, "clock_timezone": timezone, "date_order": sensor.date_order}
         options = replace(own, **{name: value for name, value in flags.items() if value})  # type: ignore[arg-type]
     try:
-        found = inspect_file(file, options, summarise)
+        found = inspect_file(file, options, summariser(params, placement), raw_days=days)
     except UnreadableFileError as error:
         raise DaywellError(f"{file}: {error}") from error
     if as_json:
@@ -50,11 +59,15 @@ def inspect(
         print_findings(found)
 
 
-def summarise(*table: Any) -> list[dict[str, Any]]:
-    """Only a daily table pays for importing the measures."""
-    from daywell.measures.first_days import first_days
+def summariser(params: "Params", placement: str | None) -> "Summary":
+    """Only a file with days to show pays for importing the measures."""
 
-    return first_days(*table)
+    def summarise(signals: Any, options: Any) -> list[dict[str, Any]]:
+        from daywell.analysis.first_days import first_days
+
+        return first_days(signals, options, params, placement)
+
+    return summarise
 
 
 def print_findings(found: dict[str, Any]) -> None:

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from daywell.cli.inspecting import print_findings, summarise
+from daywell.cli.inspecting import Placement, print_findings, summariser
 from daywell.cli.options import StudyOption, open_study, study_folder
 from daywell.cli.running import run_flows
 from daywell.core.errors import UsageError
@@ -56,12 +56,17 @@ def add(
     person: Annotated[str, typer.Argument(help="Their id. It may be new.")],
     path: Annotated[Path, typer.Argument(help="A recording, or an export's folder or archive.")],
     sensor: Annotated[str | None, typer.Option(metavar="NAME", help="Default: named after the app or device.")] = None,
+    kind: Annotated[str | None, typer.Option(metavar="K", help="Default: judged by the content.")] = None,
+    placement: Placement = None,
+    unit: Annotated[str | None, typer.Option(metavar="U", help="The files' unit, such as m/s2.")] = None,
     study: StudyOption = None,
 ) -> None:
     """Recognise what the files are, copy them to their place, and name the sensor in params.yaml."""
     from daywell.ingest.adding import add_files
 
-    for added in add_files(open_study(study), person, path, sensor, summarise):
+    opened = open_study(study)
+    given = {name: value for name, value in {"kind": kind, "placement": placement, "unit": unit}.items() if value}
+    for added in add_files(opened, person, path, sensor, summariser(opened.params, placement), given):
         print(f"Copied {added.files:,} file{'s' * (added.files != 1)} to {added.place}")
         print_findings(added.found)
     print("Next: daywell run")

@@ -4,6 +4,7 @@ import re
 import shutil
 import tempfile
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -18,6 +19,8 @@ from daywell.ingest.readers.exports import phyphox, sensor_logger
 from daywell.ingest.readers.files import File
 from daywell.ingest.readers.formats import companions, export_in
 from daywell.ingest.readers.request import ReadOptions
+from daywell.params.file import validate_params
+from daywell.params.sensors import SensorParams
 from daywell.storage.raw import walk
 from daywell.study import Study
 
@@ -34,9 +37,17 @@ class Added:
 
 
 def add_files(
-    study: Study, person: str, path: Path, sensor: str | None = None, summary: Summary | None = None
+    study: Study,
+    person: str,
+    path: Path,
+    sensor: str | None = None,
+    summary: Summary | None = None,
+    settings: Mapping[str, str] | None = None,
 ) -> list[Added]:
-    """All of it or nothing. No file in the study is replaced, and the originals stay."""
+    """All of it or nothing. No file in the study is replaced, and the originals stay.
+
+    ``settings`` has any of the sensor's ``kind``, ``placement`` and ``unit``.
+    """
     for name in filter(None, (person, sensor)):
         if not FOLDER_NAME.fullmatch(name):
             raise UsageError(f"{name!r} cannot name a folder. Use letters and digits.")
@@ -48,17 +59,21 @@ def add_files(
     added: dict[str, list[tuple[int, dict[str, Any]]]] = defaultdict(list)
     with tempfile.TemporaryDirectory(prefix=".import", dir=study.root) as scratch:
         for one in _recordings(path):
-            name, found = _recognised(study, person, one, sensor, summary)
+            name, found = _recognised(study, person, one, sensor, summary, settings or {})
             if found["kind"] == LABELS:
                 name = f"labels{''.join(one.suffixes[-2 if one.suffix == '.gz' else -1 :]).lower()}"
                 _copy({one: Path(scratch, person, name)})
                 added[name].append((1, found))
                 continue
-            if (
-                name not in study.params.sensors
-                and sensors.setdefault(name, {"kind": found["kind"]})["kind"] != found["kind"]
-            ):
+            own = {"kind": found["kind"], **(settings or {})}
+            if name not in study.params.sensors and sensors.setdefault(name, own) != own:
                 raise UsageError(f"{path}: it holds several kinds of recording. Add each to a sensor of its own.")
+            known = study.params.sensors.get(name)
+            if not (own.get("placement") or (known and known.placement)) and _depends_on_placement(found):
+                found["warnings"].append(
+                    "where it is worn decides its intensity, wear and sleep, and is not known. Set "
+                    f"sensors.{name}.placement in params.yaml to wrist, waist or the like"
+                )
             files = _places(one, study.raw / person / name, path)
             _copy({file: Path(scratch, person, name, place) for file, place in files.items()})
             added[name].append((len(files), found))
@@ -81,34 +96,61 @@ def _recordings(path: Path) -> list[Path]:
 
 
 def _recognised(
-    study: Study, person: str, path: Path, sensor: str | None, summary: Summary | None
+    study: Study, person: str, path: Path, sensor: str | None, summary: Summary | None, settings: Mapping[str, str]
 ) -> tuple[str, dict[str, Any]]:
     """The sensor's name, and how the files are read in it."""
-    params = study.params
+    params, given = study.params, _checked({"kind": "epochs", **settings})
     try:
         if sensor not in params.sensors:
             options = ReadOptions(
-                timezone=study.timezone(person), date_order=params.date_order, person=person, catalogue=params.catalogue
+                settings.get("kind"),
+                study.timezone(person),
+                given.unit,
+                date_order=params.date_order,
+                person=person,
+                catalogue=params.catalogue,
             )
             found = inspect_file(path, options, summary)
-            sensor = sensor or _name(study, found["format"], found["kind"])
-            if sensor not in params.sensors or found["kind"] == LABELS:
+            sensor = sensor or _name(study, found["format"], found["kind"], given.placement)
+            if found["kind"] == LABELS:
                 return sensor, found
+            if sensor not in params.sensors:
+                _check_kind(path, found, sensor, _checked({"kind": found["kind"], **settings}).kind)
+                return sensor, found
+        for key in settings:
+            if (set_to := getattr(params.sensors[sensor], key)) != getattr(given, key):
+                raise UsageError(
+                    f"sensors.{sensor}.{key} is {set_to or 'not set'}, not {settings[key]}. Change it in params.yaml, "
+                    "or give another --sensor."
+                )
         found = inspect_file(path, sensor_options(study, person, sensor), summary)
     except UnreadableFileError as error:
         raise UsageError(f"{path}: {error}") from error
-    kind = params.sensors[sensor].kind
+    _check_kind(path, found, sensor, params.sensors[sensor].kind)
+    return sensor, found
+
+
+def _checked(settings: Mapping[str, str]) -> SensorParams:
+    return validate_params({"timezone": "UTC", "sensors": {"new": dict(settings)}}, "add").sensors["new"]
+
+
+def _check_kind(path: Path, found: Mapping[str, Any], sensor: str, kind: str) -> None:
     if found["kind"] != kind and not (KINDS[kind].any_numeric and KINDS[found["kind"]].any_numeric):
         raise UsageError(
             f"{path}: it holds {found['kind']} data, but {sensor} is of kind {kind}. Give another --sensor."
         )
-    return sensor, found
 
 
-def _name(study: Study, file_format: str, kind: str) -> str:
+def _depends_on_placement(found: Mapping[str, Any]) -> bool:
+    return found["kind"] == "accelerometer" or bool({"counts", "enmo"} & set(found["channels"]))
+
+
+def _name(study: Study, file_format: str, kind: str, placement: str | None) -> str:
     """After the app or the device. A plain table names neither, and is named after its kind."""
     name = kind if file_format in _PLAIN else re.split(r"[_ ]", file_format)[0]
     known = study.params.sensors.get(name)
+    if known and placement and known.placement not in (None, placement):
+        return re.sub(r"\W+", "_", f"{name}_{placement}")
     return name if known is None or known.kind == kind else f"{name}_{kind}"
 
 

@@ -1,41 +1,52 @@
 """How a file or an export is read, without a run."""
 
 import os
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import replace
+from datetime import timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from daywell.core.catalogue import Catalogue
-from daywell.core.clock import iso
+from daywell.core.clock import HOUR, day_bounds, iso, local_day
 from daywell.core.errors import UnreadableFileError
 from daywell.core.kinds import KINDS, SENSOR_KINDS
 from daywell.core.recording import Recording
-from daywell.core.signals.merging import merge
 from daywell.ingest.quality import files
 from daywell.ingest.quality.meter import Meter
 from daywell.ingest.readers import read
 from daywell.ingest.readers.clocks import utc_name
 from daywell.ingest.readers.request import Notes, ReadOptions
+from daywell.params import Params
 
 if TYPE_CHECKING:
     from daywell.study import Study
 
-Summary = Callable[[Recording, str, Catalogue], list[dict[str, Any]]]
-"""Gives the first days of a ``daily`` table. It is handed in, since days are measured in a higher layer."""
+Summary = Callable[[dict[str, list[Recording]], ReadOptions], list[dict[str, Any]]]
+"""Gives the first days from the chunks of each kind. It is handed in, since days are measured in a higher layer."""
+
+SHOWN_DAYS = 10
+_TABLES = ("daily", "epochs", "events")
+_RAW_DAYS = 3
+"""Of a raw signal, no more days are held in memory."""
 
 
-def inspect_file(path: Path, options: ReadOptions, summary: Summary | None = None) -> dict[str, Any]:
-    """The figures are those of the main signal. The channels of other signals are listed too, after their kind."""
+def inspect_file(
+    path: Path, options: ReadOptions, summary: Summary | None = None, *, raw_days: bool = False
+) -> dict[str, Any]:
+    """The figures are those of the main signal. The channels of other signals are listed too, after their kind.
+
+    A raw signal's days take seconds to measure, and are given only with ``raw_days``.
+    """
     notes = Notes()
     meters: dict[str, Meter] = {}
-    tables: list[Recording] = []
+    held: dict[str, list[Recording]] = defaultdict(list)
     for chunk in read(path, options, notes):
-        if chunk.kind == "daily":
-            tables.append(chunk)
         if chunk.kind not in meters:
             meters[chunk.kind] = Meter(chunk.kind, options)
         meters[chunk.kind].add(chunk)
+        if summary and (chunk.kind in _TABLES or (raw_days and KINDS[chunk.kind].sampled)):
+            held[chunk.kind] = _first_days([*held[chunk.kind], chunk], meters[chunk.kind].start, options.timezone)
     if not meters:
         raise UnreadableFileError(files.nothing_read(notes))
     if options.kind and options.kind not in meters:
@@ -46,6 +57,10 @@ def inspect_file(path: Path, options: ReadOptions, summary: Summary | None = Non
     verdicts = files.cautions(main.kind, quality)
     if refusal := files.refusal(main.kind, quality | {"sensor": options.sensor}):
         verdicts.append(f"a run would set it aside: {refusal}")
+    signals = {meter.kind: held[meter.kind] for meter in (main, *others) if meter.kind in held}
+    has_days = "daily" in signals or (
+        main.kind in signals and not refusal and (raw_days or main.end - main.start > HOUR)
+    )
     channels = {
         name if meter is main else f"{meter.kind}.{name}": {"unit": KINDS[meter.kind].unit, "mean": mean}
         for meter in (main, *others)
@@ -59,12 +74,20 @@ def inspect_file(path: Path, options: ReadOptions, summary: Summary | None = Non
         "start": _shown(main.start, options, notes),
         "end": _shown(main.end, options, notes),
         "warnings": notes.warnings + notes.repairs + verdicts,
-        "days": summary(merge(tables), options.timezone, options.catalogue) if summary and tables else [],
+        "days": summary(signals, options) if summary and has_days else [],
         "channels": channels,
     }
 
 
-def options_in_study(path: Path, root: Path) -> ReadOptions | None:
+def _first_days(chunks: list[Recording], start: int, timezone: str) -> list[Recording]:
+    if (kind := chunks[0].kind) == "daily":
+        return chunks
+    last = local_day(start, timezone) + timedelta(SHOWN_DAYS if kind in _TABLES else _RAW_DAYS - 1)
+    end = day_bounds(last, timezone)[1]
+    return [part for chunk in chunks if len(part := chunk if chunk.time.max() < end else chunk[chunk.time < end])]
+
+
+def options_in_study(path: Path, root: Path) -> tuple[ReadOptions, Params] | None:
     """How a run reads what lies in a person's folder, of the study at ``root`` or of one around the path."""
     path = Path(os.path.normpath(path.absolute()))  # Not resolved: a link in data/raw counts as lying there.
     for folder in (root, *path.parents):
@@ -72,7 +95,7 @@ def options_in_study(path: Path, root: Path) -> ReadOptions | None:
             from daywell.study import Study
 
             study, (person, name, *_) = Study.open(folder), path.relative_to(raw).parts
-            return sensor_options(study, person, name) if name in study.params.sensors else None
+            return (sensor_options(study, person, name), study.params) if name in study.params.sensors else None
     return None
 
 

@@ -1,9 +1,13 @@
 import json
 
-from daywell import Study
+import pytest
+
+from daywell import Study, pipeline
 from tests.ingest.readers.actigraphs import FILES
 from tests.ingest.readers.test_apps import GARMIN, TAKEOUT, ZONE
-from tests.studies import make_study
+from tests.measures.days import band
+from tests.running import run
+from tests.studies import WRIST, make_study, write_session
 
 
 def write(folder, members):
@@ -67,3 +71,44 @@ def test_a_cohorts_id_with_decimals_is_the_same_person(tmp_path):
 def test_a_date_in_the_parameters_is_asked_for_year_first(daywell, tmp_path):
     (tmp_path / "params.yaml").write_text("timezone: UTC\nsensors: {}\npeople: {ann: {until: 25.12.2025}}\n")
     assert "as in 2025-12-25" in daywell("status", "--study", tmp_path).err
+
+
+def test_add_takes_the_sensors_settings_and_says_when_the_placement_is_missing(daywell, tmp_path):
+    study = make_study(tmp_path / "study", {})
+    rows = "".join(f"2025-05-02T10:00:{tenth / 10:04.1f},0.{tenth % 7},0.2,9.8\n" for tenth in range(300))
+    path = write(tmp_path, {"a.csv": "time,x,y,z\n" + rows}) / "a.csv"
+
+    def add(*flags):
+        return daywell("add", "ann", path, *flags, "--study", study.root)
+
+    assert "sensors.loose.placement" in add("--sensor", "loose").out
+    assert ".placement" not in add("--placement", "wrist", "--unit", "m/s^2").out
+    add("--placement", "lower back", "--unit", "m/s2")
+    add("--kind", "gyroscope")
+    for flags in ("--unit", "g"), ("--kind", "wrist"), ("--sensor", "new", "--unit", "cm"):
+        assert add(*flags).status == 2
+    assert {name: (s.kind, s.placement, s.unit) for name, s in Study.open(study.root).params.sensors.items()} == {
+        "loose": ("accelerometer", None, None),
+        "accelerometer": ("accelerometer", "wrist", "m/s2"),
+        "accelerometer_lower_back": ("accelerometer", "lower back", "m/s2"),
+        "gyroscope": ("gyroscope", None, None),
+    }
+
+
+def test_inspect_shows_the_days_that_a_run_stores(daywell, tmp_path):
+    study = make_study(tmp_path, {"band": {"kind": "epochs"}, "home": {"kind": "events"}} | WRIST, timezone=ZONE)
+    minutes = band("2025-06-02", 2, timezone=ZONE)
+    firings = minutes[minutes.steps > 0][::20].assign(sensor="pir", room="kitchen")[["time", "sensor", "room"]]
+    paths = {
+        "ann": write(study.raw / "ann" / "band", {"a.csv": minutes.to_csv(index=False)}),
+        "bob": write(study.raw / "bob" / "home", {"a.csv": firings.to_csv(index=False)}),
+        "cat": write_session(study, "cat", "2025-06-03T10:00+10:00", labelled=False),
+    }
+    run(study, pipeline.gather_measures, skip=[pipeline.extract_features])
+    assert json.loads(daywell("inspect", paths["cat"], "--json").out)["days"] == []
+    for person, path in paths.items():
+        days = json.loads(daywell("inspect", path, "--json", *["--days"] * (person == "cat")).out)["days"]
+        shown = {(day["day"], name): value for day in days for name, value in day["measures"].items()}
+        stored = study.table("daily").query("person == @person")
+        assert shown
+        assert shown == pytest.approx({(str(r.day), r.measure): r.value for r in stored.itertuples()}, abs=1e-3)
