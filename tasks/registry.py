@@ -6,14 +6,11 @@ MLflow's own pages is respected. Only the command's own process writes to the st
 
 import re
 from collections.abc import Callable
-from functools import cache
-from importlib.metadata import version as installed_version
 from typing import Any
 
 from daywell.core.files import digest, remove
 from daywell.storage.data_sets import POPULATION_MODELS
 from daywell.storage.models import MODEL_FILE, ModelStore, StoredModel
-from daywell.storage.serialising import trusted_types
 from daywell.study import Study
 from daywell.tasks.connection import RegistryError, connected, registered_models
 from daywell.tasks.connection import pages as pages
@@ -77,6 +74,8 @@ def _if_reachable(run: Run, work: Callable[[Any], None]) -> None:
 def _register(client: Any, run: Run, model: StoredModel, known: set[str]) -> None:
     import mlflow  # Here, like all that loads it: a night with no new model does without (tests/flows/test_journal.py).
 
+    from daywell.tasks.flavour import log_model
+
     card = model.card
     tags = {"family": card.family, "person": card.person, "data_version": run.data_version, "key": card.key}
     files = [path for path in model.folder.iterdir() if path.name != MODEL_FILE]
@@ -87,14 +86,7 @@ def _register(client: Any, run: Run, model: StoredModel, known: set[str]) -> Non
         for path in files:
             if path.suffix != ".skops":
                 mlflow.log_artifact(str(path))
-        saved = mlflow.sklearn.log_model(
-            model.load(),
-            name="model",
-            serialization_format="skops",
-            skops_trusted_types=trusted_types(model.folder / MODEL_FILE),
-            pip_requirements=_requirements(),
-            extra_files=[str(path) for path in files],
-        )
+        saved = log_model(run.study, model, files)
     if not card.person:
         model.registered_as({"run_id": logged.info.run_id, "data_version": run.data_version})
         return
@@ -152,9 +144,3 @@ def _follow_entry(client: Any, entry: Any, store: ModelStore) -> None:
         remove(store.folder / "challenger")
     else:
         copy_version(client, entry.name, newest, store.folder / "challenger")
-
-
-@cache
-def _requirements() -> list[str]:
-    """Stated, because MLflow takes up to a minute to find them out."""
-    return [f"{name}=={installed_version(name)}" for name in ("daywell", "scikit-learn", "skops", "numpy")]

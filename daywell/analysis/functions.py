@@ -69,10 +69,17 @@ def label_activities(
     """``start, end, activity, confidence`` for each bout of a recording.
 
     Without ``model``, it is labelled as in a study that has no labels. Or give a champion, from
-    ``mlflow.sklearn.load_model`` or ``mlflow.pyfunc.load_model``, with its study's ``features`` and ``activity`` in
-    ``params`` if they are not the defaults. The other arguments are those of ``daily_measures``.
+    ``mlflow.pyfunc.load_model``. One from ``mlflow.sklearn.load_model`` needs its study's ``features`` and ``activity``
+    in ``params``, if they are not the defaults. The other arguments are those of ``daily_measures``.
     """
-    model = model.get_raw_model() if hasattr(model, "get_raw_model") else model
+    if hasattr(model, "get_raw_model"):
+        usage, model = (model.metadata.metadata or {}).get("daywell", {}), model.get_raw_model()
+        params = {name: part for name, part in usage.get("params", {}).items() if name != "timezone"} | {
+            **(params or {})
+        }
+        sensors = usage.get("accelerometers", {})
+        named = [name for name, place in sensors.items() if len(sensors) == 1 or placement in (name, place)]
+        placement = named[0] if len(named) == 1 else placement
     study = _study_of(samples, _sensor_of(model, placement), placement, timezone, params)
     study.compute(pipeline.describe_wearer)
     if model is None:
@@ -146,7 +153,7 @@ def _sensor_of(model: Any, placement: str | None) -> str:
             f"{type(model).__name__} is no activity model of daywell's. Give a person's activity champion."
         )
     columns = feature_columns(pd.DataFrame(columns=getattr(model.features_, "columns_", [])))
-    streams = sorted({stream_of(column) for column in columns})
+    streams = sorted({*map(stream_of, columns), *getattr(model.features_, "streams", [])})
     own = [stream for stream in streams if stream.rpartition(".")[0] not in streams]
     if len(own) > 1 and placement not in own:
         raise UsageError(f"The model reads several sensors. Say which this is: placement= one of {', '.join(own)}.")

@@ -9,7 +9,9 @@ import httpx
 import pandas as pd
 import pytest
 
-from daywell import Study
+from daywell import DaywellError, Study, label_activities, read
+from daywell.core.clock import instants
+from daywell.core.spans import as_spans, value_at
 from daywell.delivery.audit.runs import load_run, run_ids
 from daywell.params.file import update_params
 from daywell.tasks.registry import connected
@@ -81,6 +83,27 @@ def test_the_champion_loads_by_name_and_predicts(first_run):
     assert list(model.predict(study.windows("ann", "2026-03-02"))[[10, 70, 120]]) == ["sitting", "walking", "running"]
     assert run.data.params["data_version"] == data_version(study.root)
     assert run.data.metrics["macro_f1"] > 0.9
+
+
+def test_the_champion_labels_each_sample_of_a_raw_recording(first_run):
+    import mlflow
+
+    study = first_run[0]
+    with connected(study):
+        model = mlflow.pyfunc.load_model("models:/daywell-activity-ann@champion")
+    samples = read(max((study.raw / "ann" / "wrist").glob("2*")), timezone="Europe/Berlin")
+    labels, stored = model.predict(samples), study.table("activities", "ann").query("start >= '2026-03-02T00:00Z'")
+    assert list(labels) == list(value_at(as_spans(stored), "activity", instants(samples.index), "unknown"))
+    assert {"sitting", "walking", "running"} <= set(labels)
+    assert label_activities(samples, model=model).activity.tolist() == stored.activity.tolist()
+
+    seconds = (samples.index - samples.index[0]).total_seconds()
+    for time in (samples.index.tz_localize(None).astype(str), seconds, (seconds * 1000 + 1.7e12).astype("int64")):
+        assert (model.predict(samples.reset_index(drop=True).assign(time=time)) == labels).mean() > 0.97
+    with pytest.raises(DaywellError, match="lacks time, z"):
+        model.predict(samples[["x", "y"]].reset_index(drop=True))
+    with pytest.raises(DaywellError, match="label_activities"):
+        model.get_raw_model().predict(samples)
 
 
 def test_a_second_run_recomputes_and_registers_nothing(study, daywell):

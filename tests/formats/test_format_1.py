@@ -1,10 +1,13 @@
 """What the first release stored and offered still works."""
 
+import json
 from importlib import import_module
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
+from daywell import DaywellError
 from daywell.delivery.audit.runs import run_ids
 from daywell.storage.tables import TABLES
 from daywell.tasks.registry import connected
@@ -63,6 +66,25 @@ def test_it_runs_on_and_keeps_its_rollback(old, daywell, command):
     assert set(old.table("activities", "ann").model_version.dropna()) == {"1"}
     stages = (old.root / "dvc.yaml").read_text()
     assert "models/people" in stages and "# Keep this." in stages
+    if command == "run":
+        answers_its_example(old, versions(old) - registered)
+
+
+def answers_its_example(study, new):
+    """Every family's model has a signature, takes its own example as a server would be sent it, and no other table."""
+    import mlflow
+    from mlflow.pyfunc.scoring_server import invocations
+
+    families = {name.split("-")[1]: (name, version) for name, version in sorted(new)}
+    assert set(families) == {"activity", "context", "guided", "home", "voice", "footsteps"}
+    for name, version in families.values():
+        with connected(study):
+            model = mlflow.pyfunc.load_model(f"models:/{name}/{version}")
+        example = mlflow.models.convert_input_example_to_serving_input(model.input_example)
+        answer = invocations(example, "application/json", model, model.metadata.get_input_schema())
+        assert len(json.loads(answer.response)["predictions"]) == len(model.input_example), name
+        with pytest.raises((DaywellError, mlflow.MlflowException), match=r"lacks|missing"):
+            model.predict(pd.DataFrame({"height": [1.8]}))
 
 
 def test_every_module_can_be_imported_by_its_old_name():

@@ -11,12 +11,13 @@ from sklearn.dummy import DummyClassifier
 from sklearn.utils.validation import check_is_fitted
 
 from daywell.core.clock import instants
+from daywell.core.errors import UsageError
 from daywell.recognition.activity.decoders import NONE
 from daywell.recognition.activity.labelling import UNKNOWN, bout_lengths
 from daywell.recognition.activity.neighbours import sums_around
 from daywell.recognition.activity.novelty import Novelty
 from daywell.recognition.features.sampling import folds_of
-from daywell.recognition.features.table import follows, stream_of
+from daywell.recognition.features.table import feature_columns, follows, stream_of
 
 _STRANGE = 1.3
 _STRANGE_WINDOWS = 5
@@ -96,6 +97,11 @@ class ActivityModel(ClassifierMixin, BaseEstimator):
         return self.label(X).proba
 
     def predict(self, X: pd.DataFrame) -> np.ndarray:
+        if len(X) and not feature_columns(X):
+            raise UsageError(
+                "The table has no features of windows, such as Study.windows gives. For raw samples, use "
+                "daywell.label_activities(samples, model=model)."
+            )
         return self.label(X).activity
 
     def map(self, X: pd.DataFrame) -> dict[str, np.ndarray]:
