@@ -21,7 +21,7 @@ _FORMULA = r"^(?=\s*[-=+@＝＋－＠]|[\t\n])|(?<=[;\t\n])(?=\s*[=@]|[-+][^\d\s
 def export_table(study: Study, name: str, person: str | None, out: TextIO) -> None:
     """Times are in each person's zone, with the offset. Text that a spreadsheet would run gets a leading '."""
     rows = _rows(study, name, person)
-    rows[:0].rename(columns=_harmless).to_csv(out, index=False, lineterminator="\n")
+    rows[:0].rename(columns=harmless).to_csv(out, index=False, lineterminator="\n")
     for who, part in rows.groupby("person") if "person" in rows else [("", rows)]:
         text = {column: _as_text(part[column], study.timezone(str(who))) for column in part}
         pd.DataFrame(text).to_csv(out, index=False, header=False, lineterminator="\n")
@@ -58,7 +58,7 @@ def _rows(study: Study, name: str, person: str | None) -> pd.DataFrame:
     return rows.astype({column: "Int64" for column, kind in columns.items() if kind == COUNT})
 
 
-def _harmless(text: str) -> str:
+def harmless(text: str) -> str:
     return re.sub(_FORMULA, "'", re.sub("\r\n?", "\n", text))
 
 
@@ -67,5 +67,5 @@ def _as_text(column: pd.Series, timezone: str) -> pd.Series:
         local = column.dt.tz_convert(timezone)
         return local.map(lambda time: time.isoformat(timespec="milliseconds"), na_action="ignore")
     if isinstance(column.dtype, pd.StringDtype):
-        return column.map({text: _harmless(text) for text in column.dropna().unique()})
+        return column.map({text: harmless(text) for text in column.dropna().unique()})
     return column

@@ -185,7 +185,8 @@ def test_compare_ranks_logs_and_changes_no_champion(study, daywell):
     with connected(study) as client:
         runs = client.search_runs([client.get_experiment_by_name("daywell-compare").experiment_id])
         found = {run.info.run_name: run.data.metrics for run in runs}
-        assert {file.path for file in client.list_artifacts(runs[0].info.run_id)} == {"roc.csv", "trials.csv"}
+        files = {file.path for file in client.list_artifacts(runs[0].info.run_id)}
+    assert files == {"roc.csv", "trials.csv", "classes.csv", "predictions.csv"}
     assert found[dummy]["auc"] < 0.7 < 0.99 < found["ince"]["auc"]
     assert min(found["thatte+hmm"][f"macro_f1_{name}"] for name in ("own", "others", "by_own_minutes", "low")) > 0.9
     assert champion(study) == ("default-population", 1)

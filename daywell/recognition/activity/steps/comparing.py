@@ -9,7 +9,18 @@ from daywell.core.clock import instants, local_days
 from daywell.core.errors import UsageError, suggestion
 from daywell.core.files import digest
 from daywell.params.activity import ActivityParams
-from daywell.recognition.activity.comparing import BOTH, OTHERS, OWN, Trials, interval, roc, try_model
+from daywell.recognition.activity.comparing import (
+    BOTH,
+    OTHERS,
+    OWN,
+    Trials,
+    class_scores,
+    held_out,
+    interval,
+    paired_interval,
+    roc,
+    try_model,
+)
 from daywell.recognition.activity.evaluation import REPORT
 from daywell.recognition.activity.personalising import sample_windows
 from daywell.recognition.activity.steps.population import split_windows, with_streams
@@ -23,6 +34,11 @@ from daywell.storage.plugins import admit_plugins
 from daywell.study import Study
 
 Models = Mapping[str, ActivityParams]
+_CURES = {
+    "time": "Label a minute of each activity.",
+    "session": "Label two sessions of one person, an hour or more apart, or use --split time.",
+    "person": "Label two people, or use --split time.",
+}
 
 
 @dataclass
@@ -38,6 +54,15 @@ class Standing:
     by_minutes: dict[int, float]
     """Mean macro-F1 with everyone else's labels and this many minutes of the person's, over those who have them."""
     curve: pd.DataFrame = field(default_factory=pd.DataFrame)
+    predictions: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """A row for each person and test window."""
+    classes: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """A row for each person and activity."""
+
+    @property
+    def scores(self) -> pd.Series:
+        """Each person's macro-F1, from all the labels that the split allows."""
+        return _full(self.trials, BOTH).macro_f1
 
 
 def compared_people(study: Study, most: int) -> list[str]:
@@ -51,23 +76,29 @@ def _has_labels(study: Study, person: str) -> bool:
     return any(map(len, study.stored(WEARER, person).read_all().labelled_streams[:1]))
 
 
-def gather_windows(study: Study, people: Sequence[str], models: Models, detect: str | None) -> pd.DataFrame:
+def gather_windows(
+    study: Study, people: Sequence[str], models: Models, detect: str | None, split: str = "time"
+) -> pd.DataFrame:
     """The sample of everyone's windows from which each person's ``others`` come."""
     params = study.params.activity
     share = params.population_windows // max(len(people) - 1, 1)
-    tables = [sample_windows(_windows(study, person, models), share, params.random_state) for person in people]
+    tables, tested = [], False
+    for person in people:
+        windows = _windows(study, person, models)
+        tested |= (held_out(windows, split).part == REPORT).any() and (split != "person" or len(people) > 1)
+        tables.append(sample_windows(windows, share, params.random_state))
     everyone = pd.concat(tables, ignore_index=True)
-    if not (everyone.part == REPORT).any():
-        raise UsageError(f"{study.root}: too little is labelled to hold any out. Label a minute of each activity.")
+    if not tested:
+        raise UsageError(f"{study.root}: too little is labelled to hold any out. {_CURES[split]}")
     if detect is not None and detect not in (activities := set(everyone.activity)):
         raise UsageError(f"Nobody has labelled {detect}. {suggestion(detect, activities)}")
     return everyone
 
 
 def compare_person(
-    study: Study, person: str, models: Models, everyone: pd.DataFrame, detect: str | None
+    study: Study, person: str, models: Models, everyone: pd.DataFrame, detect: str | None, split: str = "time"
 ) -> dict[str, Trials]:
-    own = _windows(study, person, models)
+    own = held_out(_windows(study, person, models), split)
     others = with_streams(everyone[everyone.person != person], set(map(stream_of, feature_columns(own))))
     for params in models.values():
         admit_plugins(study.root, params)
@@ -79,15 +110,18 @@ def rank(models: Models, outcomes: Mapping[str, Mapping[str, Trials]]) -> list[S
     standings = []
     for name, params in models.items():
         trials = pd.DataFrame([{"person": person, **row} for person in outcomes for row in outcomes[person][name].rows])
-        full = trials[trials.own_minutes.isna()]
-        both = full[full.data == BOTH].set_index("person")
+        if trials.empty:
+            raise UsageError(
+                "No two people have labels for the same sensor, so nobody can be left out. Use --split time."
+            )
+        both = _full(trials, BOTH)
         low, high = interval(both.macro_f1.to_numpy())
         metrics = {
             "macro_f1": both.macro_f1.mean(),
             "macro_f1_low": low,
             "macro_f1_high": high,
             "macro_f1_worst": both.macro_f1.min(),
-            **{f"macro_f1_{data}": full.macro_f1[full.data == data].mean() for data in (OWN, OTHERS)},
+            **{f"macro_f1_{data}": _full(trials, data).macro_f1.mean() for data in (OWN, OTHERS)},
             "balanced_accuracy": both.balanced_accuracy.mean(),
             "fit_s": both.fit_s.mean(),
             "predict_ms_per_1000_windows": 1e6 * both.predict_s.sum() / both.windows.sum(),
@@ -99,8 +133,25 @@ def rank(models: Models, outcomes: Mapping[str, Mapping[str, Trials]]) -> list[S
         if detections.truth.nunique() == 2:
             standing.curve, areas = roc(detections)
             standing.metrics |= areas
+        tested = {person: outcomes[person][name].predictions for person in both.index}
+        standing.predictions = _of_people(tested)
+        standing.classes = _of_people({person: class_scores(rows) for person, rows in tested.items()})
         standings.append(standing)
-    return sorted(standings, key=lambda standing: -standing.metrics["macro_f1"])
+    best, *rest = standings = sorted(standings, key=lambda standing: -standing.metrics["macro_f1"])
+    for standing in rest:
+        differences = (standing.scores - best.scores).dropna().to_numpy()
+        low, high = paired_interval(differences)
+        standing.metrics |= {"from_best": differences.mean(), "from_best_low": low, "from_best_high": high}
+    return standings
+
+
+def _full(trials: pd.DataFrame, data: str) -> pd.DataFrame:
+    """By person, the trials whose own minutes were not limited."""
+    return trials[trials.own_minutes.isna() & (trials.data == data)].set_index("person")
+
+
+def _of_people(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    return pd.concat(tables, names=["person", None]).reset_index("person").reset_index(drop=True)
 
 
 def _windows(study: Study, person: str, models: Models) -> pd.DataFrame:
