@@ -10,6 +10,7 @@ from pathlib import Path
 from daywell.core.files import digest, read_json, write_json
 from daywell.delivery.audit.runs import code_version
 from daywell.flows.launch import FLOWS, execute
+from daywell.params.file import changed_keys
 from daywell.stages import make_stage_folders
 from daywell.storage.plugins import plugin_key
 from daywell.study import Study
@@ -17,11 +18,13 @@ from daywell.tasks.experiments import experiment_study, note_params
 from daywell.tasks.locking import exclusive
 from daywell.tasks.run import Run
 from daywell.tasks.summary import Summary, summarise
-from daywell.tasks.versioning import version_data
+from daywell.tasks.versioning import git, version_data
 
 
 def run_experiment(root: Path, flows: Sequence[str], through: date | None) -> Summary:
     note_params(root)
+    if "train" in flows:
+        _say_what_differs(root)
     with exclusive(study := Study.open(root)), _without_addresses():
         version, code = version_data(root), (code_version(), plugin_key(root, study.params.activity))
         run = Run(experiment_study(study, digest(str(root), study.params, version, code)), version, through)
@@ -33,6 +36,13 @@ def run_experiment(root: Path, flows: Sequence[str], through: date | None) -> Su
         shutil.copytree(run.study.root / "metrics", root / "metrics", dirs_exist_ok=True, copy_function=shutil.copyfile)
         make_stage_folders(root)
         return summarise(run, scored="nightly" in flows)
+
+
+def _say_what_differs(root: Path) -> None:
+    """DVC sets an experiment's values on top of those that the last one left in ``params.yaml``."""
+    if committed := git(root, "show", "HEAD:./params.yaml", check=False):
+        keys = changed_keys(root / "params.yaml", committed)
+        print(f"This experiment differs from the last commit in: {', '.join(keys) or 'no parameter'}.")
 
 
 @contextmanager

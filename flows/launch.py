@@ -21,7 +21,7 @@ from daywell.tasks.repairing import note_checked, repair_all, repair_changed
 from daywell.tasks.run import Run
 from daywell.tasks.summary import Summary, summarise
 from daywell.tasks.tracking import record_own_store
-from daywell.tasks.versioning import git_commit, version_data
+from daywell.tasks.versioning import commit_metrics, git_commit, version_data
 
 FLOWS = ("prepare", "train", "nightly")
 
@@ -46,6 +46,7 @@ def launch(
         run = _execute_and_repair(study, flows, through, cluster)
         summary = summarise(run, scored="nightly" in flows)
         if whole and not summary.errors:
+            commit_metrics(study.root)
             note_finished(study, inputs, summary)
         return summary
 

@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 
 from ruamel.yaml import YAML
@@ -60,6 +61,12 @@ def version_data(root: Path) -> str:
     return version.md5
 
 
+def commit_metrics(root: Path) -> None:
+    """They are the baseline against which DVC compares an experiment."""
+    if not inside_dvc_stage():
+        _commit(root, "Record the metrics of the run", ["metrics", "gx/expectations"])
+
+
 def leave_experiment(root: Path) -> None:
     """An experiment's parameters count for the study only once somebody has committed them."""
     if tried_params(root).exists() and not inside_dvc_stage():
@@ -97,13 +104,13 @@ def _init(root: Path) -> None:
         write_text(root / ".dvc" / "config", _DVC_CONFIG)
 
 
-def _commit(root: Path, message: str) -> None:
+def _commit(root: Path, message: str, recorded: Sequence[str] = _RECORDED) -> None:
     """Commit the study's own files and nothing else that the user may have staged."""
     at_work = root / ".daywell" / "committing"
     if at_work.exists():
         _clear_git_locks(root)
-    paths = [path for path in _RECORDED if (root / path).exists()]
-    if git(root, "--no-optional-locks", "status", "--porcelain", "--ignored", "--", *paths):
+    paths = [path for path in recorded if (root / path).exists()]
+    if paths and git(root, "--no-optional-locks", "status", "--porcelain", "--ignored", "--", *paths):
         unset = {key: value for key, value in _FALLBACK_IDENTITY.items() if not git(root, "config", key, check=False)}
         settings = [word for key, value in unset.items() for word in ("-c", f"{key}={value}")]
         write_text(at_work, "")

@@ -83,6 +83,11 @@ def undo_changes(path: Path, changed: Path, earlier: str) -> list[str]:
     return keys
 
 
+def changed_keys(path: Path, earlier: str) -> list[str]:
+    """Those in which the file differs from the text ``earlier``."""
+    return list(_undo(_read(path), _plain(_read(path)), YAML().load(earlier) or {}, ""))
+
+
 def _undo(document: Any, changed: Any, before: Any, place: str) -> Iterator[str]:
     now, then = ({_name(key): key for key in node} for node in (document, before))
     for name in dict.fromkeys([*changed, *then]):

@@ -10,7 +10,7 @@ import pandas as pd
 from daywell import Study
 from daywell.params.file import update_params
 from daywell.storage.tables import TABLES
-from daywell.tasks.versioning import dvc, leave_experiment, version_data
+from daywell.tasks.versioning import dvc, git, leave_experiment, version_data
 from tests.studies import make_study, modification_times, write_nights, write_session
 
 
@@ -29,6 +29,7 @@ def test_dvc_repro_gives_the_tables_of_run_and_follows_a_rollback(tmp_path, dayw
     for name in TABLES:
         pd.testing.assert_frame_equal(twin.table(name), study.table(name))
     assert "mean_macro_f1" in dvc(twin.root, "metrics", "show", "--json")
+    a_worse_experiment_shows_against_the_baseline(study, monkeypatch)
 
     write_session(twin, "ann", "2026-03-02 09:00", seed=1)
     dvc(twin.root, "add", "data/raw")
@@ -37,6 +38,23 @@ def test_dvc_repro_gives_the_tables_of_run_and_follows_a_rollback(tmp_path, dayw
     assert daywell("rollback", "ann", "--study", twin.root).status == 0
     dvc(twin.root, "repro")
     assert set(twin.table("activities").model_version) == {"1"}
+
+
+def a_worse_experiment_shows_against_the_baseline(study, monkeypatch):
+    """In the way that the manual gives."""
+    name_the_committer(monkeypatch)
+    worse = "activity.classifier=sklearn.dummy.DummyClassifier"
+    said = dvc(study.root, "exp", "run", "--temp", "--name", "worse", "--set-param", f"++{worse}")
+    assert "differs from the last commit in: activity" in said
+    found = json.loads(dvc(study.root, "metrics", "diff", "HEAD", "worse", "--json"))["metrics/train.json"]
+    assert found["mean_macro_f1"]["old"] > 0.9 > 0.5 > found["mean_macro_f1"]["new"]
+    assert not git(study.root, "status", "--porcelain", "--untracked-files=no")
+
+
+def name_the_committer(monkeypatch):
+    for role in ("AUTHOR", "COMMITTER"):
+        monkeypatch.setenv(f"GIT_{role}_NAME", "test")
+        monkeypatch.setenv(f"GIT_{role}_EMAIL", "test@localhost")
 
 
 def test_an_experiment_changes_only_the_metrics_and_the_next_run_takes_its_parameters_back(
@@ -53,9 +71,7 @@ def test_an_experiment_changes_only_the_metrics_and_the_next_run_takes_its_param
     monkeypatch.setenv("PREFECT_API_URL", prefect_url)
     monkeypatch.setenv("DAYWELL_NOTIFY", receiver.url)
     monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
-    for role in ("AUTHOR", "COMMITTER"):
-        monkeypatch.setenv(f"GIT_{role}_NAME", "test")
-        monkeypatch.setenv(f"GIT_{role}_EMAIL", "test@localhost")
+    name_the_committer(monkeypatch)
     dvc(ran.root, "exp", "run", "--set-param", "features.window_length_s=4", "--single-item", "nightly")
     assert (monitored(), receiver.messages) == (before, [])
     assert json.loads((ran.root / "metrics" / "nightly.json").read_text())["alert_share"] > 0
