@@ -31,6 +31,7 @@ def log_model(study: Study, stored: StoredModel, files: list[Path]) -> Any:
     """Into the active run."""
     model = stored.load()
     usage, features = _usage(study, stored, model)
+    example, sensors = usage.example(features), list(usage.accelerometers)
     return Model.log(
         None,
         sys.modules[__name__],
@@ -41,7 +42,7 @@ def log_model(study: Study, stored: StoredModel, files: list[Path]) -> Any:
         pip_requirements=_requirements(),
         extra_files=list(map(str, files)),
         signature=_signature(usage, features),
-        input_example=usage.example(features),
+        input_example=(example, {"sensor": sensors[0]}) if len(sensors) > 1 else example,
         metadata={"daywell": usage.model_dump(mode="json", exclude_defaults=True)},
         validate_serving_input=False,  # It would load and run every person's model once more.
     )

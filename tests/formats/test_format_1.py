@@ -79,8 +79,9 @@ def answers_its_example(study, new):
     assert set(families) == {"activity", "context", "guided", "home", "voice", "footsteps"}
     for name, version in families.values():
         with connected(study):
-            model = mlflow.pyfunc.load_model(f"models:/{name}/{version}")
-        example = mlflow.models.convert_input_example_to_serving_input(model.input_example)
+            folder = mlflow.artifacts.download_artifacts(f"models:/{name}/{version}", dst_path=study.root.parent / name)
+        model = mlflow.pyfunc.load_model(folder)
+        example = model.metadata.get_serving_input(folder)
         answer = invocations(example, "application/json", model, model.metadata.get_input_schema())
         assert len(json.loads(answer.response)["predictions"]) == len(model.input_example), name
         with pytest.raises((DaywellError, mlflow.MlflowException), match=r"lacks|missing"):
