@@ -1,6 +1,6 @@
 """Gaussian models with AR(1) correlation, and the exact distance between activities under them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -22,6 +22,11 @@ class SensorModel:
     def variance(self) -> np.ndarray:
         """Of the process itself, without the noise."""
         return self.innovation_variance / (1 - self.phi**2)
+
+    def widened(self) -> "SensorModel":
+        """With no activity's variance under half that of the median activity: one still bout promises too much."""
+        least = np.median(self.innovation_variance, axis=0) / 2
+        return replace(self, innovation_variance=np.maximum(self.innovation_variance, least))
 
 
 def fit_sensor_model(

@@ -87,6 +87,11 @@ def lead(scores: np.ndarray) -> np.ndarray:
     return top[:, -1] - top[:, -2]
 
 
+def log_density(surprise: np.ndarray, spread: np.ndarray, freedom: float = DEGREES_OF_FREEDOM) -> np.ndarray:
+    """Of Student's t with the squared scale ``spread``, but for a constant."""
+    return -(np.log(spread) + (freedom + 1) * np.log1p(surprise**2 / spread / freedom)) / 2
+
+
 class _Filter:
     def __init__(self, sensor: PolicySensor, decisions: int) -> None:
         self._mean, self._variance = np.array(sensor.mean), np.array(sensor.variance)
@@ -103,4 +108,4 @@ class _Filter:
         self._offset[decisions] = offset + gain * surprise
         self._learnt[decisions] = self._variance - gain * self._noise
         self._slot[decisions] = slot
-        return -(np.log(spread) + (freedom + 1) * np.log1p(surprise**2 / spread / freedom)).sum(axis=2) / 2
+        return log_density(surprise, spread, freedom).sum(axis=2)

@@ -8,8 +8,10 @@ import pandas as pd
 from scipy.spatial.distance import squareform
 
 from daywell.allocation.bound import SensorModel, distance_table, fit_sensor_model
+from daywell.allocation.choosing import cross_fitted_features
 from daywell.allocation.policy import PolicySensor
 from daywell.core.clock import HOUR, instants
+from daywell.params.allocation import AllocationParams
 from daywell.recognition.selection.symmetrical_uncertainty import SymmetricalUncertaintySelector
 
 _MOST_STAYING = 0.8
@@ -25,19 +27,23 @@ class Sensor:
     values: np.ndarray
     """Windows × features."""
 
-    def with_chosen_features(self, states: np.ndarray, rows: np.ndarray) -> "Sensor":
-        """Forward search on merit (eq. 37), on these rows only. Features that are often missing are passed over."""
+    def with_chosen_features(self, states: np.ndarray, rows: np.ndarray, params: AllocationParams) -> "Sensor":
+        """On these rows only. Features that are often missing are passed over."""
         present = np.isfinite(self.values[rows]).sum(axis=0)
         chosen = np.flatnonzero(present >= 0.9 * present.max())
         rows = rows & np.isfinite(self.values[:, chosen]).all(axis=1)
-        if rows.any():
+        if rows.any() and params.method == "robust":
+            values = self.values[rows][:, chosen]
+            chosen = chosen[cross_fitted_features(values, states[rows], noise_floor=params.noise_floor)]
+        elif rows.any():
             selector = SymmetricalUncertaintySelector(max_features=_MOST_FEATURES)
             chosen = chosen[selector.fit(self.values[rows][:, chosen], states[rows]).get_support()]
         return Sensor(self.cost, [self.features[place] for place in chosen], self.values[:, chosen])
 
-    def fit(self, states: np.ndarray, follows: np.ndarray, rows: np.ndarray, *, noise_floor: float) -> SensorModel:
+    def fit(self, states: np.ndarray, follows: np.ndarray, rows: np.ndarray, params: AllocationParams) -> SensorModel:
         values = np.where(rows[:, None], self.values, np.nan)
-        return fit_sensor_model(values, states, follows, n_states=states.max() + 1, noise_floor=noise_floor)
+        model = fit_sensor_model(values, states, follows, n_states=states.max() + 1, noise_floor=params.noise_floor)
+        return model.widened() if params.method == "robust" else model
 
     def described(self, model: SensorModel) -> PolicySensor:
         first, later = -np.expm1(-np.diff(distance_table(model, 2), axis=0).clip(0))

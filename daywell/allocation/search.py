@@ -1,6 +1,6 @@
 """The fixed allocations for one state: by exhaustive search where that is quick, and else by relaxation."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
 from math import comb, lgamma
 
@@ -8,6 +8,8 @@ import numpy as np
 
 from daywell.allocation.problem import Problem
 from daywell.allocation.relaxation import relax_min_energy, relax_min_error
+
+FIXED_RULES = ("equal", "min_error", "min_energy", "min_energy_free")
 
 _MOST_TERMS = 2_000_000
 """The search is exhaustive while allocations × pairs of activities stay below this."""
@@ -66,7 +68,24 @@ def allocate(problem: Problem, *, total: int, log_limit: float) -> dict[str, All
         # The volume of the simplex above is at least the number of allocations within the budget.
         free = problem.best(affordable(problem.costs, budget, problem.most), log_limit)
 
-    found = {"equal": equal, "min_error": safest, "min_energy": cheapest, "min_energy_free": free}
+    return _judged(problem, dict(zip(FIXED_RULES, (equal, safest, cheapest, free), strict=True)), log_limit)
+
+
+def allocate_above(problem: Problem, least: np.ndarray, *, total: int, log_limit: float) -> dict[str, Allocation]:
+    """As ``allocate``, but each sensor keeps its ``least`` samples, which are no more than its equal share."""
+    if not least.any():
+        return allocate(problem, total=total, log_limit=log_limit)
+    size, left = problem.most - least.sum() + 1, total - int(least.sum())
+    rest = replace(problem, tables=np.array([t[n : n + size] for t, n in zip(problem.tables, least, strict=True)]))
+    found = dict.fromkeys(FIXED_RULES, least)
+    if left:
+        found = {name: least + more.samples for name, more in allocate(rest, total=left, log_limit=log_limit).items()}
+    if problem.meets(least, log_limit):
+        found["min_energy_free"] = least
+    return _judged(problem, found | {"equal": equal_share(total, problem.costs)}, log_limit)
+
+
+def _judged(problem: Problem, found: dict[str, np.ndarray], log_limit: float) -> dict[str, Allocation]:
     return {
         objective: Allocation(samples, float(problem.log_bound(samples)), bool(problem.meets(samples, log_limit)))
         for objective, samples in found.items()

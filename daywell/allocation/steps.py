@@ -1,5 +1,6 @@
 """Labelled windows to a sampling policy, and the ``allocation`` table that shows it."""
 
+import re
 from typing import Any, Literal
 
 import numpy as np
@@ -23,12 +24,14 @@ from daywell.study import Study
 
 _POLICY = "policy"
 _RECENT_DAYS = 3
-_FEATURE_SETS = ("box1", "ecg", "epochs")
+FEATURE_SETS = {"thatte": "box1|ecg|epochs", "robust": "box1|axes|invariant|ecg|epochs"}
 _NO_STATE = ("", "unknown")
 _GONE_AFTER = pd.Timedelta(hours=12)
 """A sensor has gone when the others have recorded for this long after its last window."""
 _MOST_WINDOWS = 3000
 """Of each activity, the latest are used."""
+_EVERY = 50
+"""Of the earlier ones, one in this many is enough to show which sensors were there."""
 
 
 def _recent_days(labelled: Parts, windows: Parts, predictions: Parts) -> dict[str, list[str]]:
@@ -36,7 +39,7 @@ def _recent_days(labelled: Parts, windows: Parts, predictions: Parts) -> dict[st
 
 
 @step(
-    version=2,
+    version=3,
     parts=_recent_days,
     reads={"labelled": whole(LABELLED), "windows": planned(WINDOWS, list), "predictions": planned(PREDICTIONS, list)},
     params=["allocation", "simulated", "features.overlap", costs],
@@ -53,9 +56,9 @@ def allocate_samples(
     costs: dict[str, float],
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """From the person's labels, or without two activities in them from their model's labels of the last days."""
-    recent = _recent_windows(windows, predictions)
+    recent, said = _recent_windows(windows, predictions, FEATURE_SETS[allocation.method])
     own = labelled_of(labelled, epochs=from_epochs(windows.columns(windows.names[-1])))
-    policy = _make_policy(own, recent, allocation, overlap, costs, person=person, simulated=simulated)
+    policy = _make_policy(own, recent, said, allocation, overlap, costs, person=person, simulated=simulated)
     return pd.DataFrame({"json": [policy.model_dump_json()] if policy else []}), _table(policy)
 
 
@@ -66,24 +69,28 @@ def load_policy(study: Study, person: str) -> Policy | None:
     return Policy.model_validate_json(texts[0]) if len(texts) else None
 
 
-def _recent_windows(windows: Parts, predictions: Parts) -> pd.DataFrame:
-    """With the model's ``activity``, which is empty where there is no model."""
-    parts = [
-        _with_policy_features(windows.read(day)).assign(
-            activity=predictions.read(day).activity if day in predictions else ""
-        )
-        for day in windows.names
-    ]
+def _recent_windows(windows: Parts, predictions: Parts, sets: str) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The windows that a policy may need, and the ``start`` of all. Both with the model's ``activity``, if any."""
+    needed, said = [], []
+    for day in windows.names:
+        columns = [name for name in windows.columns(day) if re.match(f"(start|end)$|[^:]+:({sets}):", name)]
+        rows = windows.read(day, columns)
+        activity = predictions.read(day).activity if day in predictions else pd.Series("", rows.index)
+        rows = pd.concat([rows, activity.rename("activity")], axis=1)
+        latest = rows.groupby("activity", dropna=False).cumcount(ascending=False) < _MOST_WINDOWS
+        needed.append(rows[latest | (np.arange(len(rows)) % _EVERY == 0)])
+        said.append(rows[["start", "activity"]].copy())
+    return _joined(needed), _joined(said)
+
+
+def _joined(parts: list[pd.DataFrame]) -> pd.DataFrame:
     return pd.concat([part for part in parts if len(part)] or parts, ignore_index=True)
-
-
-def _with_policy_features(windows: pd.DataFrame) -> pd.DataFrame:
-    return windows.filter(regex=f"^(start|end|activity)$|^[^:]+:({'|'.join(_FEATURE_SETS)}):")
 
 
 def _make_policy(
     labelled: pd.DataFrame,
     recent: pd.DataFrame,
+    said: pd.DataFrame,
     params: AllocationParams,
     overlap: float,
     costs: dict[str, float],
@@ -101,8 +108,9 @@ def _make_policy(
     rows = own if labels == "own" else predicted
     if not _is_enough(rows):
         return None
-    later = predicted[predicted.start > rows.start.max()] if len(predicted) else rows[:0]
-    history = pd.concat([rows[["start", "activity"]], later[["start", "activity"]]])
+    history = said[~said.activity.fillna("").isin(_NO_STATE)]
+    if labels == "own":
+        history = pd.concat([own[["start", "activity"]], history[history.start > own.start.max()]])
     rows = rows.groupby("activity").tail(_MOST_WINDOWS)
     names, states = np.unique(rows.activity.to_numpy(str), return_inverse=True)
     sensors = {

@@ -1,11 +1,17 @@
 """``allocation``"""
 
+from typing import Literal
+
 from pydantic import Field
 
 from daywell.params.section import Section
 
 
 class AllocationParams(Section):
+    method: Literal["robust", "thatte"] = Field(
+        "robust",
+        description="How features and fixed rules are chosen. `thatte` is the paper's: Box 1, and the bound alone.",
+    )
     samples: int = Field(15, ge=1, le=200, description="Windows to share among the sensors for one decision.")
     error_factor: float = Field(1.0, gt=0, description="The error limit, as a multiple of the equal share's.")
     error_limit: float | None = Field(

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from daywell.allocation.relaxation import relax_min_energy, relax_min_error
-from daywell.allocation.search import allocate, equal_share, shares
+from daywell.allocation.search import allocate, allocate_above, equal_share, shares
 from tests.allocation.models import problem_of, random_models
 
 
@@ -28,6 +28,18 @@ def test_each_objective_is_the_best_of_all_allocations(seed, factor):
         assert found[objective].feasible == within.any()
         if within.any():
             assert found[objective].samples @ problem.costs == pytest.approx(energy[within].min())
+
+
+@pytest.mark.parametrize("least", [(1, 1, 1), (2, 0, 2), (3, 3, 3)])
+@pytest.mark.parametrize("factor", [1, 50])
+def test_each_objective_is_the_best_of_those_that_keep_some_samples(least, factor):
+    problem, _, equal_bound = random_problem(1, 3, 9)
+    every = np.array([row for row in product(*(range(count, 28) for count in least)) if sum(row) <= 27])
+    limit, energy, fixed = equal_bound + np.log(factor), every @ problem.costs, every.sum(axis=1) == 9
+    found, within = allocate_above(problem, np.array(least), total=9, log_limit=limit), problem.meets(every, limit)
+    assert found["min_error"].log_bound == pytest.approx(problem.log_bound(every[fixed]).min())
+    assert found["min_energy"].samples @ problem.costs == pytest.approx(energy[within & fixed].min())
+    assert found["min_energy_free"].samples @ problem.costs == pytest.approx(energy[within].min())
 
 
 def test_where_nothing_meets_the_limit_the_lowest_bound_is_given():
