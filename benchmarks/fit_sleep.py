@@ -33,6 +33,11 @@ class LabNight(NamedTuple):
         """In minutes. A night without a measure counts as one of no sleep."""
         return sleep_measures(find_night(*self.days, weights)).get("sleep_minutes", 0) - np.nansum(self.asleep)
 
+    def error_at_the_ends(self, weights=None):
+        """Of the first and the last minute asleep."""
+        found = find_night(*self.days, weights).asleep
+        return np.flatnonzero(found)[[0, -1]] - np.flatnonzero(self.asleep > 0.5)[[0, -1]]
+
 
 def night_files(folder):
     return sorted(folder.rglob(MARKER))

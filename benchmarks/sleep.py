@@ -34,27 +34,48 @@ def set_aside(count):
     return np.arange(count) % 3 == 2
 
 
+def _noisy(rows, noise_g):
+    noise = np.random.default_rng(0).standard_normal((len(rows), 3), np.float32)
+    return rows.assign(**{axis: rows[axis] + noise_g * noise[:, place] for place, axis in enumerate("xyz")})
+
+
+DEVICES = {
+    "12.5 Hz": lambda rows: rows.iloc[::8],
+    "25 Hz, 13 mg of noise": lambda rows: _noisy(rows.iloc[::4], 0.013),
+    "50 Hz, 16 steps to a g": lambda rows: rows.iloc[::2].assign(
+        **{axis: np.floor(16 * rows[axis] + 0.25) / 16 for axis in "xyz"}
+    ),
+}
+"""The 8-bit logger's 100 Hz as other devices would give it."""
+
+
 def sleep_lab(folder, scratch):
-    nights, rule, paths = [], [], []
+    nights, rule, paths, copies = [], [], [], {device: [] for device in DEVICES}
     for path in night_files(folder):
         rows = read_night(path)
         nights.append(lab_night(path.stem, rows))
+        for device, seen_by in DEVICES.items():
+            copies[device].append(lab_night(path.stem, seen_by(rows)))
         rule.append(van_hees(rows))
         paths.append(scratch / f"{path.stem}.parquet")
         rows.iloc[::5].to_parquet(paths[-1])  # The peer works at 20 Hz.
     truth = np.array([np.nansum(night.asleep) for night in nights])
+    weights = {one.patient: fit([other for other in nights if other.patient != one.patient]) for one in nights}
     errors = {
-        "daywell": np.array([one.error(fit([n for n in nights if n.patient != one.patient])) for one in nights]),
-        "van Hees 2015": rule - truth,
+        name: np.array([one.error(weights[one.patient]) for one in seen])
+        for name, seen in {"daywell": nights, **{f"daywell at {name}": seen for name, seen in copies.items()}}.items()
     }
+    errors["van Hees 2015"] = rule - truth
+    errors["the others' mean, whatever the night"] = (truth.sum() - truth) / (len(truth) - 1) - truth
     if measuring.PEERS.exists():
         errors["scikit-digital-health"] = peer("sleep", paths) - truth
     else:
         print(measuring.NO_PEERS)
-    for title, own in (("all", slice(None)), ("set aside", set_aside(len(nights)))):
-        print(f"sleep-lab, {title}: {len(truth[own])} nights, each patient left out of the fit")
-        for name, error in errors.items():
-            print(f"  {name}: mean absolute error {np.abs(error[own]).mean():.0f} min, bias {error[own].mean():+.0f}")
+    print(f"sleep-lab: {len(truth)} nights, each patient left out of the fit")
+    for name, error in errors.items():
+        print(f"  {name}: mean absolute error {np.abs(error).mean():.0f} min, bias {error.mean():+.0f}")
+    misses = np.abs([one.error_at_the_ends(weights[one.patient]) for one in nights])
+    print("  median error of onset {:.0f} min, of waking {:.0f} min".format(*np.median(misses, axis=0)))
 
 
 def days_of_counts(study, person):

@@ -20,7 +20,7 @@ _LEAST_DAY_SLEEP_MINUTES, _SHORT_NIGHT_MINUTES, _WHOLE_NIGHT_MINUTES = 3 * 60, 4
 _LONG_REST_MINUTES, _LONGEST_SLEEP_MINUTES = 12 * 60, 16 * 60
 _UP_FOR_MINUTES, _LEAST_BREAK_MINUTES = 30, 10
 _LEAST_COVERAGE = 0.85
-_RESTING_ODDS = -3.0
+_RESTING_ODDS = -2.5
 _AWAKE_BPM = 8
 _LEAST_CHANNEL_MINUTES = 120
 _LEAST_PAIRS_OF_NIGHTS = 3
@@ -62,8 +62,9 @@ def find_night(yesterday: Minutes | None, today: Minutes, weights: stirring.Weig
     if by_model := basis == "acceleration" and "stirring" in today:
         odds = stirring.log_odds(minutes["stirring"], weights or stirring.fitted())
         odds = np.where(np.isnan(minutes["stirring"]), np.where(minutes["still"] == 1, np.inf, -np.inf), odds)
+        calm = stirring.calm(minutes["stirring"])
         for column, least in (("resting", _RESTING_ODDS), ("still", 0)):
-            minutes[column] = np.where(np.isnan(minutes["stirring"]), minutes[column], odds > least)
+            minutes[column] = np.where(np.isnan(minutes["stirring"]), minutes[column], calm | (odds > least))
     # A rest with no steps may be sitting, or a device on the table. Other signals can tell.
     trusted = basis != "steps" or _PULSE in minutes
     if basis != "asleep" and _PULSE in minutes:
@@ -86,7 +87,8 @@ def find_night(yesterday: Minutes | None, today: Minutes, weights: stirring.Weig
         return Night(minutes, None)
     if basis == "steps" and _PULSE in minutes:
         start, end = _without_waking_pulse(minutes[_PULSE], start, end)
-    asleep[start:end] = stirring.likeliest(odds[start:end]) if by_model else minutes["still"][start:end] == 1
+    within = slice(start, end)
+    asleep[within] = stirring.likeliest(odds[within], calm[within]) if by_model else minutes["still"][within] == 1
     if basis != "asleep" and asleep.sum() > _LONGEST_SLEEP_MINUTES:
         return Night(minutes, None)
     naps = [slice(*one) for one in every if one != main and clock[one[0]] >= 0 and clock[one[1] - 1] < 21 * 60]

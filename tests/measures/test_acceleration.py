@@ -3,6 +3,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.special import expit
 
 from benchmarks.fit_sleep import lab_night, night_files
 from benchmarks.measures import wrist_steps
@@ -10,6 +11,7 @@ from benchmarks.sleep import van_hees
 from benchmarks.steps import counted
 from daywell.ingest.datasets.public.sleep_lab import read_night
 from daywell.ingest.datasets.writing import signal_table
+from daywell.measures import stirring
 from tests.measures.days import as_recording, measures_of, minutes_of
 from tests.wellness.simulated import wrist
 
@@ -75,6 +77,18 @@ def test_counted_walks_are_counted(public_data, tmp_path, name):
     walks, idle = rows[rows.true > 0], rows[rows.true == 0]
     assert len(walks) >= 7 and (walks.steps / walks.true - 1).abs().mean() < 0.07
     assert idle.steps.sum() <= 30 * idle.hours.sum()
+
+
+def test_calm_minutes_count_in_full_only_in_a_night_that_is_calm_throughout():
+    def slept(moved):
+        return stirring.likeliest(stirring.log_odds(moved, stirring.fitted()), stirring.calm(moved))
+
+    sound = np.where(np.arange(480) % 40 == 20, 1 / 12, 0)
+    assert slept(sound).all()
+    broken = np.where((np.arange(480) > 200) & (np.arange(480) % 8 == 0), 1 / 12, sound)
+    odds = stirring.log_odds(broken, stirring.fitted())
+    assert slept(broken).sum() == round(expit(odds).sum()) < 420
+    assert np.flatnonzero(slept(broken))[-1] > 465
 
 
 def test_real_nights_are_nearer_to_polysomnography_than_by_the_arms_angle(public_data):

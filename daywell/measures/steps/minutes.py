@@ -37,7 +37,7 @@ def tabulate_minutes(day: date, timezone: str, worn: SignalDays, channel_catalog
 
 
 @step(
-    version=3,
+    version=4,
     parts=Each(MINUTES),
     reads={"stored": last(_WEEK + 1, MINUTES)},
     params=["wellness.min_wear_hours", value_catalogue],
