@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.fit_built_in import TRAINING_SETS, examples, fit, training_examples
-from benchmarks.worn_sets import READERS, STREAM, windows_of
+from benchmarks.worn_sets import READERS, STREAM, session, windows_of
 from daywell.params.activity import ActivityParams
 from daywell.recognition.activity.built_in.completing import completed
 from daywell.recognition.activity.built_in.model import BuiltInModel
@@ -41,19 +41,42 @@ def show(title, rows):
         print(f"{title}, {placement}: {', '.join(found)}, unknown {np.mean(own['built-in'] == 'unknown'):.1%}")
 
 
-def with_own_labels(worn, weights, minutes):
-    """Labels are stretches of 30 s from the first half of each trial, at random. The second halves are scored."""
-    windows, model = windows_of(worn, sets=_SETS), BuiltInModel({STREAM: worn.placement}, weights).fit()
-    stretch = np.arange(len(windows)) // 23
-    early = np.arange(len(windows)) * 36 // len(windows) % 2 == 0
-    usable = early & (windows.activity != "")
-    order = np.random.default_rng(int(worn.person)).permutation(np.unique(stretch[usable]))
-    if minutes:
-        labelled = windows[usable & np.isin(stretch, order[: 2 * minutes])]
-        model = completed(build_model(ActivityParams()).fit(labelled, labelled.activity), model, labelled)
-    later = ~early & (windows.activity != "")
-    said = model.predict(windows)[later]
-    return scores(coarse(windows.activity[later], "wrist"), coarse(said, "wrist"))["macro_f1"]
+def halves_of_trials(count):
+    """Which of a ``wisdm`` session's windows lie in the first half of one of its 18 trials."""
+    return np.arange(count) * 36 // count % 2 == 0
+
+
+def first_half(count):
+    return np.arange(count) < count // 2
+
+
+def joined_trials(sessions):
+    """A session for each person who ran. Every other trial comes first, so that both halves hold each activity."""
+    for person in sorted({one.person for one in sessions if "running" in one.activity}):
+        own = [one for one in sessions if one.person == person and one.placement == "wrist"]
+        trials = [(one.values, one.activity[0]) for one in own[::2] + own[1::2]]
+        yield session(person, "wrist", np.median([one.rate_hz for one in own]), trials)
+
+
+def with_own_labels(worn, early, weights, minutes):
+    """Macro-F1 for each number of minutes. Labels are early stretches of 30 s, at random, and the rest is scored."""
+    windows, built_in = windows_of(worn, sets=_SETS), BuiltInModel({STREAM: worn.placement}, weights).fit()
+    stretch, named = np.arange(len(windows)) // 23, windows.activity != ""
+    usable, later = early(len(windows)) & named, ~early(len(windows)) & named
+    order, found = np.random.default_rng(int(worn.person.lstrip("U"))).permutation(np.unique(stretch[usable])), []
+    for amount in minutes:
+        model, labelled = built_in, windows[usable & np.isin(stretch, order[: 2 * amount])]
+        if amount:
+            model = completed(build_model(ActivityParams()).fit(labelled, labelled.activity), built_in, labelled)
+        said = model.predict(windows)[later]
+        found.append(scores(coarse(windows.activity[later], "wrist"), coarse(said, "wrist"))["macro_f1"])
+    return found
+
+
+def show_curve(name, minutes, found):
+    print(
+        f"{name}, by minutes of own labels:", dict(zip(minutes, np.mean(found, axis=0).round(3).tolist(), strict=True))
+    )
 
 
 def main():
@@ -67,6 +90,8 @@ def main():
     others = [found for name, found in sets.items() if name != "wisdm"]
     unseen = [(half, fit([examples(rest), *others])) for half, rest in (halves, halves[::-1])]
     show("wisdm, half of the people left out", pd.concat(answers(*each) for each in unseen))
-    for minutes in (0, 1, 2, 5, 10, 20):
-        found = [with_own_labels(worn, weights, minutes) for half, weights in unseen for worn in half]
-        print(f"wisdm, {minutes} minutes of own labels: {np.mean(found):.3f}")
+    minutes = (0, 1, 2, 5, 10, 20)
+    found = [with_own_labels(worn, halves_of_trials, weights, minutes) for half, weights in unseen for worn in half]
+    show_curve("wisdm", minutes, found)
+    found = [with_own_labels(worn, first_half, None, minutes[:4]) for worn in joined_trials(sessions["weda-fall"])]
+    show_curve("weda-fall", minutes[:4], found)

@@ -1,12 +1,14 @@
 """The model that needs no labels: on simulated movements, on real sets that it never saw, and in a study."""
 
+from itertools import islice
+
 import numpy as np
 import pandas as pd
 import pytest
 from scipy.spatial.transform import Rotation
 
-from benchmarks.built_in import answers
-from benchmarks.worn_sets import weda_fall
+from benchmarks.built_in import answers, halves_of_trials, with_own_labels
+from benchmarks.worn_sets import weda_fall, wisdm
 from daywell import pipeline
 from daywell.recognition.activity.built_in.completing import completed
 from daywell.recognition.activity.built_in.model import BuiltInModel
@@ -81,7 +83,28 @@ def test_labels_keep_their_names_and_the_built_in_model_adds_what_they_lack():
     said = commonest(model, windows)
     assert [said[name] for name in ("sitting", "walking", "running")] == ["sitting", "walking", "jogging"]
     assert model.predict_proba(windows).sum(axis=1) == pytest.approx(1)
-    assert completed(learnt := fitted(windows), built_in, windows) is learnt
+
+
+def test_with_every_gait_labelled_only_the_persons_names_are_used_and_a_strange_movement_is_unknown():
+    labelled, windows = simulated_windows(), simulated_windows((*KNOWN, "shaking"), seed=1)
+    model = completed(fitted(labelled), BuiltInModel({"wrist": "wrist"}).fit(), labelled)
+    assert set(model.classes_) == set(KNOWN)
+    assert commonest(model, windows) == {name: name for name in KNOWN} | {"shaking": "unknown"}
+
+
+@pytest.mark.parametrize(
+    ("movement", "name"), [("shaking", "walking"), ("running", "skipping"), ("walking", "running")]
+)
+def test_labels_overrule_the_built_in_model_where_it_is_sure_and_wrong(movement, name):
+    labelled = simulated_windows(["sitting", movement]).replace({"activity": {movement: name}})
+    model = completed(fitted(labelled), BuiltInModel({"wrist": "wrist"}).fit(), labelled)
+    assert commonest(model, simulated_windows(["sitting", movement], seed=1)) == {"sitting": "sitting", movement: name}
+
+
+def test_two_minutes_of_real_labels_cost_next_to_nothing(public_data):
+    people = list(islice(wisdm(public_data("wisdm")), 4))
+    none, few = np.mean([with_own_labels(worn, halves_of_trials, None, (0, 2)) for worn in people], axis=0)
+    assert few > none - 0.02
 
 
 @pytest.mark.slow

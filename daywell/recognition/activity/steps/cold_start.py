@@ -44,15 +44,14 @@ def with_built_in(
     params: ActivityParams,
     features: FeatureParams,
 ) -> Any:
-    """While there are few labels, the built-in model answers for the gaits that they do not show."""
+    """While there are few labels, the built-in model helps to tell the gait, and names what they do not show."""
     from daywell.recognition.activity.built_in.completing import completed
 
     minutes = len(labelled) * features.window_length_s * (1 - features.overlap) / 60
     if not placements or params.name != "default" or minutes >= params.built_in_until_minutes:
         return model
-    if (whole := completed(model, built_in(placements, features)[1], labelled)) is not model:
-        card.params = card.params | {"upright": True, "placements": dict(placements)}
-    return whole
+    card.params = card.params | {"upright": True, "placements": dict(placements)}
+    return completed(model, built_in(placements, features)[1], labelled)
 
 
 def cold_start_days(params: ActivityParams, windows: Parts, *, epochs: bool) -> list[str]:

@@ -83,7 +83,7 @@ def _plans(
 
 
 @training(
-    version=3,
+    version=4,
     parts=_plans,
     reads={
         "wearer": whole(WEARER),
