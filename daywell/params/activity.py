@@ -79,8 +79,8 @@ class ActivityParams(Section):
     built_in_until_minutes: float = Field(
         30,
         ge=0,
-        description="Until a model has so many minutes of labels, the built-in one helps it to tell walking, running and "
-        "the rest, and adds those that the labels do not show.",
+        description="Until a model has so many minutes of labels, the built-in one helps it to tell walking, running "
+        "and the rest, and adds those that the labels do not show.",
     )
     upright: bool = Field(
         False,

@@ -29,7 +29,7 @@ _SKEWED = ("movement", "steps", POSTURE + "turning")
 
 
 @step(
-    version=1,
+    version=2,
     parts=Each(MINUTES),
     reads={
         "minutes": last(2, MINUTES),
