@@ -34,7 +34,7 @@ from daywell.recognition.identity.steps.enrolling import describe_enrolment, fit
 from daywell.recognition.identity.steps.screening import screen_recordings, tabulate_identity
 from daywell.steps.graph import check_order
 from daywell.wellness.limit_steps import find_extremes, gather_extremes
-from daywell.wellness.steps import score_wellness
+from daywell.wellness.steps import find_outages, score_wellness
 
 PREPARE = [
     read_files,
@@ -90,6 +90,7 @@ MEASURE = [
 ]
 
 SCORE = [
+    find_outages,
     score_wellness,
     allocate_samples,
     try_sensors,

@@ -4,7 +4,7 @@ from typing import Any, TypeVar
 
 import pyarrow as pa
 
-from daywell.storage.data_set import DAY, FLAG, INSTANT, NUMBER, TEXT, TIME, DataSet, ModelSet, Stored
+from daywell.storage.data_set import COUNT, DAY, FLAG, INSTANT, NUMBER, TEXT, TIME, DataSet, ModelSet, Stored
 from daywell.storage.tables import EVENTS, TABLES
 
 S = TypeVar("S", bound=Stored)
@@ -110,6 +110,10 @@ _EXTREME = {"day": DAY, "measure": TEXT, "value": NUMBER, "source": TEXT, "side"
 STREAM_EXTREMES = _interim("stream_extremes", _EXTREME | {f"held_{minutes}": NUMBER for minutes in HELD_MINUTES})
 EXTREMES = _interim("extremes", dict(STREAM_EXTREMES.columns))
 """Each day's ``low`` and ``high``. A stream's has its minute of the day, and the levels that it held for longer."""
+OUTAGES = _interim("outages", {"day": DAY, "sensor": TEXT, "began": COUNT})
+"""The days on which the person's sensor was silent with most others. ``began`` counts days from 1970."""
+MONITOR = _interim("monitor", {"code": TEXT, "key": pa.binary(), "measures": COUNT, "arrays": pa.list_(pa.binary())})
+"""What the monitor carries over to the next night."""
 BANDS = _interim("bands", {"day": DAY, "measure": TEXT, "low": NUMBER, "high": NUMBER})
 
 POLICY = _interim("policy", {"json": TEXT})

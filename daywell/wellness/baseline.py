@@ -6,9 +6,6 @@ from numba import njit
 LEAST_VALUES = 5
 """A measure has no baseline until it has this many ordinary values."""
 
-FIELDS = ("centre", "weekday_effect", "spread", "own_spread", "uncertainty", "count", "precedent")
-"""What ``fit_baselines`` gives for each value."""
-
 _WINDOW = 84
 _HALF_LIFE_DAYS = 35.0
 _LONGEST_GAP_DAYS = 3
@@ -16,53 +13,33 @@ _LONGEST_GAP_DAYS = 3
 _EPISODE_DAYS = 3
 _SLOPE_SD = 0.03
 """How steep a slow trend may be expected to be, in spreads a day."""
-_BORROWED_DAYS = 4.0
+_WEEKEND_HURDLE = 7.0
+_WEEKDAY_HURDLE = 14.0
+_TREND_HURDLE = 6.0
 _HUBER = 1.345
 _HUBER_VARIANCE = 0.7102
 """The variance of a standard normal that is clipped at ``_HUBER``."""
+_DECAY = 0.5 ** (np.arange(_WINDOW * _LONGEST_GAP_DAYS + 1) / _HALF_LIFE_DAYS)
 
 
-@njit(cache=True)
-def fit_baselines(
-    values: np.ndarray,
-    odd: np.ndarray,
-    day: np.ndarray,
-    first_row: np.ndarray,
-    rows: np.ndarray,
-    floor: np.ndarray,
-    shared_spread: np.ndarray,
-    shared_weekday: np.ndarray,
-) -> np.ndarray:
-    """``FIELDS`` × ``rows`` × measures, NaN where there is no value or no baseline.
+@njit
+def fit_baseline(
+    values: np.ndarray, odd: np.ndarray, day: np.ndarray, floor: float
+) -> tuple[float, float, float, float]:
+    """What the last of the values was expected to be, from those before it.
 
-    ``values`` and ``odd`` are measures × person-days, in order of person and day. ``first_row`` is where each
-    row's person begins. The population lends its spread, and its weekday effects in spreads.
+    Gives the centre, the spread, the variance of the centre in squared spreads, and the effective number of days.
+    They are NaN where there is no baseline.
     """
-    fitted = np.full((len(FIELDS), len(rows), len(values)), np.nan)
     past, age, weekday = np.empty(_WINDOW), np.empty(_WINDOW, np.int64), np.empty(_WINDOW, np.int64)
-    decay = 0.5 ** (np.arange(_WINDOW * _LONGEST_GAP_DAYS + 1) / _HALF_LIFE_DAYS)
-    for place, row in enumerate(rows):
-        first, today = first_row[row], day[row] % 7
-        for measure in range(len(values)):
-            own = values[measure, first : row + 1]
-            if np.isnan(own[-1]):
-                continue
-            n = _ordinary_days(own, odd[measure, first : row + 1], day[first : row + 1], past, age, weekday)
-            if n < LEAST_VALUES:
-                continue
-            level, effects, own_spread, uncertainty, count = _fit(
-                past[:n], age[:n], weekday[:n], decay, floor[measure], shared_weekday[measure]
-            )
-            spread, centre = own_spread, level + effects[today]
-            if shared_spread[measure] > 0:
-                spread *= (shared_spread[measure] / own_spread) ** (_BORROWED_DAYS / (_BORROWED_DAYS + count))
-            precedent = _precedent(own, centre) if abs(own[-1] - centre) > 2 * spread else 0.0
-            for field, value in enumerate((centre, effects[today], spread, own_spread, uncertainty, count, precedent)):
-                fitted[field, place, measure] = value
-    return fitted
+    n = _ordinary_days(values, odd, day, past, age, weekday)
+    if n < LEAST_VALUES:
+        return np.nan, np.nan, np.nan, np.nan
+    level, effects, spread, uncertainty, count = _fit(past[:n], age[:n], weekday[:n], floor)
+    return level + effects[day[-1] % 7], spread, uncertainty, count
 
 
-@njit(cache=True)
+@njit
 def _ordinary_days(
     values: np.ndarray, odd: np.ndarray, day: np.ndarray, past: np.ndarray, age: np.ndarray, weekday: np.ndarray
 ) -> int:
@@ -89,9 +66,9 @@ def _ordinary_days(
     return n
 
 
-@njit(cache=True)
+@njit
 def _fit(
-    past: np.ndarray, age: np.ndarray, weekday: np.ndarray, decay: np.ndarray, floor: float, shared_weekday: np.ndarray
+    past: np.ndarray, age: np.ndarray, weekday: np.ndarray, floor: float
 ) -> tuple[float, np.ndarray, float, float, float]:
     """Huber's regression on a level, a trend and the weekday, with recent days weighing most.
 
@@ -99,15 +76,15 @@ def _fit(
     effective number of days. The trend stays at zero until the history clearly shows one.
     """
     n = len(past)
-    level, distance, mean_distance = _median(past.copy()), np.empty(n), 0.0
+    level, distance, mean_distance = median(past.copy()), np.empty(n), 0.0
     for i in range(n):
         distance[i] = abs(past[i] - level)
         mean_distance += distance[i] / n
     floor = max(floor, 1e-3 * abs(level), 1e-9)
-    spread = max(1.4826 * _median(distance) or 1.2533 * mean_distance, floor)
+    spread = max(1.4826 * median(distance) or 1.2533 * mean_distance, floor)
     total = total_squared = mean_age = age_squared = 0.0
     for i in range(n):
-        weight = decay[age[i]]
+        weight = _DECAY[age[i]]
         total += weight
         total_squared += weight * weight
         mean_age += weight * age[i]
@@ -120,7 +97,7 @@ def _fit(
         sums[:], weights[:] = 0.0, 0.0
         shift = tilt = squares = 0.0
         for i in range(n):
-            weight, trend = decay[age[i]], slope * (age[i] - mean_age)
+            weight, trend = _DECAY[age[i]], slope * (age[i] - mean_age)
             residual = min(max(past[i] - level - trend - effects[weekday[i]], -limit * spread), limit * spread)
             shift += weight * residual
             tilt += weight * (residual + trend) * (age[i] - mean_age)
@@ -128,47 +105,45 @@ def _fit(
             sums[weekday[i]] += weight * (residual + effects[weekday[i]])
             weights[weekday[i]] += weight
         spread = max(np.sqrt(squares / total / _HUBER_VARIANCE * count / (count - 1)), floor)
-        trust_slope = _trust(tilt**2 / leverage / spread**2, 6)
+        trust_slope = _trust(tilt**2 / leverage / spread**2, _TREND_HURDLE)
         level, slope, limit = level + shift / total, trust_slope * tilt / leverage, 1.5 * _HUBER
-        freedom = _weekday_effects(sums, weights, spread, shared_weekday, effects)
+        freedom = _weekday_effects(sums, weights, spread, effects)
     uncertainty = (1 + freedom) / count + trust_slope * mean_age**2 / leverage
     return level - slope * mean_age, effects, spread, uncertainty, count
 
 
-@njit(cache=True)
-def _weekday_effects(
-    sums: np.ndarray, weights: np.ndarray, spread: float, shared: np.ndarray, effects: np.ndarray
-) -> float:
-    """Set ``effects`` to the population's, plus as much of the person's own as stands out from noise.
+@njit
+def _weekday_effects(sums: np.ndarray, weights: np.ndarray, spread: float, effects: np.ndarray) -> float:
+    """Set ``effects`` to as much of the weekdays' differences as stands out from noise.
 
     The weekend's contrast and the single days are shrunk apart. Returns the degrees of freedom that this used.
     """
     mean = sums.sum() / weights.sum()
     for day in range(7):
-        sums[day] -= weights[day] * (mean + shared[day] * spread)
+        sums[day] -= weights[day] * mean
     # Day 0 of the epoch was a Thursday, so the weekend is days 2 and 3.
     weekend, working = weights[2] + weights[3], weights.sum() - weights[2] - weights[3]
     contrast = trust_weekend = 0.0
     if weekend > 0 and working > 1e-9:
         contrast = (sums[2] + sums[3]) / weekend - (sums.sum() - sums[2] - sums[3]) / working
-        trust_weekend = _trust((contrast / spread) ** 2 / (1 / weekend + 1 / working), 3)
+        trust_weekend = _trust((contrast / spread) ** 2 / (1 / weekend + 1 / working), _WEEKEND_HURDLE)
     between = 0.0
     for day in range(7):
         effects[day] = trust_weekend * contrast * ((2 <= day <= 3) - weekend / (weekend + working))
         if weights[day] > 0:
             sums[day] = sums[day] / weights[day] - effects[day]
             between += weights[day] * sums[day] ** 2
-    trust_days, offset = _trust(between / spread**2, 10), 0.0
+    trust_days, offset = _trust(between / spread**2, _WEEKDAY_HURDLE), 0.0
     for day in range(7):
-        effects[day] += shared[day] * spread + trust_days * sums[day]
+        effects[day] += trust_days * sums[day]
         offset += effects[day] * weights[day] / (weekend + working)
     for day in range(7):
         effects[day] -= offset
     return trust_weekend + 5 * trust_days
 
 
-@njit(cache=True)
-def _median(values: np.ndarray) -> float:
+@njit
+def median(values: np.ndarray) -> float:
     """The lower median by Hoare's selection, in place. Numba's own takes seconds to compile."""
     middle, left, right = (len(values) - 1) // 2, 0, len(values) - 1
     while left < right:
@@ -185,14 +160,14 @@ def _median(values: np.ndarray) -> float:
     return values[middle]
 
 
-@njit(cache=True)
+@njit
 def _trust(chi_square: float, hurdle: float) -> float:
     """How much of an effect to believe, in the manner of James and Stein: none until it stands out from noise."""
     return 1 - hurdle / chi_square if chi_square > hurdle else 0.0
 
 
-@njit(cache=True)
-def _precedent(values: np.ndarray, centre: float) -> float:
+@njit
+def precedent(values: np.ndarray, centre: float) -> float:
     """The share of earlier days on which a separate excursion as far out as the last value began.
 
     The first is not counted: what happened once is still rare.

@@ -11,7 +11,7 @@ from daywell.params import Params
 from daywell.steps.job import Job
 from daywell.study import Study
 from daywell.wellness.records import Calendar, Records
-from daywell.wellness.steps import RECORDS, leavers, read_records
+from daywell.wellness.steps import RECORDS, read_records
 from daywell.wellness.verdicts import judge_cohort
 
 RATES = (0.005, 0.01, 0.02, 0.03, 0.05, 0.08)
@@ -41,9 +41,10 @@ class Outcome:
 
 
 def stored_records(study: Study, through: date) -> Records:
-    job = Job(study, "", through)
-    stored = {name: read.everything(job) for name, read in RECORDS.items()}
-    return read_records(stored, through, leavers(study.params, ""))
+    jobs = (Job(study, person, through) for person in study.people())
+    return read_records(
+        (job.person, {name: read.everything(job) for name, read in RECORDS.items()}, job.last_day) for job in jobs
+    )
 
 
 def evaluate(records: Records, params: Params) -> tuple[list[Outcome], list[Outcome]]:

@@ -1,12 +1,18 @@
-"""A cohort's measures, and how far each day's values lie from what was usual before it."""
+"""A person's measures, and how far each day's values lie from what was usual before it."""
 
-from dataclasses import dataclass
+import math
 
 import numpy as np
-from scipy.special import ndtri
+from numba import njit
 
 from daywell.core.measure import Measure
-from daywell.wellness.baseline import fit_baselines
+from daywell.wellness.baseline import fit_baseline, median, precedent
+
+VALUE = np.dtype(
+    [("learnt", "f8"), ("centre", "f4"), ("spread", "f4"), ("strength", "f4"), ("adopted", "f4"), ("odd", "?")]
+)
+"""What is kept of one measure on one day, on the measure's scale. ``learnt`` is the value as later baselines see it,
+``strength`` its evidence in standard deviations, and ``adopted`` the new level on the day of a lasting change."""
 
 LASTING_DAYS = 18
 """A measure that has been odd on this many of its latest days has changed for good."""
@@ -18,102 +24,93 @@ _TAIL_FREEDOM = 15.0
 _ODD_ALONE = 2.8
 _PRECEDENT_WEIGHT = 0.3
 """A value as far out as several before it is less rare, but those may have been illness too."""
-_WEEKDAY_PRIOR_DAYS = 200
+_PRIOR_SPREAD_DAYS = 8.0
+_FLOORS_A_SPREAD = 4.0
 
 
-@dataclass(frozen=True)
-class Deviations:
-    """Rows × measures, NaN where there is no value or no baseline."""
-
-    z: np.ndarray
-    """Standard normal on an ordinary day."""
-    centre: np.ndarray
-    spread: np.ndarray
-    own_spread: np.ndarray
-    off_trend: np.ndarray
-    """The distance from the trend in spreads, before the weekday is allowed for."""
+def new_values(values: np.ndarray, measures: list[Measure]) -> np.ndarray:
+    """Measures × days of ``VALUE``, from days × measures in their own units."""
+    history = np.zeros(values.shape[::-1], VALUE)
+    for name in ("centre", "spread", "strength", "adopted"):
+        history[name] = np.nan
+    for column, measure in enumerate(measures):
+        history["learnt"][column] = to_scale(values[:, column], measure)
+    return history
 
 
-class History:
-    """One row for each person and day, in that order. Give ``compare`` and then ``learn`` each day in turn."""
+@njit
+def compare(own: np.ndarray, day: np.ndarray, floor: float) -> float:
+    """How far the last of a measure's values lies from its baseline: standard normal on an ordinary day, or NaN.
 
-    def __init__(self, values: np.ndarray, person: np.ndarray, day: np.ndarray, measures: list[Measure]) -> None:
-        self._measures, self._person, self._day = measures, person, day
-        self._first_row = np.searchsorted(person, person)
-        self._values = np.empty(values.shape[::-1])
-        for column, measure in enumerate(measures):
-            self._values[column] = to_scale(values[:, column], measure)
-        self._odd = np.zeros(self._values.shape, bool)
-        self._recent = np.zeros((person.max() + 1, len(measures)), np.int64)  # A bit for each of the latest values.
-        self._centre = np.full(self._values.shape, np.nan, np.float32)
-        self._spread = self._centre.copy()
-        self._floor = np.array([measure.floor for measure in measures], float)
-        self._log_spreads = np.zeros((2, len(measures)))
-        self._weekdays = np.zeros((2, len(measures), 7))
+    Daily measures have heavy tails, so a distance is read as Student's t and given as its normal score.
+    """
+    today = own[-1]
+    if np.isnan(today.learnt):
+        return np.nan
+    centre, spread, uncertainty, days = fit_baseline(own["learnt"], own["odd"], day, floor)
+    if np.isnan(centre):
+        return np.nan
+    if floor > 0:
+        spread *= (_FLOORS_A_SPREAD * floor / spread) ** (_PRIOR_SPREAD_DAYS / (_PRIOR_SPREAD_DAYS + days))
+    spread *= math.sqrt(1 + uncertainty)
+    today.centre, today.spread = centre, spread
+    t, freedom = (today.learnt - centre) / spread, min(days, _TAIL_FREEDOM)
+    size = math.sqrt((freedom - 0.5) * math.log1p(t * t / freedom))  # Wallace 1959
+    share = precedent(own["learnt"], centre) if abs(t) > 2 else 0.0
+    if share > 0:
+        size = min(size, _normal_score(share * _PRECEDENT_WEIGHT))
+    return size if t > 0 else -size
 
-    def compare(self, rows: np.ndarray) -> Deviations:
-        """Daily measures have heavy tails, so a distance is read as Student's t and given as its normal score."""
-        total, count = self._log_spreads
-        shared_spread = np.where(count > 0, np.exp(total / np.maximum(count, 1)), 0.0)
-        shared_weekday = self._weekdays[0] / (self._weekdays[1] + _WEEKDAY_PRIOR_DAYS)
-        centre, weekday_effect, spread, own_spread, uncertainty, days, precedent = fit_baselines(
-            self._values, self._odd, self._day, self._first_row, rows, self._floor, shared_spread, shared_weekday
-        )
-        spread = spread * np.sqrt(1 + uncertainty)
-        t = (self._values[:, rows].T - centre) / spread
-        freedom = np.minimum(days, _TAIL_FREEDOM)
-        size = np.sqrt((freedom - 0.5) * np.log1p(t**2 / freedom))  # Wallace 1959
-        z = np.sign(t) * np.minimum(size, -ndtri(precedent * _PRECEDENT_WEIGHT))
-        return Deviations(z, centre, spread, own_spread, t + weekday_effect / spread)
 
-    def learn(
-        self, rows: np.ndarray, seen: Deviations, odd_day: np.ndarray, ill: np.ndarray
-    ) -> list[tuple[int, int, float]]:
-        """Take the day in, unless the person was ill. Returns the row, measure and level of each lasting change."""
-        self._values[:, rows[ill]] = np.nan
-        judged = np.isfinite(seen.z)
-        odd = judged & (odd_day[:, None] | (np.abs(seen.z) > _ODD_ALONE))
-        self._odd[:, rows], self._centre[:, rows], self._spread[:, rows] = odd.T, seen.centre.T, seen.spread.T
-        judged, odd = judged & ~ill[:, None], odd & ~ill[:, None]
-        ordinary = judged & ~odd
-        self._log_spreads += np.log(seen.own_spread).sum(axis=0, where=judged), judged.sum(axis=0)
-        self._weekdays[:, :, self._day[rows[0]] % 7] += (
-            seen.off_trend.clip(-2, 2).sum(axis=0, where=ordinary),
-            ordinary.sum(axis=0),
-        )
-        who = self._person[rows]
-        self._recent[who] = np.where(judged, self._recent[who] << 1 | odd, self._recent[who]) % 2**_LASTING_WITHIN_DAYS
-        places, columns = np.nonzero(odd & (np.bitwise_count(self._recent[who]) >= LASTING_DAYS))
-        changes = (
-            (row, column, self._adopt_change(row, column))
-            for row, column in zip(rows[places].tolist(), columns.tolist(), strict=True)
-        )
-        return [(row, column, level) for row, column, level in changes if level is not None]
+@njit
+def take_in(own: np.ndarray, z: float, odd_day: bool, ill: bool) -> None:
+    """Let later baselines see the last of a measure's values, unless the person was ill."""
+    today = own[-1]
+    today.odd = not np.isnan(z) and (odd_day or abs(z) > _ODD_ALONE)
+    if ill:
+        today.learnt = np.nan
+    elif today.odd:
+        _adopt_change(own)
 
-    def bands(self) -> tuple[np.ndarray, np.ndarray]:
-        """The low and the high end of each value's usual band, as rows × measures, in the measures' own units."""
-        ends = np.stack([self._centre - _BAND * self._spread, self._centre + _BAND * self._spread])
-        for column, measure in enumerate(self._measures):
-            ends[:, column] = from_scale(ends[:, column], measure)
-        return ends[0].T, ends[1].T
 
-    def _adopt_change(self, row: int, column: int) -> float | None:
-        """Move the earlier history to the new level, which keeps its spread and its weekdays."""
-        first = self._first_row[row]
-        values, odd = self._values[column], self._odd[column]
-        latest = first + np.flatnonzero(np.isfinite(values[first : row + 1]))[-_LASTING_WITHIN_DAYS:]
-        changed = latest[odd[latest]]
-        if len(changed) < LASTING_DAYS:
-            return None
-        distances = values[changed] - self._centre[column, changed]
-        shift = np.median(distances)
-        if (distances[-2:] * shift < shift**2 / 2).any():  # It is on its way back.
-            return None
-        values[first : changed[0]] += shift
-        odd[changed] = False
-        if abs(shift) < _BAND * self._spread[column, row]:
-            return None
-        return float(from_scale(np.median(values[changed]), self._measures[column]))
+@njit
+def _adopt_change(own: np.ndarray) -> None:
+    """After a lasting change, move the earlier history to the new level, which keeps its spread and its weekdays."""
+    changed, count, seen = np.empty(_LASTING_WITHIN_DAYS, np.int64), 0, 0  # The latest first.
+    for row in range(len(own) - 1, -1, -1):
+        if seen < _LASTING_WITHIN_DAYS and not np.isnan(own[row].learnt):
+            changed[count] = row
+            count, seen = count + own[row].odd, seen + 1
+    if count < LASTING_DAYS:
+        return
+    levels, distances = np.empty(count), np.empty(count)
+    for i in range(count):
+        levels[i] = own[changed[i]].learnt
+        distances[i] = levels[i] - own[changed[i]].centre
+    shift = median(distances.copy())
+    if min(distances[0] * shift, distances[1] * shift) < shift**2 / 2:  # It is on its way back.
+        return
+    for row in range(changed[count - 1]):
+        own[row].learnt += shift
+    for i in range(count):
+        own[changed[i]].odd = False
+    if abs(shift) >= _BAND * own[-1].spread:
+        own[-1].adopted = median(levels)
+
+
+@njit
+def _normal_score(tail: float) -> float:
+    """The point above which so much of a standard normal lies (Abramowitz and Stegun, 26.2.22)."""
+    t = math.sqrt(-2 * math.log(tail))
+    return t - (2.30753 + 0.27061 * t) / (1 + 0.99229 * t + 0.04481 * t * t)
+
+
+def bands(history: np.ndarray, measures: list[Measure]) -> tuple[np.ndarray, np.ndarray]:
+    """The low and the high end of each value's usual band, as days × measures, in the measures' own units."""
+    ends = np.stack([history["centre"] + side * _BAND * history["spread"] for side in (-1, 1)])
+    for column, measure in enumerate(measures):
+        ends[:, column] = from_scale(ends[:, column], measure)
+    return ends[0].T, ends[1].T
 
 
 def to_scale(values: np.ndarray, measure: Measure) -> np.ndarray:

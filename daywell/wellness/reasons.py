@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from daywell.core.measure import Measure
-from daywell.wellness.history import LASTING_DAYS
+from daywell.wellness.history import LASTING_DAYS, from_scale
 from daywell.wellness.slides import Slide
 from daywell.wellness.wording import day_name, seriousness
 
@@ -17,30 +17,30 @@ _RECENT_DAYS = 3
 
 @dataclass(frozen=True)
 class Findings:
-    """The arrays are rows × measures, with the rows in order of person and day."""
+    """The arrays are days × measures."""
 
     measures: list[Measure]
     values: np.ndarray
     low: np.ndarray
     high: np.ndarray
     strength: np.ndarray
-    changes: list[tuple[int, int, float]]
-    """The row, the measure and the new level of each lasting change."""
+    adopted: np.ndarray
+    """The new level, on the measure's scale, where a lasting change was learnt."""
 
 
 def explain(
-    findings: Findings, slides: dict[int, Slide], person: np.ndarray, day: np.ndarray, *, flagged: np.ndarray
+    findings: Findings, slides: dict[int, Slide], first_row: np.ndarray, day: np.ndarray, *, flagged: np.ndarray
 ) -> np.ndarray:
     """The reasons of each flagged row, and a note on any row where a lasting change was learnt."""
     reasons = np.full(len(day), "", object)
-    first_row = np.searchsorted(person, person)
     for row in np.flatnonzero(flagged).tolist():
         earlier = slice(max(first_row[row], row - 3 * LASTING_DAYS), row + 1)
         parts = _reasons(findings, earlier, day[earlier], slides.get(row))
         reasons[row] = "; ".join(parts)
-    for row, column, level in findings.changes:
+    for row, column in np.argwhere(np.isfinite(findings.adopted)):
         measure = findings.measures[column]
         if measure.direction != "none":
+            level = float(from_scale(findings.adopted[row, column], measure))
             now = f"{measure.label} about {measure.text(level)}"
             note = f"lasting change: {now} for {LASTING_DAYS} days, now taken as usual"
             reasons[row] = "; ".join(filter(None, [reasons[row], note]))

@@ -1,6 +1,6 @@
 """All that is known of a cohort's days, as the verdicts take it."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
 
@@ -29,7 +29,8 @@ class Records:
     spans: Mapping[str, tuple[date, date]]
     """The first and the last day to score."""
     care: Mapping[str, Care]
-    damaged: Collection[str] = ()
+    outages: pd.DataFrame | None = None
+    """``person, day, sensor, began``. Without it, these people are taken for the whole study."""
 
 
 class Calendar:

@@ -26,24 +26,27 @@ class Slide(NamedTuple):
     new: bool
 
 
-def find_slides(values: np.ndarray, person: np.ndarray, day: np.ndarray, measures: list[Measure]) -> dict[int, Slide]:
-    """The most serious slide of each row that has one. ``values`` is rows × measures, in order of person and day."""
+def find_slides(values: np.ndarray, baseline: np.ndarray, day: np.ndarray, measures: list[Measure]) -> dict[int, Slide]:
+    """The most serious slide of each row that has one. ``values`` is days × measures.
+
+    ``baseline`` rises where the baselines start again.
+    """
     found: dict[int, Slide] = {}
     for column in sorted(range(len(measures)), key=lambda column: seriousness(measures[column])):
         measure = measures[column]
         if measure.family and measure.direction in ("high", "low"):
             scaled = to_scale(values[:, column], measure)
             rows = np.flatnonzero(np.isfinite(scaled))
-            for place, slide in _slides(scaled[rows], person[rows], day[rows], measure).items():
+            for place, slide in _slides(scaled[rows], baseline[rows], day[rows], measure).items():
                 found.setdefault(int(rows[place]), slide)
     return found
 
 
-def _slides(values: np.ndarray, person: np.ndarray, day: np.ndarray, measure: Measure) -> dict[int, Slide]:
+def _slides(values: np.ndarray, baseline: np.ndarray, day: np.ndarray, measure: Measure) -> dict[int, Slide]:
     if len(values) < 3 * _THIRDS[0]:
         return {}
     sign, place = 1 if measure.direction == "high" else -1, np.arange(len(values))
-    count = place - np.searchsorted(person, person) + 1
+    count = place - np.searchsorted(baseline, baseline) + 1
     jumps = np.abs(values - np.roll(values, _APART))  # Neighbouring days are too alike to show the spread.
     now = _trailing_median(values, _THIRDS[0])
     start, level = np.full(len(values), -1), np.zeros(len(values))
@@ -62,7 +65,7 @@ def _slides(values: np.ndarray, person: np.ndarray, day: np.ndarray, measure: Me
         half = sign * (now[seen] - level[seen]) / 2
         new = seen not in found and seen - 1 not in found
         for later in range(seen, min(seen + _HOLD, len(values))):
-            if person[later] != person[seen] or sign * (now[later] - level[seen]) < half:
+            if baseline[later] != baseline[seen] or sign * (now[later] - level[seen]) < half:
                 break
             then, lately = from_scale(np.array([level[seen], now[later]]), measure)
             way = f"{'rising' if sign > 0 else 'falling'} slowly since {day_name(day[start[seen]])}"

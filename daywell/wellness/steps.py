@@ -1,42 +1,53 @@
 """The daily table to wellness scores."""
 
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from datetime import date
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from daywell.core.catalogue import Catalogue
 from daywell.params import Params
 from daywell.params.wellness import WellnessParams
 from daywell.steps.declaring import step
 from daywell.steps.notes import CareFiles
-from daywell.steps.reads import Cohort, cohort
+from daywell.steps.reads import Cohort, cohort, whole
+from daywell.steps.stored import Parts
 from daywell.steps.writes import EachPerson
-from daywell.storage.data_sets import BANDS, EXTREMES, HEARD, LEFT_OUT, RECORDED_SPAN
-from daywell.storage.partitions import read_parquet
+from daywell.storage.data_sets import BANDS, EXTREMES, HEARD, LEFT_OUT, MONITOR, OUTAGES, RECORDED_SPAN
+from daywell.storage.partitions import DamagedFileError, read_parquet
 from daywell.storage.tables import DAILY, WELLNESS
+from daywell.wellness.outages import silent_days
 from daywell.wellness.records import MEASURE_ROWS, Records
 
 _PARTITION = "days"
 _COLUMNS = [name for name in WELLNESS.columns if name not in ("day", "data_version")]
-_HEARD_ROWS = pa.schema({"person": pa.string(), **HEARD.columns})
-_DAMAGE = (OSError, pa.ArrowException)
+_EXTREME_ROWS, _HEARD_ROWS, _OUTAGE_ROWS = (
+    pa.schema({"person": pa.string(), **data.columns}) for data in (EXTREMES, HEARD, OUTAGES)
+)
 
 RECORDS = {
-    "daily": cohort(DAILY),
-    "readings": cohort(EXTREMES),
-    "left_out": cohort(LEFT_OUT),
-    "heard": cohort(HEARD),
-    "spans": cohort(RECORDED_SPAN),
-    "care": cohort(CareFiles()),
+    "daily": whole(DAILY),
+    "readings": whole(EXTREMES),
+    "left_out": whole(LEFT_OUT),
+    "heard": whole(HEARD),
+    "outages": whole(OUTAGES),
+    "span": whole(RECORDED_SPAN),
+    "care": whole(CareFiles()),
 }
-"""All that a score is made of."""
+"""All that a person's score is made of."""
 
 
 def catalogue(params: Params, _person: str) -> Catalogue:
     return params.catalogue
+
+
+def until(params: Params, person: str) -> date:
+    return params.person(person).until or date.max
 
 
 def leavers(params: Params, _person: str) -> dict[str, date]:
@@ -44,69 +55,84 @@ def leavers(params: Params, _person: str) -> dict[str, date]:
 
 
 @step(
-    version=5,
+    version=1,
     whole_study=True,
-    parts=lambda people: {_PARTITION: people},
-    reads={"stored": RECORDS, "before": cohort(WELLNESS)},
-    params=["wellness", catalogue, leavers],
-    given=["people", "data_version"],
-    writes=[EachPerson(WELLNESS), EachPerson(BANDS)],
+    parts=lambda: [_PARTITION],
+    reads={"heard": cohort(HEARD)},
+    params=[leavers],
+    writes=[EachPerson(OUTAGES)],
+)
+def find_outages(through: date, heard: Cohort, leavers: dict[str, date]) -> dict[str, pd.DataFrame | None]:
+    """Find the days on which most of a sensor's people fell silent at once."""
+    tables = []
+    for person, own in heard.items():
+        with suppress(DamagedFileError):  # That person fails when they are scored, and the file is built again.
+            tables += [_of_person(read_parquet(path), person) for path in own.paths()]
+    rows = _together(tables, _HEARD_ROWS)
+    firsts = rows.groupby("person").day.min().to_dict()
+    spans = {str(name): (first.date(), min(through, leavers.get(str(name), through))) for name, first in firsts.items()}
+    silent = {person: OUTAGES.select(own) for person, own in silent_days(rows, spans).groupby("person")}
+    return {person: silent.get(person) for person in heard}
+
+
+@step(
+    version=6,
+    parts=lambda through, until: {_PARTITION: min(through, until)},
+    reads={"stored": RECORDS, "before": whole(WELLNESS), "carried": whole(MONITOR)},
+    params=["wellness", catalogue, until],
+    given=["data_version"],
+    writes=[WELLNESS, BANDS, MONITOR],
 )
 def score_wellness(
-    plan: list[str],
-    through: date,
-    stored: Mapping[str, Cohort],
-    before: Cohort,
+    plan: date,
+    person: str,
+    stored: Mapping[str, Any],
+    before: Parts,
+    carried: Parts,
     wellness: WellnessParams,
     catalogue: Catalogue,
-    leavers: dict[str, date],
     data_version: str,
-) -> tuple[dict[str, pd.DataFrame | None], dict[str, pd.DataFrame | None]]:
-    """Score each person from their first day with data to ``through``, or until they left.
+) -> tuple[pd.DataFrame | None, pd.DataFrame | None, pd.DataFrame | None]:
+    """Score the person from their first day with data to the run's last, or until they left.
 
-    Someone who is not among the run's ``people`` failed an earlier step: their rows are left alone, and their last
-    measures still count in the population, so that their failure changes nobody else's scores.
+    The monitor goes on from the state that it carried over, unless a day in that has changed since.
     """
-    from daywell.wellness.verdicts import judge_cohort  # Numba loads only when there is something to score.
+    from daywell.wellness.following import State  # Numba loads only when there is something to score.
+    from daywell.wellness.verdicts import judge_cohort
 
-    records = read_records(stored, through, leavers)
-    days, bands = judge_cohort(records, wellness, catalogue)
-    own_days, own_bands = days.groupby("person").indices, bands.groupby("person").indices
-    days, bands = days.drop(columns="person"), bands.drop(columns="person")
+    states = {}
+    with suppress(DamagedFileError):
+        for path in carried.paths():
+            if state := State.from_row(read_parquet(path).to_pylist()[0]):
+                states[person] = state
+    days, bands = judge_cohort(read_records([(person, stored, plan)]), wellness, catalogue, states)
     return (
-        {
-            person: _versioned(days.iloc[own_days[person]], before, person, data_version)
-            if person in own_days
-            else None
-            for person in plan
-        },
-        {person: bands.iloc[own_bands[person]] if person in own_bands else None for person in plan},
+        _versioned(days, before, data_version) if len(days) else None,
+        BANDS.select(bands) if len(bands) else None,
+        pd.DataFrame([states[person].as_row()]) if person in states and "day" in bands else None,
     )
 
 
-def read_records(stored: Mapping[str, Cohort], through: date, leavers: Mapping[str, date]) -> Records:
-    """Someone whose stored measures are damaged has none, and their days say so."""
-    parts: dict[str, list[pa.Table]] = {name: [] for name in ("daily", "readings", "left_out", "heard")}
-    spans, damaged = {}, set()
-    for person in stored["daily"]:
-        try:
-            for first in stored["spans"][person].read_all()["first"]:
-                spans[person] = first, min(through, leavers.get(person, through))
-            own = {name: [read_parquet(path) for path in stored[name][person].paths()] for name in parts}
-        except _DAMAGE:
-            damaged.add(person)
-            continue
+def read_records(people: Iterable[tuple[str, Mapping[str, Any], date]]) -> Records:
+    """Of each person: their name, what ``RECORDS`` reads, and their last day."""
+    parts: dict[str, list[pa.Table]] = {name: [] for name in ("daily", "readings", "left_out", "heard", "outages")}
+    spans, care = {}, {}
+    for person, stored, last in people:
+        for path in stored["span"].paths():
+            spans[person] = read_parquet(path)["first"][0].as_py(), last
+        own = {name: [read_parquet(path) for path in stored[name].paths()] for name in parts}
         for name, tables in own.items():
             parts[name] += (_of_person(table, person) for table in tables)
-    left_out = _together(parts["left_out"], MEASURE_ROWS.append(pa.field("reason", pa.string())))
+        care[person] = stored["care"]
+    others = [table.filter(pc.match_substring(table["reason"], "another source")) for table in parts["left_out"]]
     return Records(
         daily=_together(parts["daily"], MEASURE_ROWS),
-        other_sources=left_out[left_out.reason.str.contains("another source")].drop(columns="reason"),
-        readings=_together(parts["readings"], EXTREMES.schema.append(pa.field("person", pa.string()))),
+        other_sources=_together(others, MEASURE_ROWS),
+        readings=_together(parts["readings"], _EXTREME_ROWS),
         heard=_together(parts["heard"], _HEARD_ROWS),
         spans=spans,
-        care=dict(stored["care"]),
-        damaged=damaged,
+        care=care,
+        outages=_together(parts["outages"], _OUTAGE_ROWS),
     )
 
 
@@ -115,16 +141,18 @@ def _of_person(table: pa.Table, person: str) -> pa.Table:
 
 
 def _together(tables: Iterable[pa.Table], schema: pa.Schema) -> pd.DataFrame:
-    rows = pa.concat_tables([schema.empty_table(), *tables], promote_options="permissive").select(schema.names)
-    found = rows.to_pandas(date_as_object=False, use_threads=False).astype({"day": "datetime64[s]"})
-    return found.fillna({"source": ""})
+    rows = pa.concat_tables([schema.empty_table(), *tables], promote_options="permissive")
+    columns = {name: rows[name] for name in schema.names} | {"day": rows["day"].cast(pa.timestamp("s"))}
+    if "source" in columns:
+        columns["source"] = columns["source"].fill_null("")
+    return pa.table(columns).to_pandas(use_threads=False)
 
 
-def _versioned(rows: pd.DataFrame, stored: Cohort, person: str, data_version: str) -> pd.DataFrame:
+def _versioned(rows: pd.DataFrame, stored: Parts, data_version: str) -> pd.DataFrame:
     """A row keeps the data version under which it took its present values."""
     try:
-        before = stored[person].read_all()
-    except _DAMAGE:
+        before = stored.read_all()
+    except DamagedFileError:
         return rows.assign(data_version=data_version)
     before, same = before.set_index("day").reindex(rows.day), np.ones(len(rows), bool)
     for name in _COLUMNS:

@@ -11,19 +11,20 @@ from daywell.params.wellness import WellnessParams
 from daywell.storage.notes import Note
 from daywell.wellness import gaps
 from daywell.wellness.baseline import LEAST_VALUES
+from daywell.wellness.following import Days, State
 from daywell.wellness.limits import find_breaches
-from daywell.wellness.monitor import as_score, score_cohort
+from daywell.wellness.monitor import as_score, score_person
+from daywell.wellness.outages import silent_days
 from daywell.wellness.records import Calendar, Records
 from daywell.wellness.wording import day_name
 
 MOST_UNKNOWN = 64
-"""Of the measures that are not in the catalogue, so many are watched: each takes memory for everyone's days."""
+"""Of the measures that are not in the catalogue, so many of a person's are watched."""
 
 _URGENT_P = 1e-4
 """What a day past a limit gets, which is a score of 0."""
 _FLAGGED = ("alert", "watch")
 _DRIFT_SOURCES = ("drift", "voice_drift", "footsteps_drift")
-_DAMAGED = "the stored measures are damaged: run daywell run, which builds them again"
 
 
 class _Days:
@@ -48,8 +49,13 @@ class _Days:
         self.reasons[row].append(reason)
 
 
-def judge_cohort(records: Records, params: WellnessParams, catalogue: Catalogue) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The rows of ``wellness`` without their data version, and those of ``bands``, each with its ``person``."""
+def judge_cohort(
+    records: Records, params: WellnessParams, catalogue: Catalogue, states: dict[str, State] | None = None
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The rows of ``wellness`` without their data version, and those of ``bands``, each with its ``person``.
+
+    But for outages, nobody's rows depend on anybody else. ``states`` has each person's to go on from, and is renewed.
+    """
     calendar = Calendar(records.spans)
     if not len(calendar):
         return pd.DataFrame(columns=["person"]), pd.DataFrame(columns=["person"])
@@ -60,13 +66,15 @@ def judge_cohort(records: Records, params: WellnessParams, catalogue: Catalogue)
     away, ill, restarts = (_noted(records, calendar, kind) for kind in ("away", "ill", "new_normal"))
     # A device that waits to take a series over is judged meanwhile, against its own days.
     values = every_value.drop_duplicates(["row", "measure"]) if len(others) else every_value
-    values, unwatched = _watched(values[~values.row.isin(list(away))], catalogue)
-    values, outages = _without_outages(values, heard, calendar)
+    values, unwatched = _watched(values[~values.row.isin(list(away))] if away else values, calendar, catalogue)
+    silent = silent_days(records.heard, records.spans) if records.outages is None else records.outages
+    values, outages = _without_outages(values, heard, calendar, silent)
     strays = gaps.shelved(values, calendar, catalogue)
-    values = values[~gaps.same_source(values, strays)]
+    values = values[~gaps.same_source(values, strays)] if len(strays) else values
 
     starts = calendar.marked(np.array([row for row, note in restarts.items() if restarts.get(row - 1) != note]))
-    bands = _monitor(days, values, calendar, params, catalogue, calendar.marked(np.array(list(ill))), starts)
+    marks = calendar.marked(np.array(list(ill))), starts
+    bands = _monitor(days, values, calendar, params, catalogue, marks, {} if states is None else states)
     for row, reasons in gaps.stopped(values, heard, calendar, catalogue, starts).items():
         for reason in reasons if row not in outages else ():
             days.partly_seen(row, reason)
@@ -83,9 +91,6 @@ def judge_cohort(records: Records, params: WellnessParams, catalogue: Catalogue)
         (days.unseen if days.status[row] == "no_data" else days.partly_seen)(row, reason, "outage")
     for row, count in unwatched.items():
         days.reasons[row].append(f"{count:,} unknown measures are not watched: name those that matter under measures")
-    for person in calendar.people.intersection(list(records.damaged)):
-        for row in range(len(calendar))[calendar.between(person, *records.spans[person])]:
-            days.unseen(row, _DAMAGED)
     for row, note in away.items():
         days.unseen(row, "away" + f": {note.text.replace(';', ',')}" * bool(note.text), "away")
     _hold_to_limits(days, every_value, readings, records, calendar, params, catalogue)
@@ -95,30 +100,38 @@ def judge_cohort(records: Records, params: WellnessParams, catalogue: Catalogue)
 def _noted(records: Records, calendar: Calendar, kind: str) -> dict[int, Note]:
     return {
         row: note
-        for person in calendar.people.intersection(list(records.care))
-        for note in records.care[person].of_kind(kind)
+        for person, care in records.care.items()
+        for note in care.of_kind(kind)
+        if person in calendar.people
         for row in range(len(calendar))[calendar.between(person, note.start, note.end)]
     }
 
 
-def _watched(values: pd.DataFrame, catalogue: Catalogue) -> tuple[pd.DataFrame, dict[int, int]]:
-    """With the unknown measures that have most values, and how many of each row's are left out."""
-    counts = values.measure.value_counts().sort_index().sort_values(ascending=False, kind="stable")
-    left_out = values.measure.isin([name for name in counts.index if name not in catalogue.entries][MOST_UNKNOWN:])
-    rows, numbers = np.unique(values.row[left_out], return_counts=True)
-    return values[~left_out], dict(zip(rows.tolist(), numbers.tolist(), strict=True))
+def _watched(values: pd.DataFrame, calendar: Calendar, catalogue: Catalogue) -> tuple[pd.DataFrame, dict[int, int]]:
+    """With each person's unknown measures that have most values, and how many of each row's are left out."""
+    names = [name for name in values.measure.unique() if name not in catalogue.entries]
+    if len(names) <= MOST_UNKNOWN:
+        return values, {}
+    unknown = values[values.measure.isin(names)]
+    series = unknown.groupby([calendar.person[unknown.row], "measure"])
+    ranks = series.size().groupby(level=0).rank(method="first", ascending=False).to_numpy()
+    left_out = unknown[ranks[series.ngroup()] > MOST_UNKNOWN]
+    rows, numbers = np.unique(left_out.row, return_counts=True)
+    return values.drop(left_out.index), dict(zip(rows.tolist(), numbers.tolist(), strict=True))
 
 
 def _without_outages(
-    values: pd.DataFrame, heard: pd.DataFrame, calendar: Calendar
+    values: pd.DataFrame, heard: pd.DataFrame, calendar: Calendar, outages: pd.DataFrame
 ) -> tuple[pd.DataFrame, dict[int, str]]:
     """What a home's sensors give in an outage are zeros of the feed, and not of the person."""
+    if outages.empty:
+        return values, {}
     reasons: dict[int, str] = {}
     down: dict[str, list[int]] = defaultdict(list)
-    for sensor, rows, began in gaps.outages(heard, calendar):
-        reason = f"outage: little or nothing from most people's {sensor} since {day_name(began)}"
-        reasons |= dict.fromkeys(rows.tolist(), reason)
-        down[sensor] += rows.tolist()
+    outages = calendar.placed(outages)
+    for row, sensor, began in zip(outages.row, outages.sensor, outages.began, strict=True):
+        reasons[row] = f"outage: little or nothing from most people's {sensor} since {day_name(began)}"
+        down[sensor].append(row)
     for sensor, silent in down.items():
         if heard.firings[heard.sensor == sensor].notna().any():
             working = heard[heard.row.isin(silent) & (heard.sensor != sensor)].rename(columns={"sensor": "source"})
@@ -132,46 +145,46 @@ def _monitor(
     calendar: Calendar,
     params: WellnessParams,
     catalogue: Catalogue,
-    ill: np.ndarray,
-    restarts: np.ndarray,
+    marks: tuple[np.ndarray, np.ndarray],
+    states: dict[str, State],
 ) -> pd.DataFrame:
-    """Fills in the monitor's verdicts, and gives the bands. Each source of a measure has a baseline of its own."""
+    """Fills in the monitor's verdicts, and gives the bands. ``marks`` are the days of illness, and the restarts."""
     if values.empty:
         return pd.DataFrame(columns=["person"])
-    values = values.sort_values("row", kind="stable")
-    measure, names = pd.factorize(values.measure, sort=True)
-    series = pd.DataFrame({"person": calendar.person[values.row], "measure": measure})
-    series["source"] = pd.factorize(values.source)[0]
-    sources = series.groupby(["person", "measure", "source"], sort=False)
-    nth = series.drop_duplicates().groupby(["person", "measure"]).cumcount().to_numpy()[sources.ngroup()]
-    kinds, column = np.unique(nth * len(names) + measure, return_inverse=True)
-    rows, place = np.unique(values.row, return_inverse=True)
-    grid, names = np.full((len(rows), len(kinds)), np.nan), names[kinds % len(names)]
-    grid[place, column] = values.value
-    people, dates = calendar.people[calendar.person[rows]], calendar.day[rows].astype("datetime64[D]")
-    scores = score_cohort(
-        pd.DataFrame(grid, pd.MultiIndex.from_arrays([people, pd.DatetimeIndex(dates)], names=["person", "day"])),
-        params,
-        list(map(catalogue.describe, names)),
-        ill=ill[rows],
-        restarts=np.diff(np.cumsum(restarts)[rows], prepend=0) > 0,
-    )
-    days.status[rows], days.p_value[rows] = scores.days.status, scores.days.p_value
-    for row, text in zip(rows.tolist(), scores.days.reasons.tolist(), strict=True):
-        if text:
-            days.reasons[row] = text.split("; ")
+    order = np.argsort(values.row.to_numpy(), kind="stable")
+    (measure, names), (source, sources) = pd.factorize(values.measure, sort=True), pd.factorize(values.source)
+    row, value, restarted, found = values.row.to_numpy(), values.value.to_numpy(), np.cumsum(marks[1]), []
+    for own in np.split(order, np.flatnonzero(np.diff(calendar.person[row[order]])) + 1):
+        rows, place = np.unique(row[own], return_inverse=True)
+        column, measures, later = _series(measure[own], source[own])
+        grid, person = np.full((len(rows), len(measures)), np.nan), calendar.people[calendar.person[rows[0]]]
+        grid[place, column] = value[own]
+        seen = Days(calendar.day[rows], grid, marks[0][rows], np.diff(restarted[rows], prepend=0) > 0)
+        scored = score_person(seen, [catalogue.describe(names[one]) for one in measures], params, states.get(person))
+        days.status[rows], days.p_value[rows], states[person] = scored.status, scored.p_value, scored.state
+        for flagged in np.flatnonzero(scored.reasons):
+            days.reasons[rows[flagged]] = scored.reasons[flagged].split("; ")
+        for new in (one for series in later for one in own[column == series][:LEAST_VALUES]):
+            if days.status[row[new]] == "no_data":
+                days.status[row[new]], days.reasons[row[new]] = "learning", []
+            days.reasons[row[new]].append(f"a change of device: the baseline of {sources[source[new]]} is being learnt")
+        at, of = known = np.nonzero(np.isfinite(scored.low))
+        found.append((rows[at], measures[of], scored.low[known], scored.high[known]))
+    rows, measures, low, high = map(np.concatenate, zip(*found, strict=True))
+    day = pd.arrays.ArrowExtensionArray(pa.array(calendar.day[rows].astype("datetime64[D]")))
+    people = calendar.people[calendar.person[rows]]
+    return pd.DataFrame({"person": people, "day": day, "measure": names[measures], "low": low, "high": high})
 
-    new = values[(nth > 0) & (sources.cumcount().to_numpy() < LEAST_VALUES)].drop_duplicates(["row", "source"])
-    for row, source in zip(new.row, new.source, strict=True):
-        if days.status[row] == "no_data":
-            days.status[row], days.reasons[row] = "learning", []
-        days.reasons[row].append(f"a change of device: the baseline of {source} is being learnt")
-    low, high = scores.low.to_numpy(), scores.high.to_numpy()
-    at, of = known = np.nonzero(np.isfinite(low))
-    day = pd.arrays.ArrowExtensionArray(pa.array(dates[at]))
-    return pd.DataFrame(
-        {"person": people[at], "day": day, "measure": names[of], "low": low[known], "high": high[known]}
-    )
+
+def _series(measure: np.ndarray, source: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Each source of a measure has a baseline of its own. The values are one person's, in order of day.
+
+    Gives each value's series, each series' measure, and the series that are not the first of their measure.
+    """
+    _, began, series = np.unique(measure * (source.max() + 1) + source, return_index=True, return_inverse=True)
+    order = np.lexsort([began, measure[began]])
+    measures = measure[began[order]]
+    return np.argsort(order)[series], measures, np.flatnonzero(np.diff(measures) == 0) + 1
 
 
 def _hold_to_limits(
@@ -207,7 +220,8 @@ def _table(days: _Days, values: pd.DataFrame, calendar: Calendar) -> pd.DataFram
     for row, own in days.reasons.items():
         reasons[row] = "; ".join(dict.fromkeys(own))
     drift, confidence = np.full((2, len(calendar)), np.nan)
-    for name in reversed(_DRIFT_SOURCES):  # From minute-level data, or else from the voice or the footsteps.
+    # From minute-level data, or else from the voice or the footsteps.
+    for name in filter(set(values.measure.unique()).__contains__, reversed(_DRIFT_SOURCES)):
         found, spread = (values[values.measure == measure] for measure in (name, f"{name}_confidence"))
         drift[found.row], confidence[found.row] = found.value, np.nan
         confidence[spread.row] = spread.value

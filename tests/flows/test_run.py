@@ -162,5 +162,5 @@ def test_only_the_steps_that_apply_are_run_and_prefect_has_their_edges(first_run
         return "summarise_scores" in edges and edges
 
     edges = until(graph)
-    assert edges["find_inactivity"] == {"find_falls"} and edges["score_wellness"] == {"gather_measures"}
+    assert edges["find_inactivity"] == {"find_falls"} and edges["score_wellness"] == {"gather_measures", "find_outages"}
     assert "measure_heart" not in edges

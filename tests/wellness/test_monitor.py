@@ -137,15 +137,11 @@ def test_learning_ends_after_fourteen_days_even_if_nothing_can_be_judged():
     assert list(statuses) == ["learning"] * 14 + ["no_data"] * 6
 
 
-def test_a_short_history_borrows_the_populations_spread():
-    measures = cohort(20, 40)
-    newcomer = measures.loc[["p0000"]].iloc[-11:]
-    newcomer = newcomer.assign(resting_hr=60 + (newcomer.resting_hr - 60) / 10)
-    alone, together = (
-        score_cohort(rows, WellnessParams()) for rows in (newcomer, pd.concat([newcomer, measures.drop("p0000")]))
-    )
-    width = [(scores.high - scores.low).resting_hr.loc["p0000"].iloc[-1] for scores in (alone, together)]
-    assert width[1] > 1.2 * width[0]
+def test_a_short_history_that_happens_to_be_even_gets_a_wider_band_than_a_long_one():
+    measures = cohort(1, 80).assign(resting_hr=np.resize([59, 60, 61], 80))
+    scores = score_cohort(measures, WellnessParams())
+    width = (scores.high - scores.low).resting_hr
+    assert width.iloc[10] > 1.2 * width.iloc[-1]
 
 
 def test_flags_constants_and_typing_errors_do_not_upset_it():

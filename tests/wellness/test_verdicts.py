@@ -14,6 +14,8 @@ from daywell.ingest.datasets.writing import write_table
 from daywell.ingest.steps.calendar import last_recorded_day
 from daywell.params.wellness import WellnessParams
 from daywell.storage.notes import Care, Note
+from daywell.tasks.performing import perform
+from daywell.tasks.run import Run
 from daywell.wellness.records import Records
 from daywell.wellness.steps import score_wellness
 from daywell.wellness.verdicts import MOST_UNKNOWN, judge_cohort
@@ -167,6 +169,6 @@ def test_one_damaged_file_stops_nobody_elses_score(study, tmp_path):
     content = path.read_bytes()
     path.write_bytes(content[:4] + b"\xff" * 200 + content[204:])
     shutil.rmtree(study.results / "wellness")
-    score_wellness(study, "", date(2026, 3, 30), people=study.people(), data_version="v2")
+    failures = perform(Run(study, "v2", date(2026, 3, 30)), score_wellness)
+    assert list(failures) == ["swap"] and f"{path} is damaged" in failures["swap"].message
     assert study.table("wellness").urgent.sum() == 3
-    assert "damaged" in study.table("wellness", "swap").reasons.iloc[-1]
