@@ -12,30 +12,24 @@ from pathlib import Path
 
 from benchmarks.measuring import DAYWELL, NO_PEERS, ONE_THREAD, PEERS, measure
 from benchmarks.wrist_file import write_geneactiv
-from daywell import Study
+from daywell import Study, pipeline
 from daywell.core.files import remove
-from daywell.ingest.steps.corrections import find_corrections
-from daywell.ingest.steps.reading import read_files
-from daywell.ingest.steps.validation import validate_files
-from daywell.measures.steps.daily import gather_measures
-from daywell.measures.steps.minutes import measure_minutes, tabulate_minutes
+from daywell.steps.runner import run_step
 from tests.studies import make_study
+
+_STEPS = ("read_files", "find_corrections", "validate_files", "tabulate_minutes", "measure_minutes", "gather_measures")
 
 
 def to_daily_measures(study):
     """The library's own steps. The gate is left out, since the peers have none."""
     started = time.process_time()
-    read_files(study, "sim")
-    find_corrections(study, "sim")
-    validate_files(study, "sim", refusals={})
-    tabulate_minutes(study, "sim")
-    measure_minutes(study, "sim")
-    gather_measures(study, "sim", date.max)
+    for name in _STEPS:
+        run_step(getattr(pipeline, name), study, "sim", date.max, {"refusals": {}})
     cpu_s = time.process_time() - started
     days = study.table("daily").pivot(index="day", columns="measure", values="value")
     active = days.moderate_minutes + days.vigorous_minutes
     sleep = days.sleep_minutes.median() if "sleep_minutes" in days else float("nan")
-    return {"cpu_s": cpu_s, "active_minutes": active.mean(), "sleep_minutes": sleep}
+    return {"cpu_s": cpu_s, "active_minutes": active.mean(), "sleep_minutes": sleep, "steps": days.steps.median()}
 
 
 def _study_of(days, scratch):
@@ -55,6 +49,7 @@ def _print(name, cost, ours):
     print(
         f"{name:22} {found['cpu_s']:6.1f} s ({found['cpu_s'] / ours.result['cpu_s']:4.1f}x) {cost.peak_gb:5.2f} GB; "
         f"a day has {found['active_minutes']:.0f} active minutes and {found['sleep_minutes']:.0f} of sleep"
+        + (f", and {found['steps']:.0f} steps" if "steps" in found else "")
     )
 
 
