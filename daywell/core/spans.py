@@ -7,9 +7,18 @@ import pandas as pd
 
 from daywell.core.clock import instants, local_day
 
+_SIDES = pd.Index(["start", "end"])
+
 
 def spans(start: object = (), end: object = (), **columns: object) -> pd.DataFrame:
+    if not columns:  # From one array, a table is made in a third of the time.
+        return pd.DataFrame(np.array([np.asarray(start, np.int64), np.asarray(end, np.int64)]).T, columns=_SIDES.copy())
     return pd.DataFrame({"start": np.asarray(start, np.int64), "end": np.asarray(end, np.int64), **columns})
+
+
+def _sides(rows: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
+    """On a day's few spans, pandas' own arithmetic takes many times longer."""
+    return rows["start"].to_numpy(), rows["end"].to_numpy()
 
 
 def as_spans(rows: pd.DataFrame) -> pd.DataFrame:
@@ -25,7 +34,8 @@ def days_between(start: int, end: int, timezone: str) -> list[str]:
 
 def union(*tables: pd.DataFrame, bridge: int = 0) -> pd.DataFrame:
     """The time that any span covers, in order. Gaps of up to ``bridge`` are closed."""
-    start, end = (np.concatenate([np.empty(0, np.int64), *(t[side] for t in tables)]) for side in ("start", "end"))
+    sides = ([table[side].to_numpy() for table in tables] for side in ("start", "end"))
+    start, end = (np.concatenate([np.empty(0, np.int64), *side]) for side in sides)
     if not len(start):
         return spans()
     order = np.argsort(start, kind="stable")
@@ -36,8 +46,11 @@ def union(*tables: pd.DataFrame, bridge: int = 0) -> pd.DataFrame:
 
 def clip(rows: pd.DataFrame, first: int, last: int) -> pd.DataFrame:
     """What lies from ``first`` up to ``last``. A span of no length stays if its instant does."""
-    rows = rows[(rows.start < last) & ((rows.end > first) | (rows.start >= first))]
-    return rows.assign(start=rows.start.clip(lower=first), end=rows.end.clip(upper=last)).reset_index(drop=True)
+    start, end = _sides(rows)
+    kept = (start < last) & ((end > first) | (start >= first))
+    rows = rows[kept].reset_index(drop=True)
+    rows["start"], rows["end"] = np.maximum(start[kept], first), np.minimum(end[kept], last)
+    return rows
 
 
 def covering(rows: pd.DataFrame, times: np.ndarray) -> np.ndarray:
@@ -53,14 +66,16 @@ def value_at(rows: pd.DataFrame, column: str, times: np.ndarray, missing: object
 
 
 def middles(rows: pd.DataFrame) -> np.ndarray:
-    return (rows.start + (rows.end - rows.start) // 2).to_numpy()
+    start, end = _sides(rows)
+    return start + (end - start) // 2
 
 
 def shared_time(rows: pd.DataFrame, start: np.ndarray, end: np.ndarray) -> np.ndarray:
     """How much of each stretch the spans cover. They are in order and do not overlap."""
-    first, length = rows.start.to_numpy(), (rows.end - rows.start).to_numpy()
+    first, last = _sides(rows)
     if not len(first):
         return np.zeros(len(start), np.int64)
+    length = last - first
     earlier = np.cumsum(length) - length
 
     def before(times: np.ndarray) -> np.ndarray:
@@ -104,8 +119,10 @@ def run_numbers(rows: pd.DataFrame, *columns: str) -> np.ndarray:
 
 def joined(rows: pd.DataFrame, *columns: str) -> pd.DataFrame:
     """One span for each such run."""
-    how = {"start": "first", "end": "last"} | dict.fromkeys(columns, "first")
-    return rows.groupby(run_numbers(rows, *columns)).agg(how).reset_index(drop=True)
+    numbers = run_numbers(rows, *columns)
+    firsts = rows[["start", "end", *columns]].take(np.flatnonzero(np.diff(numbers, prepend=0))).reset_index(drop=True)
+    firsts["end"] = rows["end"].array[np.diff(numbers, append=0) != 0]
+    return firsts
 
 
 def evenly_spread(labels: np.ndarray, most: int) -> np.ndarray:

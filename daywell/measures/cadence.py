@@ -42,6 +42,8 @@ _STEADY_HZ = 0.2
 _LONGEST_PAUSE_S = 4
 _LEAST_OF_USUAL = 0.3
 _SHORTEST_BOUT_S = 10
+_BLOCK_S = 500
+"""So many seconds' spectra stay in the processor's cache."""
 
 
 def count_steps(traces: np.ndarray, *, on_arm: bool) -> np.ndarray:
@@ -91,7 +93,13 @@ def _walks(pace: np.ndarray, share: np.ndarray, amplitude: np.ndarray, walk: _Wa
 
 def _rhythm(signal: np.ndarray, on_arm: bool) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """For each second, the likeliest steps a second, their share of the variance, and their size in g."""
-    windows = sliding_window_view(np.pad(signal, (_WINDOW - _RATE_HZ) // 2), _WINDOW)[::_RATE_HZ].copy()
+    windows = sliding_window_view(np.pad(signal, (_WINDOW - _RATE_HZ) // 2), _WINDOW)[::_RATE_HZ]
+    blocks = np.array_split(windows, len(windows) // _BLOCK_S + 1)
+    pace, share, amplitude = zip(*(_rhythm_in(block.copy(), on_arm) for block in blocks), strict=True)
+    return np.concatenate(pace), np.concatenate(share), np.concatenate(amplitude)
+
+
+def _rhythm_in(windows: np.ndarray, on_arm: bool) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     waves = np.square(windows @ _WAVES)
     power = waves[:, : len(_FREQUENCIES_HZ)] + waves[:, len(_FREQUENCIES_HZ) :]
     strides = np.arange(round(_WALKS[on_arm].slowest_hz / 2 / _STEP_HZ), round(_FASTEST_HZ / 2 / _STEP_HZ) + 1)

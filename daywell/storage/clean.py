@@ -14,7 +14,7 @@ from daywell.core.files import file_md5
 from daywell.core.kinds import KINDS
 from daywell.core.recording import Recording
 from daywell.storage.names import as_text
-from daywell.storage.partitions import read_parquet
+from daywell.storage.partitions import opened_parquet, read_parquet
 
 WHOLE = "whole"
 """The name of the one piece of a kind that is not split by day."""
@@ -69,10 +69,30 @@ def load_sources(person_folder: Path) -> list[Source]:
 
 
 def load_piece(folder: Path, stream: str, piece: str, kind: str) -> Recording:
-    parts = map(read_parquet, sorted((folder / stream).glob(f"{piece}.*.parquet")))
-    table = pa.concat_tables(parts, promote_options="permissive")
+    paths = sorted((folder / stream).glob(f"{piece}.*.parquet"))
+    if len(paths) == 1 and KINDS[kind].sampled:
+        (_, time), *channels = _read_samples(paths[0]).items()
+        return Recording(kind, time, dict(channels))
+    table = pa.concat_tables(map(read_parquet, paths), promote_options="permissive")
     time, *values = (column.to_numpy() for column in table.columns)
     return Recording(kind, time, dict(zip(table.column_names[1:], values, strict=True)))
+
+
+def _read_samples(path: Path) -> dict[str, np.ndarray]:
+    """Group by group into the arrays themselves, so that a day of samples is not in memory twice."""
+    with opened_parquet(path) as file:
+        rows, filled = file.metadata.num_rows, 0
+        if rows != sum(file.metadata.row_group(group).num_rows for group in range(file.num_row_groups)):
+            raise ValueError("rows are missing")
+        arrays = {field.name: np.empty(rows, field.type.to_pandas_dtype()) for field in file.schema_arrow}
+        for group in range(file.num_row_groups):
+            table = file.read_row_group(group, use_threads=False)
+            for array, column in zip(arrays.values(), table.columns, strict=True):
+                array[filled : filled + len(table)] = column.to_numpy()
+            filled += len(table)
+        if filled != rows:
+            raise ValueError("rows are missing")
+    return arrays
 
 
 @dataclass

@@ -88,8 +88,8 @@ class Partitions:
         if self.schema is None:
             return pa.Table.from_pandas(rows, preserve_index=False, nthreads=1).replace_schema_metadata()
         columns = [
-            pa.array(rows[field.name], field.type, from_pandas=True)
-            if field.name in rows and rows[field.name].notna().any()
+            pa.array(column, field.type, from_pandas=True)
+            if field.name in rows and not (column := rows[field.name]).array.isna().all()
             else pa.nulls(len(rows), field.type)
             for field in self.schema
         ]
@@ -131,12 +131,19 @@ def content_hash(table: pa.Table) -> str:
 
 
 def read_parquet(path: Path, columns: list[str] | None = None) -> pa.Table:
+    with opened_parquet(path) as file:
+        table = file.read(columns, use_threads=False)
+        if table.num_columns and len(table) != file.metadata.num_rows:
+            raise ValueError("rows are missing")
+        return table
+
+
+@contextmanager
+def opened_parquet(path: Path) -> Iterator[pq.ParquetFile]:
+    """Whatever is wrong with its bytes becomes a ``DamagedFileError``."""
     try:
-        with pq.ParquetFile(path, page_checksum_verification=True) as file:
-            table = file.read(columns, use_threads=False)
-            if table.num_columns and len(table) != file.metadata.num_rows:
-                raise ValueError("rows are missing")
-            return table
+        with pa.OSFile(os.fsencode(path)) as stream:
+            yield pq.ParquetFile(stream, page_checksum_verification=True, pre_buffer=False)
     except (OSError, ValueError, pa.ArrowNotImplementedError) as error:
         if getattr(error, "errno", None):  # The system's error, not the file's.
             raise

@@ -36,7 +36,7 @@ def measure_places(
     for column in ("context", "room"):
         rows = today[today[column] != ""]
         if _length(rows) + _length(today[today.private]) >= ENOUGH_OF_A_DAY:
-            known = set(recent[column]) - {"", UNKNOWN}
+            known = set(recent[column].unique()) - {"", UNKNOWN}
             measures |= minutes_in_places(rows[rows[column] != UNKNOWN], column, known)
     if str(day) in firings:
         events = firings.read(str(day))

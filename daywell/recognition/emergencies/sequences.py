@@ -37,7 +37,7 @@ def sequence_surprise(day: pd.DataFrame, earlier: Sequence[pd.DataFrame]) -> flo
     if len(day) < _LEAST_STEPS or len(earlier) < _LEAST_DAYS:
         return np.nan
     steps = pd.concat([*earlier, day], ignore_index=True)
-    names = pd.Index(sorted({"", *steps.state}))
+    names = pd.Index(sorted({"", *steps.state.unique()}))
     codes = np.stack([steps.hour.to_numpy(int), names.get_indexer(steps.previous), names.get_indexer(steps.state)])
     counts = np.zeros((24, len(names), len(names)))
     np.add.at(counts, tuple(codes[:, : -len(day)]), 1)

@@ -1,6 +1,7 @@
 """What each sensor and room of a home is for: as ``params.yaml`` says, or else as its name suggests."""
 
 import re
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -27,8 +28,13 @@ _BY_ROOM = {"bedroom": r"\bbed|sleep", "kitchen": r"kitchen|dining", "living": r
 
 def named(names: pd.Series, pattern: str) -> np.ndarray:
     """Which names hold the pattern, once they are lower case with spaces between their words."""
-    matches = {name: bool(re.search(pattern, _words(name))) for name in names.unique()}
-    return names.map(matches).to_numpy(bool)
+    codes, distinct = names.array.factorize(use_na_sentinel=False)
+    return np.array([_holds(name, pattern) for name in distinct.tolist()], bool)[codes]
+
+
+@lru_cache(maxsize=10_000)
+def _holds(name: str, pattern: str) -> bool:
+    return bool(re.search(pattern, _words(name)))
 
 
 def beds(events: pd.DataFrame, params: HomeParams) -> np.ndarray:
@@ -82,6 +88,8 @@ def _doors(events: pd.DataFrame) -> np.ndarray:
 
 
 def _stated(events: pd.DataFrame, params: HomeParams) -> np.ndarray:
+    if not params.roles:
+        return np.full(len(events), "")
     stated = {name.casefold(): role for name, role in params.roles.items()}
     return events.sensor.map({name: stated.get(name.casefold(), "") for name in events.sensor.unique()}).to_numpy(str)
 

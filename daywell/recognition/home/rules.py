@@ -1,5 +1,7 @@
 """Each minute's activity in a home with no labels, from what its sensors mean and the silences between them."""
 
+from functools import cache
+
 import numpy as np
 import pandas as pd
 
@@ -47,8 +49,9 @@ def activities_by_name(minutes: pd.DataFrame, events: pd.DataFrame, timezone: st
     after, before, length = (silence[name].to_numpy() for name in ("after", "before", "length"))
 
     def during(rows: pd.DataFrame) -> np.ndarray:
-        return touching(union(rows.assign(end=rows.end + 1)), start, end)
+        return touching(union(spans(rows["start"], rows["end"].to_numpy() + 1)), start, end)
 
+    @cache
     def fires(*roles: str) -> np.ndarray:
         return during(signs[signs.role.isin(roles)])
 
@@ -74,7 +77,7 @@ def activities_by_name(minutes: pd.DataFrame, events: pd.DataFrame, timezone: st
         # Had they gone on to sit down, a sensor would have shown it.
         "inactive": np.isin(after, _WASHROOM) & bool(has & {"seat", "living"}),
     }
-    rules["sleeping"] &= (minutes.room != OUT).to_numpy() | fires("bed")
+    rules["sleeping"] = rules["sleeping"] & ((minutes.room != OUT).to_numpy() | fires("bed"))
     return np.select([np.asarray(holds, bool) for holds in rules.values()], list(rules), "resting")
 
 

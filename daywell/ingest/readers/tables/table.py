@@ -49,6 +49,8 @@ def is_comment(row: Sequence[str]) -> bool:
 
 
 def filled_width(row: Sequence[str]) -> int:
+    if row and row[-1].strip():
+        return len(row)
     return next((place for place in range(len(row), 0, -1) if row[place - 1].strip()), 0)
 
 

@@ -105,5 +105,5 @@ def _diary(day: str, timezone: str, seen: Mapping[str, Parts], params: HomeParam
         diary.signs |= {Sign(room=room): minutes(rows) for room, rows in rooms.groupby("room") if room}
         diary.signs |= {Sign("", *names): minutes(rows) for names, rows in events.groupby(["sensor", "room"])}
         used = events[~(layout.beds(events, params) | layout.seats(events) | layout.exits(events, params))]
-        tasks |= {Sign("", sensor, room) for sensor, room in zip(used.sensor, used.room, strict=True)}
+        tasks |= {Sign("", *names) for names in set(zip(used.sensor.tolist(), used.room.tolist(), strict=True))}
     return diary, tasks
