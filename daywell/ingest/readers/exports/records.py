@@ -17,9 +17,9 @@ from daywell.ingest.readers.files import File
 from daywell.ingest.readers.request import Notes
 
 _TITLE_LINES = 8
-_SECTION = re.compile(r'^"?([^\W\d]+)"?[,;\t]*\n(?="?[^\W\d][^\n]*[,;\t])', re.MULTILINE)
+_SECTION = re.compile(r'^"?([^\W\d]+)["\t,;]*\n(?="?[^\W\d][^\n]*[,;\t])', re.MULTILINE)
 _WEBSITE = re.compile(
-    r'(?m)^(Body|Foods|Activities|Sleep)[,;\t]*\n"?(Date|Start Time)"?[,;\t]'
+    r'(?m)^"?(Body|Foods|Activities|Sleep)["\t,;]*\n"?(Date|Start Time)"?[,;\t]'
     r"|^(Körper|Aktivitäten|Schlaf|Corps|Activités|Sommeil|Cuerpo|Actividades|Sueño|Corpo|Attività|Sonno|アクティビティ|睡眠)"
     r'\n[^"\n]+\n"\d[^"\n]+","\d'
 )
@@ -54,7 +54,7 @@ def records(file: File, app: App, notes: Notes) -> Iterator[Records]:
         yield from _from_json(text, file.name, app, notes)
     elif _is_website(file):
         for section in _SECTION.split(text)[2::2]:
-            lines = re.split(r"\n[,;\t]*\n(?![\n,;\t]*\"?\d)", section)[0].split("\n")
+            lines = re.split(r'\n["\t,;]*\n(?![\n"\t,;]*\d)', section)[0].split("\n")
             yield from _from_lines(lines, f"{file.name}#", app, notes)
     elif re.match(f'"?{app.listed}', text):
         pairs = [cells[:2] for line in text.split("\n")[:200] if len(cells := _cells(line, ",")) > 1]

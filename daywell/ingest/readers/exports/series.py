@@ -165,7 +165,7 @@ class _Table:
 
 def _in_minutes(cell: str) -> str:
     """From ``7h 50min`` or ``7:50``."""
-    found = _DURATION.fullmatch(cell.strip().lower()[:30])
+    found = _DURATION.fullmatch(" ".join(cell[:30].lower().split()))
     if not found or not any(found.groups()):
         return cell
     return str(int(found[1] or found[3] or 0) * 60 + int(found[2] or found[4] or 0))
