@@ -164,6 +164,22 @@ EXPORTS = {
         },
         {"sleep_minutes": {3: 380}, "nap_minutes": {3: 95}},
     ),
+    "oura's trends, without bedtimes": (
+        {"a.csv": "date,Total Sleep Duration,Total Bedtime ,Average HRV,Steps\n2025-06-03,24000,27000,44,6100\n"},
+        {"sleep_minutes": {3: 400}, "minutes_in_bed": {3: 450}, "hrv_rmssd": {3: 44}, "steps": {3: 6100}},
+    ),
+    "fitbit's weight": (
+        {"weight.csv": "timestamp,weight grams,data source\n2025-06-02T21:00:01.602062Z,71250,Fitbit App\n"},
+        {"weight": {3: 71.25}},
+    ),
+    "samsung's readings, and its days in both forms": (
+        {
+            "a.csv": "com.samsung.health.weight,7,4\nstart_time,weight,datauuid\n2025-06-02 21:00:00.000,66.5,a,\n",
+            "b.csv": "start_time,systolic,diastolic,datauuid\n2025-06-03 21:00:00.000,185.0,99.0,a,\n",
+            "c.csv": "source_type,count,day_time\n-2,3900,1748908800000,\n-2,4100,2025-06-04 00:00:00.000,\n",
+        },
+        {"weight": {3: 66.5}, "systolic": {4: 185}, "diastolic": {4: 99}, "steps": {3: 3900, 4: 4100}},
+    ),
     "garmin's one night": (
         {
             "Sleep.csv": "Sleep Score 1 Day,\nDate,2025-06-03\nSleep Duration,6h 50m\n\nSleep Timeline Metrics,\n"
@@ -321,6 +337,20 @@ def test_two_apps_are_never_one_series(save):
     folder = lay_out(save, "both", {"Sleep.csv.gz": gzip.compress(GARMIN.encode())} | EXPORTS["whoop's nap"][0])
     assert days(folder)["sleep_minutes"] == {3: 365, 4: 480}
     assert "not from whoop" in Read(folder, "daily").notes.cautions[0]
+
+
+def test_a_vital_sign_added_to_an_apps_table_is_not_dropped_in_silence(save):
+    path = save("a.csv", "Date,Heart Points,Step count,SpO2\n2025-06-03,12,6100,87\n")
+    assert "spo2 is not read" in Read(path, "daily").notes.cautions[0]
+    assert not Read(path, "daily", columns={"SpO2": "spo2"}).notes.cautions
+
+
+def test_sleep_that_utc_puts_in_the_day_is_doubted(save):
+    rows = "".join(f"90,2025-06-0{day} 23:00:00.000,2025-06-0{day + 1} 06:00:00.000,a\n" for day in range(1, 7))
+    path = save("a.csv", "efficiency,start_time,end_time,datauuid\n" + rows)
+    assert "utc_is_local" in Read(path, "daily", "America/Los_Angeles").notes.cautions[0]
+    assert not Read(path, "daily", "Europe/Berlin").notes.cautions
+    assert list(days(path, "America/Los_Angeles", utc_is_local=True)["sleep_minutes"]) == [2, 3, 4, 5, 6, 7]
 
 
 def test_a_column_that_the_user_maps_is_read_too(save):

@@ -61,6 +61,7 @@ FITBIT = App(
         Layout(
             "days", "timestamp", {"skin_temperature": "nightly temperature celsius"}, ("nightly temperature celsius",)
         ),
+        Layout("readings", "timestamp", {"weight": Column("weight grams", "g")}, ("weight grams",)),
         # Fitbit's own resting rate is smoothed over days, and lies well above the night's.
         Layout(
             "days",
@@ -139,6 +140,17 @@ WHOOP = App(
 
 _OURA_DAY = "day|summary_date|date"
 _OURA_DEVIATION = "temperature_deviation|Temperature Deviation (°C)|temperature_delta"
+_OURA_NIGHT: dict[str, Column | str] = {
+    "sleep_minutes": Column("total_sleep_duration|Total Sleep Time|total", "s"),
+    "minutes_in_bed": Column("time_in_bed|Total Bedtime|duration", "s"),
+    "sleep_efficiency": "efficiency|Sleep Efficiency",
+    "resting_hr": "average_heart_rate|Average Resting Heart Rate|hr_average",
+    "hrv_rmssd": "average_hrv|rmssd",
+    "breathing_rate": "average_breath|Respiratory Rate|breath_average",
+    "skin_temperature": Column(f"{_OURA_DEVIATION}|readiness.temperature_deviation", signed=True),
+}
+_OURA_TRENDS = "Total Bedtime|Sleep Timin Score|Lowest Resting Heart Rate|Temperature Deviation (°C)"
+"""Its trends have only the columns that the user ticked."""
 
 OURA = App(
     "oura",
@@ -146,21 +158,19 @@ OURA = App(
         Layout(
             "sleeps",
             "bedtime_end",
-            {
-                "sleep_minutes": Column("total_sleep_duration|Total Sleep Time|total", "s"),
-                "minutes_in_bed": Column("time_in_bed|Total Bedtime|duration", "s"),
-                "sleep_efficiency": "efficiency|Sleep Efficiency",
-                "resting_hr": "average_heart_rate|Average Resting Heart Rate|hr_average",
-                "hrv_rmssd": "average_hrv|rmssd",
-                "breathing_rate": "average_breath|Respiratory Rate|breath_average",
-                "skin_temperature": Column(f"{_OURA_DEVIATION}|readiness.temperature_deviation", signed=True),
-            },
-            ("bedtime_start", "average_hrv|rmssd|hr_average|Average Resting Heart Rate|restless_periods"),
+            _OURA_NIGHT,
+            ("bedtime_start", "average_hrv|rmssd|hr_average|Average Resting Heart Rate|restless_periods|Total Bedtime"),
             start="bedtime_start",
             skip={"type": "deleted|rest"},
             naps={"type": "late_nap"},
         ),
-        Layout("days", _OURA_DAY, {"steps": "steps"}, ("equivalent_walking_distance|daily_movement|Activity Burn",)),
+        Layout("days", "date", _OURA_NIGHT, (_OURA_TRENDS,)),
+        Layout(
+            "days",
+            _OURA_DAY,
+            {"steps": "steps"},
+            (f"equivalent_walking_distance|daily_movement|Activity Burn|Bedtime Start|{_OURA_TRENDS}",),
+        ),
         Layout(
             "days",
             "day",
@@ -177,6 +187,7 @@ OURA = App(
 )
 
 _SAMSUNG_SLEEP = "com.samsung.health.sleep."
+_SAMSUNG_PRESSURE = "com.samsung.health.blood_pressure."
 _SAMSUNG_HEART = "com.samsung.health.heart_rate."
 
 SAMSUNG = App(
@@ -198,6 +209,14 @@ SAMSUNG = App(
             f"{_SAMSUNG_HEART}start_time",
             {"heart_rate": f"{_SAMSUNG_HEART}heart_rate"},
             (f"{_SAMSUNG_HEART}start_time",),
+            utc=True,
+        ),
+        Layout("readings", "start_time", {"weight": "weight"}, ("datauuid",), utc=True),
+        Layout(
+            "readings",
+            f"{_SAMSUNG_PRESSURE}start_time|start_time",
+            {name: f"{_SAMSUNG_PRESSURE}{name}|{name}" for name in ("systolic", "diastolic")},
+            (f"{_SAMSUNG_PRESSURE}datauuid|datauuid",),
             utc=True,
         ),
         Layout("days", "datauuid", {}, ("deviceuuid",)),  # Its other tables, under any name.

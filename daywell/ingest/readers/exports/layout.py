@@ -27,8 +27,8 @@ class Column:
 
 @dataclass(frozen=True)
 class Layout:
-    rows: Literal["days", "sleeps", "moments"]
-    """A row is a day's figures, or one sleep, or a reading that becomes part of a minute."""
+    rows: Literal["days", "sleeps", "moments", "readings"]
+    """A row is a day's figures, one sleep, a value that becomes part of a minute, or a spot reading."""
     time: str
     """A day's date, a sleep's end, or a reading's time."""
     measures: Mapping[str, Column | str]

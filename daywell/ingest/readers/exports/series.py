@@ -21,7 +21,7 @@ from daywell.ingest.readers.request import Notes, ReadOptions
 from daywell.ingest.readers.tables.dates import Dates
 from daywell.ingest.readers.tables.names import ROLES
 from daywell.ingest.readers.tables.stamps import NO_ZONE, split_stamps
-from daywell.ingest.readers.tables.values import Numbers, as_text, is_empty
+from daywell.ingest.readers.tables.values import Numbers, as_text, holds_numbers, is_empty
 from daywell.ingest.readers.times import DAY, MISSING, plausible
 
 _DURATION = re.compile(
@@ -31,6 +31,7 @@ _AVERAGE = re.compile(r"\{.average.: *([\d.]*)\w*\}")
 _PEOPLE = ROLES["person"].removesuffix("|pid|id") + "|email"
 """In an app's tables, ``id`` numbers the rows."""
 _THOUSANDS = re.compile(r"^([1-9]\d?)[.,](\d{3})$")
+_FEWEST_NIGHTS = 5
 _EXCEL_1970 = 25569
 _OFFSET = re.compile(r"([-+])(\d\d):?(\d\d)|Z$")
 
@@ -38,7 +39,11 @@ _OFFSET = re.compile(r"([-+])(\d\d):?(\d\d)|Z$")
 def series_of(records: Records, app: App, name: str, options: ReadOptions, notes: Notes) -> Iterator[Series]:
     if (column := find(_PEOPLE, records.header)) and len(people := set(records.cells(column)) - {""}) > 1:
         raise UnreadableFileError(f"it names {len(people):,} people. Split it with: daywell import cohort FILE.")
+    _mention_unread(records, options, notes)
+    dated_by_sleep = {name for layout in records.layouts if layout.rows == "sleeps" for name in layout.measures}
     for layout in records.layouts:
+        if layout.rows == "days" and set(layout.measures) == dated_by_sleep:
+            continue
         table = _Table(records, layout, name, options, notes)
         if layout.measures and records.cells(find(layout.time, records.header)):
             kind, rows = "epochs" if layout.rows == "moments" else "daily", table.read()
@@ -46,6 +51,18 @@ def series_of(records: Records, app: App, name: str, options: ReadOptions, notes
                 if len(values := rows[measure].dropna()):
                     rank, last = app.layouts.index(layout), values.index[-1] == rows.index[-1]
                     yield Series(app.name, kind, measure, values, rank, layout.stand_in, to_the_end=last)
+
+
+def _mention_unread(records: Records, options: ReadOptions, notes: Notes) -> None:
+    """People add columns of their own to an app's table."""
+    header, catalogue = records.header, options.catalogue
+    taken = {find(names, header) for layout in records.layouts for names in [*layout.wanted(), *options.columns]}
+    for name in header:
+        if name not in taken and (measure := catalogue.named(name)):
+            entry, cells = catalogue.describe(measure), records.cells(name)[:300]
+            if (entry.vital or entry.spot or entry.nightly) and any(cells) and holds_numbers(list(filter(None, cells))):
+                setting = options.setting("columns")
+                notes.caution(f"its column of {measure} is not read. To read it, map it in {setting}")
 
 
 class _Table:
@@ -65,15 +82,28 @@ class _Table:
                 rows[layout.span_as] = np.where(start < time, (time - start) / MINUTE, np.nan)
                 if "sleep_efficiency" in rows and "sleep_minutes" not in rows:
                     rows["sleep_minutes"] = (rows[layout.span_as] * rows.sleep_efficiency / 100).round()
+            if layout.utc and not self._options.utc_is_local:
+                self._doubt_utc((start + (time - start) // 2)[known])
             return nights(rows.assign(start=start, end=time, nap=self._marked(layout.naps, len(time)))[known], zone)
         source = np.array(self._cells(layout.source) or [""] * len(time), object)[known]
         rows, time = rows[known], time[known]
+        if layout.rows == "readings":
+            return rows.groupby(wall_times(time, zone)).last()
         if layout.rows == "days":
             return self._of_one_source(rows.set_axis(time // DAY * DAY), source).groupby(level=0).last()
         minutes = self._of_one_source(rows.set_axis(time), source)
         minutes = minutes[~minutes.index.duplicated(keep="last")]
         grouped = minutes.groupby(minutes.index // MINUTE * MINUTE)
         return grouped.sum(min_count=1) if "steps" in rows else grouped.mean()
+
+    def _doubt_utc(self, middles: np.ndarray) -> None:
+        """Some versions of Samsung Health are reported to write local time, in the same form as UTC."""
+        written, local = ((each % DAY) / HOUR for each in (middles, wall_times(middles, self._options.timezone)))
+        if len(middles) >= _FEWEST_NIGHTS and np.mean((written > 1) & (written < 6)) > 0.6 > 3 * np.mean(local < 8):
+            self._notes.caution(
+                "its times are read as UTC, which puts most sleep in the day. If they are local, set "
+                f"{self._options.setting('utc_is_local')}: true"
+            )
 
     def _marked(self, patterns: Mapping[str, str], count: int) -> np.ndarray:
         marked = np.zeros(count, bool)
@@ -138,6 +168,8 @@ class _Table:
             raise UnreadableFileError(f"its dates, such as {first}, have no year. Write them as 2026-03-01.")
         if re.fullmatch(r"\d{5}([.,]\d+)?", first):
             cells = list(map(_from_serial, cells))
+        elif layout.rows == "days":  # Samsung's days are milliseconds in older rows, and text in newer ones.
+            cells = list(map(_from_epoch, cells))
         elif re.fullmatch(r"\d{10}|\d{13}", first):
             cells = [cell.strip() for cell in cells]
             scales = {10: SECOND, 13: 10**6}
@@ -158,7 +190,7 @@ class _Table:
             offset = np.where(offset == NO_ZONE, np.array(list(map(_offset, zones)), np.int64), offset)
         time = wall.copy()
         time[known & (offset != NO_ZONE)] -= offset[known & (offset != NO_ZONE)]
-        if not layout.utc and (local := known & (offset == NO_ZONE)).any():
+        if (self._options.utc_is_local or not layout.utc) and (local := known & (offset == NO_ZONE)).any():
             time[local] = readings(wall[local], self._options.clock_zone)[0]
         return time
 
@@ -176,6 +208,11 @@ def _from_serial(cell: str) -> str:
     if not re.fullmatch(r"\d{5}([.,]\d+)?", cell := cell.strip()):
         return cell
     return str(np.datetime64(round((float(cell.replace(",", ".")) - _EXCEL_1970) * 86_400), "s"))
+
+
+def _from_epoch(cell: str) -> str:
+    whole = re.fullmatch(r"([0-9]{10})([0-9]{3})?", cell.strip())
+    return str(np.datetime64(int(whole[1]), "s")) if whole else cell
 
 
 def _offset(cell: str) -> int:
