@@ -47,6 +47,7 @@ _NIGHTLY = {
         no_reading=(0,),
         vital=True,
         conversions={"s": (1000, 0)},
+        told_by_size={"s": (0.002, 0.5)},
     ),
     "breathing_rate": Measure(
         "breathing rate",
@@ -106,7 +107,9 @@ _NIGHTLY = {
     "sleep_efficiency": Measure(
         "sleep efficiency", "%", "low", "sleep", floor=1.5, conversions=_FRACTION, told_by_size={"fraction": (0.2, 1)}
     ),
-    "minutes_in_bed": Measure("time in bed", "min", "both", "sleep", floor=15, combine="main"),
+    "minutes_in_bed": Measure(
+        "time in bed", "min", "both", "sleep", floor=15, combine="main", told_by_size={"h": (3, 14)}
+    ),
     "night_bathroom_visits": Measure("bathroom visits at night", "", "high", "sleep", floor=0.6, possible=(0, inf)),
     "night_firings": Measure("movement at night", "firings", "high", "sleep", "root", 0.6, possible=(0, inf)),
     "night_door_openings": Measure("outer doors opened at night", "", "high", floor=0.4, possible=(0, inf)),

@@ -76,7 +76,9 @@ def by_day(readings: pd.DataFrame, catalogue: Catalogue) -> pd.DataFrame:
         if measure.nightly or measure.combine == "main":
             own = own[~own.time.isin(naps.time)]
         days = own.groupby("day").value
-        if measure.combine == "sum":
+        if name == "nap_minutes":
+            series["nap_minutes"] = days.sum()
+        elif measure.combine == "sum":
             series[str(name)] = _totals(own)
         else:
             series[str(name)] = days.max() if measure.combine == "main" else days.mean()

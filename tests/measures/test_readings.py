@@ -18,6 +18,7 @@ TABLES = {
     "total": "time,steps\n2025-11-02 09:00,3100\n2025-11-02 17:30,900\n2025-11-02 23:59,4000",
     "corrected": "date,steps\n" + "".join(f"2025-11-0{day},{7000 - day}\n" for day in range(2, 9)) + "2025-11-02,7500",
     "sleeps": "date,sleep_minutes,resting_hr\n2025-11-02,0:50,70\n2025-11-02,6h 40min,55",
+    "naps": "date,type,sleep_minutes,resting_hr\n2025-11-02,Nap,50,70\n2025-11-02,Nap,30,72",
     "drawer": "date,steps,sedentary_minutes,calories,skin_temp,sleep_minutes\n2025-11-02,0,1440,1500,0,0\n"
     "2025-11-03,4000,800,1900,0,400",
     "in_bed": "date,steps,resting_hr\n2025-11-02,0,88",
@@ -57,6 +58,7 @@ def with_extremes(name, *values):
         ("total", {"steps": 4000}),
         ("corrected", {"steps": 7500}),
         ("sleeps", {"sleep_minutes": 400, "nap_minutes": 50, "resting_hr": 55}),
+        ("naps", {"nap_minutes": 80}),
         ("drawer", {}),
         ("in_bed", {"steps": 0, "resting_hr": 88}),
         ("scale", {"weight": 64, "fat": 30}),

@@ -29,7 +29,7 @@ _IMPORTED = Tables("daily")
 
 
 @step(
-    version=4,
+    version=5,
     parts=Each(_IMPORTED),
     reads={"rows": same_part(_IMPORTED)},
     params=[value_catalogue],

@@ -70,6 +70,7 @@ def test_two_files_that_count_the_same_hours_count_once():
             {"systolic": 182, "diastolic": 95, "heart_rate": 71},
         ),
         ("Measured on,BP\n2025/02/11 08:00,182/95/71", {"systolic": 182, "diastolic": 95}),
+        ("date,hrv_rmssd\n2025-02-11,0.042", {"hrv_rmssd": 42}),
         ("date,Glukose\n2025-02-10,99\n2025-02-11,Niedrig", {"glucose": 40}),
         (
             "date,steps\n" + "".join(f"2025-02-{day:02},{90_000 + 4321 * day}\n" for day in range(1, 12)),

@@ -27,6 +27,8 @@ _SOURCE = (
     r"|(recorded|measured)(by|with)|(daten)?quelle|gerät|appareil|fuente|fonte|dispositivo|bron|apparaat"
 )
 _SURE = r".*(unit|source|device|tracker)"
+_NAPS = {"(sleep)?(type|kind|category)": "(late.)?nap", "(is)?nap": "true|yes", "(is)?mainsleep": "false|no"}
+"""For a column's name, the cells that mark a nap."""
 _CLOCK = re.compile(r"\d\d?:\d\d(:\d\d([.,]\d+)?)?\s*([AaPp]\.?[Mm]\.?)?")
 
 
@@ -40,6 +42,7 @@ class MeasureRows:
         self._quantities, self._counts = Quantities(numbers, options.catalogue, notes), Counts(options.timezone, notes)
         self._seen: Counter[tuple[str, int]] = Counter()
         self._moments: TimeColumn | None = None
+        self._nap = ""
         if plan.kind not in ("daily", "epochs"):
             return
         measured = plan.signals[plan.kind].values()
@@ -49,6 +52,12 @@ class MeasureRows:
             for place in [at for at in named if at not in measured or re.match(_SURE, names[at].plain)][:1]:
                 plan.text[role] = place
         if plan.kind == "daily":
+            for place, name in enumerate(names):
+                for column, cell in _NAPS.items():
+                    if re.fullmatch(column, name.plain) and any(
+                        re.fullmatch(cell, each.lower()) for each in table.values(place)
+                    ):
+                        plan.text["nap"], self._nap = place, cell
             clocks = [place for place, name in enumerate(names) if _is_clock(name, table.values(place))]
             places = [*plan.time, *clocks][:2]
             plan.text["clock"] = places[-1]
@@ -60,6 +69,8 @@ class MeasureRows:
         units, sources = (self._text(batch, role, len(time)) for role in ("unit", "source"))
         channels = self._wide(batch, units) if plan.splitter is None else self._long(batch, units)
         time = self._with_clock(batch, time)
+        if self._nap and plan.splitter is None and "sleep_minutes" in channels and "nap_minutes" not in channels:
+            channels = self._naps_apart(channels, self._text(batch, "nap", len(time)))
         for name in channels:
             if self._options.catalogue.describe(name).combine == "sum":
                 channels[name] = self._counts.once(name, time, channels[name], sources)
@@ -72,6 +83,13 @@ class MeasureRows:
             series[name] = pd.Series(kept[name], self._apart(time[own], kept, name)).groupby(level=0).last()
         wide = pd.DataFrame(series).dropna(how="all")
         return Recording(plan.kind, wide.index.to_numpy(np.int64), {name: wide[name].to_numpy() for name in wide})
+
+    def _naps_apart(self, channels: dict[str, np.ndarray], marks: np.ndarray) -> dict[str, np.ndarray]:
+        """A nap is no night, even on a day without one, and its pulse is not the night's."""
+        nap = np.array([bool(re.fullmatch(self._nap, mark)) for mark in marks])
+        nightly = [name for name in channels if self._options.catalogue.describe(name).nightly]
+        nights = {name: np.where(nap, np.nan, channels[name]) for name in nightly}
+        return channels | nights | {"nap_minutes": np.where(nap, channels["sleep_minutes"], np.nan)}
 
     def _text(self, batch: Batch, role: str, count: int) -> np.ndarray:
         place = self._plan.text.get(role)

@@ -12,9 +12,15 @@ from daywell.ingest.readers.tables.columns import Plan
 from daywell.ingest.readers.tables.names import Name
 from daywell.ingest.readers.tables.table import Table
 
-_COLUMN = r"(sensor|new)?(state|status|value|message|event|reading)"
-_ON = r"on|open(ed)?|true|1(\.0)?|active|detected|motion|occupied|present|pressed|start"
-_OFF = r"off|closed?|false|0(\.0)?|inactive|clear(ed)?|no[ _]motion|unoccupied|vacant|absent|released|idle|stop|end"
+_COLUMN = r"(sensor|new)?(state|status|value|message|event|reading|zustand|état|estado)"
+_ON = (
+    r"on|open(ed)?|true|1(\.0)?|yes|active|(motion[ _])?detected|motion|occupied|present|pressed|start"
+    r"|an|ein|offen|ouvert|abierto|aan"
+)
+_OFF = (
+    r"off|closed?|false|0(\.0)?|inactive|clear(ed)?|no([ _]motion)?|(not[ _]|un)(occupied|detected|present)|vacant"
+    r"|absent|released|idle|stop|end|aus|zu|geschlossen|fermé|cerrado|uit|dicht"
+)
 
 
 class States:
@@ -26,6 +32,11 @@ class States:
             cells = [cell.strip().lower() for cell in table.values(place)]
             if re.fullmatch(_COLUMN, name.plain) and any(re.fullmatch(_OFF, cell) for cell in cells):
                 plan.text.setdefault("state", place)
+            elif re.fullmatch(_COLUMN, name.plain) and len(words := sorted(set(cells))) == 2:
+                notes.caution(
+                    f"{name.written} is {words[0][:20]} or {words[1][:20]}, and each row is read as a firing. If one "
+                    "ends the other, write them as on and off"
+                )
 
     def hold(self, rows: Recording) -> Iterator[Recording]:
         """Rows with a state wait for the end of the file, where the last of them may be switched off."""
