@@ -25,13 +25,13 @@ def status(
     from rich.table import Table
 
     from daywell.delivery.last_night import last_night
-    from daywell.delivery.report.overview import morning_list
+    from daywell.delivery.report.overview import latest_day, morning_list
     from daywell.delivery.report.wording import count
 
     opened = open_study(study)
     night = last_night(opened)
     lines = morning_list(opened, night.failed_people if night else ())
-    day = max((line.standing.day for line in lines if line.standing.day), default=None)
+    day = latest_day(lines)
     if as_json:
         listed = {"last_run": night and night.model_dump(mode="json"), "people": [line.as_json() for line in lines]}
         print(json.dumps(listed, indent=1))

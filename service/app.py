@@ -23,7 +23,7 @@ from daywell.live.labels import ConflictError
 from daywell.service import limits
 from daywell.service.guard import Guard
 from daywell.service.refusals import refusal
-from daywell.service.routes import check_ins, people, reports, scenarios, sessions
+from daywell.service.routes import check_ins, morning, people, reports, scenarios, sessions
 from daywell.service.runtime import Runtime
 from daywell.study import Study
 
@@ -74,7 +74,7 @@ def create_app(study: Study, url: str) -> FastAPI:
     )
     app.state.runtime, app.state.logins = runtime, sessions.Logins()
     app.include_router(sessions.open_router)
-    for part in (sessions, people, scenarios, check_ins, reports):
+    for part in (sessions, people, scenarios, check_ins, morning, reports):
         # The guard checks the token. This only says so in the API description.
         app.include_router(part.router, dependencies=[Depends(HTTPBearer(auto_error=False))])
     app.mount("/page", StaticFiles(directory=Path(__file__).with_name("page")))

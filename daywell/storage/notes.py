@@ -5,6 +5,7 @@ People edit both by hand. What cannot be read is named as a problem, and the res
 
 import csv
 import io
+import re
 from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
@@ -61,7 +62,10 @@ def read_care(folder: Path) -> Care:
 
 
 def add_note(folder: Path, note: Note) -> None:
-    """As a new last row, in the file's own order of columns. The rows that are there stay as they are."""
+    """As a new last row, in the file's own order of columns. The rows that are there stay as they are.
+
+    A note that is the same as the last is not added again, so a request may be repeated.
+    """
     _checked(note)
     try:
         delimiter, header, rows = _table(_text(folder / NOTES))
@@ -70,9 +74,9 @@ def add_note(folder: Path, note: Note) -> None:
     header += [name for name in Note._fields if name not in header]
     cells = {name: _as_text(str(value)) for name, value in note._asdict().items()}
     text = io.StringIO()
-    csv.writer(text, delimiter=delimiter, lineterminator="\n").writerows(
-        [header, *rows, [cells.get(name, "") for name in header]]
-    )
+    row = [cells.get(name, "") for name in header]
+    rows += [row] * (rows[-1:] != [row])
+    csv.writer(text, delimiter=delimiter, lineterminator="\n").writerows([header, *rows])
     write_text(folder / NOTES, text.getvalue())
 
 
@@ -125,7 +129,7 @@ def _checked(note: Note) -> Note:
 
 def _as_text(cell: str) -> str:
     """A spreadsheet would run a cell that starts like a formula."""
-    cell = " ".join(cell.split())
+    cell = " ".join(re.sub(r"[\x00-\x1f\ud800-\udfff]", " ", cell).split())
     return "'" * cell.startswith(_FORMULA) + cell
 
 

@@ -2,6 +2,7 @@
 
 import { $, call, complain, fill, inWords, personPath, setText, showingProblems } from "./api.js";
 import { announceCalls } from "./banner.js";
+import { showMorning } from "./morning.js";
 import { editScenarios } from "./scenarios.js";
 import { cause, clock, duration, takenBy, when } from "./wording.js";
 
@@ -114,6 +115,7 @@ export async function showExpert() {
     scenarios = names;
     return refresh();
   });
+  const hideMorning = showMorning();
   const timer = setInterval(async () => {
     try {
       await refresh();
@@ -128,6 +130,7 @@ export async function showExpert() {
   }, 4000);
   return () => {
     clearInterval(timer);
+    hideMorning();
     announce([]);
   };
 }

@@ -26,6 +26,8 @@ ROUTES = {
     ("POST", "/people/{person}/labels"): ("wearer", [LABEL]),
     ("POST", "/people/{person}/place"): ("wearer", {"place": "the garden"}),
     ("POST", "/people/{person}/stop"): ("wearer", None),
+    ("GET", "/morning"): ("expert", None),
+    ("POST", "/people/{person}/notes"): ("expert", {"kind": "seen"}),
     ("GET", "/scenarios"): ("wearer expert", None),
     ("PUT", "/scenarios/{name}"): ("expert", {}),
     ("PUT", "/people/{person}/scenario"): ("expert", {"name": "rehab"}),
@@ -52,6 +54,7 @@ def served(tmp_path_factory):
     for name in ("people/ann/index.html", "people/bob/index.html", "assets/report.css", "index.html"):
         (study.reports / name).parent.mkdir(parents=True, exist_ok=True)
         (study.reports / name).write_text(f"secret of {name}")
+    (study.raw / "ann").mkdir()
     tokens = {"wearer": enrol(study, "ann"), "expert": enrol(study, "nurse", "expert", ["ann"])}
     tokens["other"] = enrol(study, "bob")
     with serving(study) as url, Receiver() as receiver, Database(study) as database:

@@ -92,6 +92,10 @@ def morning_list(
     )
 
 
+def latest_day(lines: list[Line]) -> date | None:
+    return max((line.standing.day for line in lines if line.standing.day), default=None)
+
+
 def gone(study: Study) -> list[str]:
     """Those with a history and no recordings, who have neither left nor been erased."""
     absent = {folder.name for folder in study.history.glob("people/*")} - set(study.people())

@@ -11,7 +11,7 @@ from typing import Any
 from markupsafe import Markup
 
 from daywell.core.files import digest, file_md5, keep_only, read_json, write_text
-from daywell.delivery.report.overview import GROUPS, Line, judge, morning_list
+from daywell.delivery.report.overview import GROUPS, Line, judge, latest_day, morning_list
 from daywell.delivery.report.page import Page
 from daywell.delivery.report.rendering import HOME, render
 from daywell.delivery.report.sections import sections
@@ -95,7 +95,7 @@ def write_overview(study: Study, failed: Collection[str] = ()) -> Path:
     keep_only(study.reports / "people", set(people))
     write_assets(study)
     lines = morning_list(study, failed, partial(remembered, study))
-    day = max((line.standing.day for line in lines if line.standing.day), default=None)
+    day = latest_day(lines)
     for line in lines:
         _renew_verdict(_folder(study, line.standing.person) / _PAGE, line)
     text = render(
