@@ -16,6 +16,7 @@ from daywell.storage.data_sets import HELD_MINUTES
 _LEAST_MINUTES = 15
 _SHARE = 2 / 3
 """Of a window's readings, so many must reach a level for it to count as held."""
+_WINDOWS_TRIED = 8
 _LONGEST_GAP_MINUTES, _SLOWEST_PACE_MINUTES = 35, 90
 _RISE_WITH_EXERCISE = ("heart_rate", "breathing_rate")
 _AT_NIGHT_MINUTES, _AT_REST_MINUTES, _UNCHECKED_MINUTES = 30, 60, 180
@@ -68,11 +69,11 @@ def extremes(
     def row(measure: str, sign: int, *ways: tuple[np.ndarray, int], ends: np.ndarray = every) -> list[dict[str, Any]]:
         """Each way has the readings that count, and for how long. The last is the one with most readings."""
         counted = [np.where(counts, sign * values, -np.inf) for counts, _ in ways]
-        found = [stream.highest(own, way[1], ends, brief=True) for own, way in zip(counted, ways, strict=True)]
+        found = [stream.highest(own, way[1], ends) for own, way in zip(counted, ways, strict=True)]
         level, middle = max(found)
         if not np.isfinite(level):
             return []
-        longer = {f"held_{n}": sign * stream.highest(counted[-1], n, ends)[0] for n in HELD_MINUTES}
+        longer = {f"held_{n}": sign * stream.around(middle, counted[-1], n) for n in HELD_MINUTES}
         cells = {"measure": measure, "side": "high" if sign > 0 else "low", "value": sign * level}
         return [cells | {"clock": day.clock[at[middle]]} | {key: n for key, n in longer.items() if np.isfinite(n)}]
 
@@ -83,7 +84,7 @@ def extremes(
     if name in _RISE_WITH_EXERCISE:
         at_night = calm & day.within(_SMALL_HOURS)[at]
         at_rest = calm & np.isfinite(np.fmax(day.steps, day.intensity))[at]
-        unchecked = calm if stream.lasts(_LEAST_MINUTES) else at_night | at_rest
+        unchecked = calm if stream.lasts else at_night | at_rest
         ways = (at_night, _AT_NIGHT_MINUTES), (at_rest, _AT_REST_MINUTES), (unchecked, _UNCHECKED_MINUTES)
         yield from row(name, 1, *ways)
     else:
@@ -111,17 +112,15 @@ class _Stream:
         begins = np.append(True, gaps > _LONGEST_GAP_MINUTES)
         self._run_start = np.maximum.accumulate(np.where(begins, np.arange(len(minute)), 0))
         self._ends_run = np.append(begins[1:], True)
-
-    def lasts(self, minutes: int) -> bool:
+        self.lasts = self._pace <= _LONGEST_GAP_MINUTES and bool(self._windows(_LEAST_MINUTES)[1].any())
         """Whether it is a stream at all, and not some brief checks or a reading an hour."""
-        return self._pace <= _LONGEST_GAP_MINUTES and bool(self._windows(minutes)[1].any())
 
-    def highest(self, values: np.ndarray, minutes: int, ends: np.ndarray, *, brief: bool = False) -> tuple[float, int]:
+    def highest(self, values: np.ndarray, minutes: int, ends: np.ndarray) -> tuple[float, int]:
         """The highest level held so long in a window that ends today on one of ``ends``, and that window's middle.
 
-        With ``brief``, where there is no stream, each check counts whole.
+        Where there is no stream, each check counts whole.
         """
-        checks = brief and not self.lasts(_LEAST_MINUTES)
+        checks = not self.lasts
         starts, whole = (self._run_start, self._ends_run) if checks else self._windows(minutes)
         if not (whole := whole & self._today & ends).any():
             return -np.inf, 0
@@ -132,6 +131,14 @@ class _Stream:
         levels = np.where(whole & (levels > floor), levels if checks else np.minimum(levels, values), -np.inf)
         end = int(np.argmax(levels))
         return float(levels[end]), int(starts[end] + end) // 2
+
+    def around(self, place: int, values: np.ndarray, minutes: int) -> float:
+        """The highest level held so long, in some of the windows that take in this reading."""
+        starts, whole = self._windows(minutes)
+        ends = place + np.flatnonzero((whole & (starts <= place))[place:])
+        windows = (values[starts[end] : end + 1] for end in ends[:: -(len(ends) // _WINDOWS_TRIED + 1)])
+        levels = (min(np.sort(one)[int((1 - _SHARE) * (len(one) - 1))], one[-1]) for one in windows)
+        return float(max(levels, default=-np.inf))
 
     def _windows(self, minutes: int) -> tuple[np.ndarray, np.ndarray]:
         """Where the window that ends on each reading starts, and whether it is long enough and full enough."""

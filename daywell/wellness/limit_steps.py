@@ -41,7 +41,7 @@ def limited(params: Params, _person: str) -> Catalogue:
 
 
 @step(
-    version=1,
+    version=2,
     parts=Each(_EPOCHS, HEART),
     reads={"epochs": last(2, _EPOCHS), "heart": last(2, HEART), "minutes": last(2, MINUTES)},
     params=[limited],
@@ -70,7 +70,7 @@ def find_extremes(
 
 
 @step(
-    version=1,
+    version=2,
     parts=Once("days", STREAM_EXTREMES, READINGS),
     reads={"streams": whole(STREAM_EXTREMES), "readings": whole(READINGS), "minutes": whole(MINUTES)},
     params=[limited],
@@ -84,6 +84,8 @@ def gather_extremes(
     local = rows.time.dt.tz_convert(timezone).dt.tz_localize(None)
     rows = rows.assign(day=local.dt.normalize(), timed=local - local.dt.normalize() >= timedelta(seconds=1))
     rows = rows[rows.duplicated(_SERIES, keep=False)]
+    if rows.empty:
+        return streams.read_all() if streams else None
     vital = rows.measure.isin([name for name, one in limited.entries.items() if one.vital])
     most = np.where(vital, _MOST_SINGLE_VITALS, _MOST_SINGLE_READINGS)
     streamed = rows.measure.isin(limited.entries) & (rows.groupby(_SERIES).timed.transform("sum") > most)

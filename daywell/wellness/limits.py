@@ -68,6 +68,12 @@ def limits_passed(reasons: str) -> list[str]:
     return [" ".join(breach.groups()) for breach in found if breach]
 
 
+def limits_of(
+    name: str, catalogue: Catalogue, study: Mapping[str, LimitParams], own: Mapping[str, LimitParams]
+) -> Limits:
+    return _changed(_changed(catalogue.describe(name).limits, study.get(name)), own.get(name))
+
+
 def _changed(limits: Limits, given: LimitParams | None) -> Limits:
     return limits._replace(**given.model_dump(exclude_none=True)) if given else limits
 
@@ -118,7 +124,7 @@ def _gains(measure: Measure, days: pd.DataFrame, limit: np.ndarray, calendar: Ca
                 )
                 texts[int(rows[place])] = (
                     f"{measure.label} {measure.text(values[place])}, {rise}, "
-                    f"above the limit of {limit[rows[place]]:g} in {GAIN_DAYS} days"
+                    f"above the limit of {limit[rows[place]]:g} {measure.unit} in {GAIN_DAYS} days"
                 )
     return texts
 
