@@ -48,6 +48,8 @@ def wellness_notices(days: pd.DataFrame, *, silent_days: int) -> Iterator[Notice
     if len(silence) >= silent_days:
         first, today = silence[-1].day, silence[0].day
         text = f"No data for {count(len(silence), 'day')}, from {long_day(first)}. Check that the device is worn."
+        if alerts := [row for row in rows[len(silence) :][: _LONGEST_GAP.days] if row.status == "alert"]:
+            text += f" The silence follows an alert on {long_day(alerts[0].day)}: {alerts[0].reasons}"
         yield Notice("no_data", first.toordinal(), today.toordinal(), today, "device silent", text)
     elif len(partial) > silent_days:
         first, today = partial[-1].day, partial[0].day

@@ -166,3 +166,8 @@ def test_each_limit_that_is_passed_within_a_spell_is_news_once(study, receiver):
         sent.append(send_notifications(study, last).sent)
     assert sent == [1, 0, 1, 0, 0, 0, 0, 0, 1]
     assert receiver.messages[1]["message"].count(pressure) == receiver.messages[2]["message"].count(pressure) == 1
+
+
+def test_the_message_of_a_silence_names_the_alert_before_it(study, receiver):
+    night(study, 0, "usual", "alert", *["no_data"] * 5)
+    assert receiver.messages[0]["message"].endswith(f"follows an alert on Thu 26 Mar 2026: {REASONS}")
