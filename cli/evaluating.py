@@ -47,6 +47,7 @@ def evaluate(
             print(json.dumps(found, indent=1))
         else:
             table = Table(*HEADINGS, box=None, title="Simulated cohort" if params.simulated else None)
+            table.columns[0].no_wrap = True
             for one in (*monitors, None, *curve):
                 table.add_row(*cells(one) if one else ())
             Console(markup=False, highlight=False).print(table)

@@ -35,8 +35,14 @@ def mark_report(root: Path) -> None:
     banner += "Newer alerts may be missing. Tell whoever runs daywell.</p>"
     if _pages(root):
         with suppress(OSError):
-            write_text(_marker(root), "")
+            write_text(_marker(root), banner)
         _set_banner(root, banner)
+
+
+def keep_mark(root: Path) -> None:
+    """After pages were written again from the same results."""
+    if _marker(root).exists():
+        _set_banner(root, _marker(root).read_text(encoding="utf-8"))
 
 
 def unmark_report(root: Path) -> None:

@@ -80,6 +80,11 @@ def add_note(folder: Path, note: Note) -> None:
     write_text(folder / NOTES, text.getvalue())
 
 
+def kind_named(written: str) -> str:
+    """``New normal`` is ``new_normal``."""
+    return "_".join(written.lower().replace("-", " ").split())
+
+
 def _text(path: Path) -> str:
     if not path.is_file():
         return ""
@@ -106,7 +111,7 @@ def _read_notes(text: str, care: Care) -> None:
             continue
         try:
             days = _day(cells["start"] or cells["end"]), _day(cells["end"] or cells["start"])
-            kind = "_".join(cells["kind"].lower().replace("-", " ").split())
+            kind = kind_named(cells["kind"])
             care.notes.append(_checked(Note(*days, kind, _from_text(cells["text"]), _from_text(cells["by"]))))
         except UsageError as error:
             care.problems.append(f"{NOTES}, row {number}: {error}")

@@ -32,11 +32,13 @@ def write_evaluation(study: Study, monitors: Sequence[Outcome], curve: Sequence[
         shares = {"x": [one.alert_share for one in outcomes], "y": [one.caught / one.episodes for one in outcomes]}
         return {"name": name, **shares, **style}
 
-    chance = {"y": [one.chance for one in curve], "mode": "lines", "line": {"color": MUTED, "dash": "dot"}}
+    ordered = sorted(curve, key=lambda one: (one.alert_share or 0, one.caught))  # A higher rate can alert less.
+    rates = {"text": [number(one.alert_rate, "g") for one in ordered], "textposition": "bottom right"}
+    chance = {"y": [one.chance for one in ordered], "mode": "lines", "line": {"color": MUTED, "dash": "dot"}}
     traces = [
-        points("daywell", curve, mode="lines+markers", line={"color": ACCENT}),
+        points("daywell, by alert rate", ordered, mode="lines+markers+text", line={"color": ACCENT}, **rates),
         points("NightSignal's rule", monitors[1:], mode="markers", marker={"color": WATCH, "symbol": "x", "size": 11}),
-        points("chance", curve, **chance),
+        points("chance", ordered, **chance),
     ]
     axes: dict[str, Any] = {
         "xaxis": {"title": {"text": "well days with an alert"}, "tickformat": ".1%", "rangemode": "tozero"},

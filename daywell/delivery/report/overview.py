@@ -116,6 +116,8 @@ def judge(now: Standing, day: date | None, params: Params, failed: bool = False)
         return Line(now, "look", now.status, outdated)
     if now.pressing:
         return Line(now, "look", "no_data" if now.status == "no_data" and now.gap != "away" else "open", outdated)
+    if now.day is None and now.rejected_files:
+        return Line(now, "look", "unreadable", outdated)
     if outdated:
         return Line(now, "unknown", "outdated", outdated)
     if now.gap == "away":
@@ -148,7 +150,9 @@ def _urgency(line: Line) -> tuple[float, ...]:
         emergency = any(event.emergency for event in now.events)
         unseen = bool(now.earlier_alert and now.earlier_alert.urgent)
         score = 100 if now.score is None else now.score
-        return (not now.urgent, not emergency, not unseen, now.status != "alert", line.verdict == "open", score)
+        watched = line.verdict not in ("gone", "unreadable")
+        first = not now.urgent, not emergency, not unseen, watched, now.status != "alert", line.verdict == "open"
+        return *first, score, now.open_since is None
     if line.group == "unknown":  # A device that has just fallen silent is news. One silent for months is not.
         return (-(now.last_judged or date.min).toordinal(),)
     return ()

@@ -6,6 +6,7 @@ import pandas as pd
 from pydantic import BaseModel
 
 from daywell.delivery.report.page import Page
+from daywell.delivery.report.wording import short_day
 
 STRIP_DAYS = 14
 EVENT_DAYS = 2
@@ -57,7 +58,7 @@ class Standing(BaseModel):
     latest_note: str = ""
     rejected_files: int = 0
     problems: list[str] = []
-    """With their notes or their profile."""
+    """With their notes or their profile, or with a file where none could be used."""
 
 
 def standing(page: Page) -> Standing:
@@ -74,6 +75,8 @@ def standing(page: Page) -> Standing:
         },
     )
     if page.last_day is None:
+        files = page.table("validation").query("status == 'rejected'").tail(1)
+        found.problems = [*(files.file + ": " + files.reason.fillna("")), *care.problems]
         found.events = by_urgency(events_since(page, date.min))
         return found
     days, today, seen = filled(page.table("wellness")), page.last_day, care.seen_through
@@ -86,6 +89,8 @@ def standing(page: Page) -> Standing:
         note = recent[-1]
         found.latest_note = f"{note.kind.replace('_', ' ')}{': ' * bool(note.text)}{note.text}"
         found.latest_note += f" ({note.by})" * bool(note.by)
+        first = f"{short_day(note.start)} to " * (note.start < note.end)
+        found.latest_note += f", {'up to ' if note.kind == 'seen' else first}{short_day(note.end)}"
 
     # Having seen an alert says nothing of the silence that came after it.
     heard = found.last_judged or days.day.iloc[0]

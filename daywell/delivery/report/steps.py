@@ -105,6 +105,7 @@ def write_overview(study: Study, failed: Collection[str] = ()) -> Path:
         people=len(lines),
         with_page={person for person in people if (_folder(study, person) / _PAGE).is_file()},
         strays=list(study.stored(VALIDATION, "").read_all().file),
+        has_cohort_page=(study.reports / "cohort.html").is_file(),
         strip_days=STRIP_DAYS,
         simulated=study.params.simulated,
     )

@@ -29,6 +29,7 @@ VERDICTS = {
     "partial": Status("Partly seen", "◐", "Nothing stood out, but something that is usually measured is missing."),
     "outdated": Status("Out of date", "×", "The last run did not bring this person's results up to date."),
     "gone": Status("Folder gone", "×", "This person has a history, but no folder of recordings."),
+    "unreadable": Status("Unreadable", "×", "Files came, but none can be used, so nothing is watched."),
     "away": Status("Away", "–", "Noted as away, so no data is expected."),
     "left": Status("Left", "–", "No longer in the study."),
 }

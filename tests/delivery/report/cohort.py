@@ -45,7 +45,8 @@ def write_everything(study, person, label="walking", *, recorded_days=4):
     for day in pd.date_range(end=LAST_DAY, periods=recorded_days).date:
         clock = np.arange(1440)
         movement = np.where(clock // 60 == 12, np.nan, np.where(clock < 420, 0, 40.0))
-        study.stored("minutes", person).write(str(day), "k", pd.DataFrame({"clock": clock, "movement": movement}))
+        minutes = pd.DataFrame({"clock": clock, "movement": movement, "basis": "acceleration"})
+        study.stored("minutes", person).write(str(day), "k", minutes)
         edges = [pd.Timestamp(f"{day} {hour}:00", tz=study.timezone(person)) for hour in (0, 7, 9, 23)]
         bouts = {"start": edges[:-1], "end": edges[1:], "activity": ["lying", label, "sitting"], "context": label}
         study.stored("activities", person).write(str(day), "k", pd.DataFrame(bouts).assign(person=person))

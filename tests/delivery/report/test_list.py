@@ -4,6 +4,7 @@ import json
 import re
 from datetime import UTC, datetime, timedelta
 
+import pandas as pd
 import pytest
 
 from daywell.delivery.audit.ledger import add_entry
@@ -35,8 +36,8 @@ def test_danger_stands_first_and_nobody_drops_out(study):
     assert listed(study) == [
         ("urgent", "look", "urgent"),
         ("fell", "look", "event"),
-        ("alert", "look", "alert"),
         ("lost", "look", "gone"),
+        ("alert", "look", "alert"),
         ("half", "partial", "partial"),
         ("p2", "usual", "usual"),
         ("p10", "usual", "usual"),
@@ -98,3 +99,20 @@ def test_check_fails_for_a_night_that_failed_or_is_overdue(study, daywell, statu
     outcome = daywell("status", "--check", "--json", "--study", study.root)
     assert outcome.status == bool(problem) and problem in outcome.err
     assert json.loads(outcome.out)["last_run"]["id"] == started
+
+
+def test_whoever_is_no_longer_watched_stands_above_ordinary_alerts_with_the_cause(study):
+    write_days(study, "ann", ["alert"])
+    (study.raw / "bo").mkdir()
+    files = {"person": "bo", "file": ["bo/ring/a.csv"], "status": "rejected", "reason": "it is a web page"}
+    study.stored("validation", "bo").write("files", "k", pd.DataFrame(files))
+    assert listed(study) == [("bo", "look", "unreadable"), ("ann", "look", "alert")]
+    assert "bo/ring/a.csv: it is a web page" in morning_list(study)[0].why()
+
+
+def test_an_old_note_does_not_pass_for_one_on_todays_alert_and_the_unseen_stand_first(study, daywell):
+    for person, day in (("ann", LAST_DAY), ("bo", LAST_DAY - timedelta(3))):
+        write_days(study, person, ["alert"] * 5, urgent=True)
+        assert daywell("note", person, "Seen", "--to", str(day), "--study", study.root).status == 0
+    notes = [(line.standing.person, line.standing.latest_note) for line in morning_list(study)]
+    assert notes == [("bo", "seen, up to Sat 28 Mar"), ("ann", "seen, up to Tue 31 Mar")]

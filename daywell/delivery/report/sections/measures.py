@@ -1,19 +1,22 @@
 """Each daily measure against the band of this person's usual days."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from math import ceil, floor
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from daywell.core.catalogue import BUILT_IN
 from daywell.core.measure import Measure
-from daywell.delivery.report.charts import ACCENT, BAND, DAY_MS, INK, day_axis, figure
+from daywell.delivery.report.charts import ACCENT, ALERT, BAND, DAY_MS, INK, day_axis, figure
+from daywell.delivery.report.movement import read_movement
 from daywell.delivery.report.page import Page
 from daywell.delivery.report.wording import words
-from daywell.storage.data_sets import BANDS, LEFT_OUT
+from daywell.storage.data_sets import BANDS, EXTREMES, LEFT_OUT, MINUTES
+from daywell.wellness.limits import limits_of
 
 TITLE = "Daily measures"
 ORDER = 20
@@ -21,6 +24,17 @@ ORDER = 20
 _DAYS = 56
 _MOST_OPEN, _MOST_UNKNOWN = 12, 64
 _PLACES = {name: place for place, name in enumerate(BUILT_IN.entries)}
+_OF_MOVEMENT = ("m10", "l5")
+"""They are in the unit of the device."""
+
+
+class Breaches(NamedTuple):
+    """Of one end of a measure's limits."""
+
+    side: str
+    limit: float
+    values: np.ndarray
+    """Each day's furthest reading, or NaN where none is past the limit."""
 
 
 @dataclass(frozen=True)
@@ -33,6 +47,8 @@ class Card:
     side: str
     """``above`` or ``below``, where the value is outside its band."""
     worrying: bool
+    breaches: list[str]
+    """The readings of the page's day that are past a limit."""
     figure: dict[str, Any]
 
 
@@ -50,15 +66,17 @@ def content(page: Page) -> dict[str, Any] | None:
     bands = page.study.stored(BANDS, page.person).read_all()
     lows, highs = (_by_measure(bands, edge, days) for edge in ("low", "high"))
     none, reasons = np.full(len(days), np.nan), " ".join(page.table("wellness").reasons.tail(1).dropna())
-    cards = {
-        name: _card(describe(name), days, page.last_day, values[name], lows.get(name, none), highs.get(name, none))
-        for name in values
-        if name not in unshown
-    }
+    extremes, cards = page.study.stored(EXTREMES, page.person).read_all(), {}
+    unit = _movement_unit(page, rows)
+    for name in values.keys() - unshown:
+        measure = replace(describe(name), unit=unit) if name in _OF_MOVEMENT else describe(name)
+        band = lows.get(name, none), highs.get(name, none)
+        breaches = list(_breaches(page, name, pd.Series(values[name], days), extremes))
+        cards[name] = _card(measure, days, page.last_day, values[name], *band, breaches)
 
     def place(name: str) -> tuple[Any, ...]:
-        named = cards[name].worrying and describe(name).label in reasons
-        return not named, describe(name).direction == "none", _PLACES.get(name, len(_PLACES)), name
+        named, idle = cards[name].worrying and describe(name).label in reasons, describe(name).direction == "none"
+        return not cards[name].breaches, not named, idle, _PLACES.get(name, len(_PLACES)), name
 
     ordered = [cards[name] for name in sorted(cards, key=place)]
     return {
@@ -67,6 +85,26 @@ def content(page: Page) -> dict[str, Any] | None:
         "unshown": len(unshown),
         "left_out": _left_out(page, first),
     }
+
+
+def _movement_unit(page: Page, daily: pd.DataFrame) -> str:
+    minutes, day = page.study.stored(MINUTES, page.person), max(daily.day[daily.measure == "m10"], default=None)
+    return read_movement(minutes, str(day)).unit if day and minutes.header(str(day)) else ""
+
+
+def _breaches(page: Page, name: str, values: pd.Series, extremes: pd.DataFrame) -> Iterator[Breaches]:
+    """A day's mean can be ordinary although one of its readings was not."""
+    params = page.study.params
+    limits = limits_of(name, params.catalogue, params.wellness.limits, page.care.profile.limits)
+    for side, sign, limit in (("low", -1, limits.low), ("high", 1, limits.high)):
+        if limit is None:
+            continue
+        furthest = sign * values.to_numpy()
+        if len(extremes) and params.catalogue.describe(name).combine != "sum":
+            own = extremes[(extremes.measure == name) & (extremes.side == side)]
+            furthest = np.fmax(furthest, (sign * own.value).groupby(own.day).max().reindex(values.index).to_numpy())
+        if (past := furthest > sign * limit).any():
+            yield Breaches(side, limit, np.where(past, sign * furthest, np.nan))
 
 
 def _left_out(page: Page, first: date) -> list[dict[str, Any]]:
@@ -86,7 +124,13 @@ def _by_measure(rows: pd.DataFrame, column: str, days: pd.Index) -> dict[str, np
 
 
 def _card(
-    measure: Measure, days: pd.Index, today: date | None, values: np.ndarray, low: np.ndarray, high: np.ndarray
+    measure: Measure,
+    days: pd.Index,
+    today: date | None,
+    values: np.ndarray,
+    low: np.ndarray,
+    high: np.ndarray,
+    breaches: list[Breaches],
 ) -> Card:
     at = np.flatnonzero(np.isfinite(values))[-1]
     side = "above" if values[at] > high[at] else "below" if values[at] < low[at] else ""
@@ -99,11 +143,18 @@ def _card(
         usual=f"{measure.number(low[at])} to {measure.number(high[at])}" if np.isfinite(low[at] + high[at]) else "",
         side={"above": "later than", "below": "earlier than", "": ""}[side] if measure.clock else side,
         worrying=bool(side) and measure.direction in ("both", "high" if side == "above" else "low"),
-        figure=_figure(measure, days, values, low, high),
+        breaches=[
+            f"{one.side.title()}est {measure.text(one.values[-1])}, past the limit of {one.limit:g}"
+            for one in breaches
+            if np.isfinite(one.values[-1])
+        ],
+        figure=_figure(measure, days, values, low, high, breaches),
     )
 
 
-def _figure(measure: Measure, days: pd.Index, values: np.ndarray, low: np.ndarray, high: np.ndarray) -> dict[str, Any]:
+def _figure(
+    measure: Measure, days: pd.Index, values: np.ndarray, low: np.ndarray, high: np.ndarray, breaches: list[Breaches]
+) -> dict[str, Any]:
     daily, outside = {"x0": days[0], "dx": DAY_MS}, (values < low) | (values > high)
     band = {"type": "bar", "base": low, "y": high - low, "width": DAY_MS, "hoverinfo": "skip"}
     line = {
@@ -115,11 +166,12 @@ def _figure(measure: Measure, days: pd.Index, values: np.ndarray, low: np.ndarra
         "hovertemplate": "%{x}: %{text}<extra></extra>",
     }
     rings = {"y": np.where(outside, values, np.nan), "mode": "markers", "hoverinfo": "skip"}
-    least, most = float(np.nanmin([values, low])), float(np.nanmax([values, high]))
+    past = [one.values for one in breaches] + [np.full(len(days), one.limit) for one in breaches]
+    least, most = float(np.nanmin([values, low, *past])), float(np.nanmax([values, high, *past]))
     margin = (most - least) * 0.12 or abs(most) * 0.1 or 1
     axis: dict[str, Any] = {"range": [least - margin, most + margin], "nticks": 4}
-    if measure.unit:
-        axis["title"] = {"text": measure.unit, "standoff": 4}
+    if unit := measure.unit or ("steps" if measure.label == "steps" else ""):
+        axis["title"] = {"text": unit.replace(" a minute", "/min"), "standoff": 4}
     if measure.clock:
         hours = range(floor(least), ceil(most) + 1, max(1, ceil((most - least) / 3)))
         axis |= {"tickvals": hours, "ticktext": [measure.number(hour) for hour in hours]}
@@ -128,4 +180,11 @@ def _figure(measure: Measure, days: pd.Index, values: np.ndarray, low: np.ndarra
         daily | line,
         daily | rings | {"marker": {"symbol": "circle-open", "size": 7, "color": INK}},
     ]
+    for one in breaches:
+        limit = {"x": [days[0], days[-1]], "y": [one.limit] * 2, "mode": "lines", "hoverinfo": "skip"}
+        marks = {"y": one.values, "mode": "markers", "hovertemplate": "%{x}: %{y:.4g}<extra></extra>"}
+        traces += [
+            limit | {"line": {"color": ALERT, "width": 1, "dash": "dash"}},
+            daily | marks | {"marker": {"symbol": "triangle-up", "size": 9, "color": ALERT}},
+        ]
     return figure(traces, height=130, xaxis=day_axis(days[0], days[-1]), yaxis=axis)

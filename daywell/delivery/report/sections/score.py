@@ -4,6 +4,7 @@ from typing import Any
 
 from daywell.delivery.report.charts import ACCENT, ALERT, MUTED, WATCH, day_axis, figure
 from daywell.delivery.report.page import Page
+from daywell.delivery.report.standing import filled
 from daywell.delivery.report.wording import STATUSES
 
 TITLE = "Score over time"
@@ -48,7 +49,7 @@ def content(page: Page) -> dict[str, Any] | None:
         "range": [-22, 106],
         "title": {"text": "score, of 100"},
     }
-    recent = rows.tail(_LISTED_DAYS).fillna({"reasons": ""}).to_dict("records")
+    recent = filled(rows.tail(_LISTED_DAYS)).to_dict("records")
     return {
         "figure": figure(traces, height=260, showlegend=True, xaxis=day_axis(day[0], day[-1]), yaxis=ticks),
         "listed_days": _LISTED_DAYS,
