@@ -77,6 +77,29 @@ def test_odd_files_and_an_unmounted_share_stop_nobody_else(ran, daywell, receive
     assert "/heartbeat" not in [message["path"] for message in receiver.messages]
 
 
+_WITHOUT_ROOTS_RIGHTS = """
+import ctypes, os, sys
+if os.geteuid() == 0:  # Root reads any file, unless it gives up CAP_DAC_OVERRIDE and CAP_DAC_READ_SEARCH.
+    assert [ctypes.CDLL(None).prctl(24, right, 0, 0, 0) for right in (1, 2)] == [0, 0]  # PR_CAPBSET_DROP
+os.execv(sys.executable, [sys.executable, "-m", "daywell.cli", *sys.argv[1:]])
+"""
+
+
+def test_a_file_and_a_folder_without_read_permission_stop_nobody_else(ran):
+    kept = ran.table("wellness", "annika")
+    write_nights(ran, "bertil", "2026-03-03", 2, name="open.csv")
+    write_nights(ran, "bertil", "2026-03-05", 2, name="closed.csv").chmod(0)
+    (ran.raw / "annika").chmod(0)
+    command = [sys.executable, "-c", _WITHOUT_ROOTS_RIGHTS, "run", "--study", ran.root]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=600)
+    (ran.raw / "annika").chmod(0o700)
+    assert (done.returncode, "Traceback" in done.stderr) == (1, False), done.stderr
+    assert "annika: it cannot be opened (Permission denied)" in done.stderr
+    assert "bertil/ring/closed.csv: the file cannot be opened (Permission denied)" in done.stdout
+    assert str(ran.table("daily", "bertil").day.max()) == "2026-03-04"
+    assert ran.table("wellness", "annika").equals(kept) and ran.model_store("annika", "activity").champion
+
+
 def test_a_run_that_cannot_start_says_so_on_the_report_until_one_finishes(ran, daywell, receiver, monkeypatch):
     monkeypatch.setenv("DAYWELL_NOTIFY", receiver.url)
     monkeypatch.setenv("DAYWELL_HEARTBEAT", receiver.url.replace("json", "http") + "/ping")
