@@ -42,3 +42,15 @@ def measure(*command, cwd=None, **environment):
             raise SystemExit(f"{' '.join(map(str, command))} failed:\n{errors.read()[-3000:]}")
         peak = usage.ru_maxrss / (1e9 if sys.platform == "darwin" else 1e6)
         return Cost(wall, usage.ru_utime + usage.ru_stime, peak, errors.read() + output.read())
+
+
+def whole_run(study):
+    return measure(*DAYWELL, "run", "--study", study.root, **ONE_THREAD)
+
+
+def print_ratio(name, cost, against):
+    print(
+        f"{name}: {cost.cpu_s:.1f} against {against.cpu_s:.1f} CPU s, {cost.cpu_s / against.cpu_s:.2f}x; "
+        f"by the clock {cost.wall_s:.1f} against {against.wall_s:.1f} s, {cost.wall_s / against.wall_s:.2f}x",
+        flush=True,
+    )

@@ -1,6 +1,5 @@
-"""How the cost of a whole run grows with days and with people, on simulated studies, by the clock."""
+"""How the cost of a whole run grows with days and with people, on simulated studies."""
 
-import re
 import sys
 import tempfile
 from pathlib import Path
@@ -8,21 +7,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from benchmarks.measuring import DAYWELL, measure
+from benchmarks.measuring import measure, print_ratio, whole_run
 from daywell.ingest.datasets.writing import write_table
 from tests.studies import RING, WRIST, make_study, write_nights, write_session
 
 _FIRST_DAY = pd.Timestamp("2025-01-06")
-
-
-def _run(study):
-    return measure(*DAYWELL, "run", "--study", study.root)
-
-
-def _steps_s(cost):
-    """Time inside the flows' steps, from the run's own log."""
-    steps = re.findall(r"^(.*): done in ([\d.]+) s$", cost.output, re.MULTILINE)
-    return sum(float(seconds) for title, seconds in steps if "start Prefect" not in title)
 
 
 def _write_day(study, person, number):
@@ -39,11 +28,11 @@ def one_more_night(scratch, days):
     study = make_study(Path(scratch, f"days{days}"), WRIST | {"band": {"kind": "epochs"}})
     for number in range(days):
         _write_day(study, "sim", number)
-    _run(study)
+    whole_run(study)
     costs = []
     for number in (days, days + 1):
         _write_day(study, "sim", number)
-        costs.append(_run(study))
+        costs.append(whole_run(study))
     return study, min(costs)
 
 
@@ -51,22 +40,24 @@ def cohort(scratch, people):
     study = make_study(Path(scratch, f"people{people}"), RING)
     for number in range(people):
         write_nights(study, f"sim{number:04}", _FIRST_DAY, 60, seed=number)
-    return _run(study)
+    return whole_run(study)
+
+
+def longer_history(scratch):
+    (_, short), (study, long) = one_more_night(scratch, 30), one_more_night(scratch, 300)
+    print_ratio("one more night after 300 days, and after 30", long, short)
+    idle = min(whole_run(study) for _ in range(3))
+    status = min(measure(sys.executable, "-m", "dvc", "status", cwd=study.root) for _ in range(3))
+    print_ratio("nothing to do, and dvc status", idle, status)
+
+
+def more_people(scratch):
+    few, many = cohort(scratch, 100), cohort(scratch, 1000)
+    print_ratio("a first run of 1,000 people with 60 days, and of 100", many, few)
+    print(f"each further person: {(many.cpu_s - few.cpu_s) / 900:.2f} CPU s; the larger run took {many.peak_gb:.1f} GB")
 
 
 def main():
     with tempfile.TemporaryDirectory() as scratch:
-        (_, short), (study, long) = one_more_night(scratch, 30), one_more_night(scratch, 300)
-        print(
-            f"one more night after 300 days: {long.wall_s:.1f} s, after 30: {short.wall_s:.1f} s, "
-            f"{long.wall_s / short.wall_s:.2f}x (in steps, {_steps_s(long):.1f} s and {_steps_s(short):.1f} s)"
-        )
-        print(f"starting and stopping the four tools: {1 - _steps_s(short) / short.wall_s:.0%} of the smaller run")
-        idle = min(_run(study).wall_s for _ in range(3))
-        status = min(measure(sys.executable, "-m", "dvc", "status", cwd=study.root).wall_s for _ in range(3))
-        print(f"nothing to do: {idle:.2f} s, dvc status: {status:.2f} s, {idle / status:.1f}x")
-        few, many = cohort(scratch, 100), cohort(scratch, 1000)
-        print(
-            f"1,000 people with 60 days: {many.wall_s:.0f} s, 100 people: {few.wall_s:.0f} s, "
-            f"{many.wall_s / few.wall_s:.1f}x (in the steps alone, {_steps_s(many) / _steps_s(few):.1f}x)"
-        )
+        longer_history(scratch)
+        more_people(scratch)

@@ -1,6 +1,7 @@
 """A simulated week at 100 Hz from file to daily measures on one core, against scikit-digital-health and wristpy.
 
-Each reads the file, calibrates, finds non-wear, and measures activity and sleep. Imports are not timed.
+Each reads the file, calibrates, finds non-wear, and measures activity and sleep. Only daywell also counts steps.
+Imports are not timed.
 """
 
 import json
@@ -10,7 +11,7 @@ import time
 from datetime import date
 from pathlib import Path
 
-from benchmarks.measuring import DAYWELL, NO_PEERS, ONE_THREAD, PEERS, measure
+from benchmarks.measuring import NO_PEERS, ONE_THREAD, PEERS, measure, whole_run
 from benchmarks.wrist_file import write_geneactiv
 from daywell import Study, pipeline
 from daywell.core.files import remove
@@ -73,8 +74,8 @@ def main():
             print(NO_PEERS)
         remove(week.clean)
         remove(week.interims)
-        whole = measure(*DAYWELL, "run", "--study", week.root)
-        print(f"all of daywell run on the week: {whole.wall_s:.0f} s on the clock, {whole.peak_gb:.2f} GB")
+        whole = whole_run(week)
+        print(f"all of daywell run on the week: {whole.cpu_s:.0f} CPU s, {whole.peak_gb:.2f} GB")
 
 
 if __name__ == "__main__":
