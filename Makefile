@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := $(CURDIR)/.venv/bin
 UV := $(BIN)/uv pip install --quiet --python $(BIN)/python
 
-.PHONY: install demo test quick check fuzz peers bench docs snapshots constraints
+.PHONY: install demo test quick check fuzz peers bench docs manual snapshots constraints
 
 install: .venv/installed
 
@@ -45,6 +45,10 @@ bench: install
 
 docs: install
 	$(BIN)/python -m daywell.reference docs
+
+# Serves the manual, with its search, on loopback.
+manual: install
+	$(BIN)/python -m mkdocs serve --dev-addr 127.0.0.1:8001
 
 # After a step's version was raised. It refuses a table that changed without one.
 snapshots: install

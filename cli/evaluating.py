@@ -1,6 +1,7 @@
 """``evaluate``"""
 
 import json
+import sys
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -50,7 +51,7 @@ def evaluate(
             table.columns[0].no_wrap = True
             for one in (*monitors, None, *curve):
                 table.add_row(*cells(one) if one else ())
-            Console(markup=False, highlight=False).print(table)
+            Console(markup=False, highlight=False, width=None if sys.stdout.isatty() else 400).print(table)
 
         from daywell.tasks.evaluating import log_evaluation
 
