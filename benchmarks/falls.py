@@ -79,6 +79,8 @@ def wrist(scratch):
     people = left_out_verdicts(impacts, windows, folds_of_people(trials))
     for device in fit_wrist_falls.DEVICES:
         show(f"people left out, {device}", impacts[people & (impacts.device == device)].trial.value_counts())
+    even = impacts[people & (impacts.device == fit_wrist_falls.EVEN_STAMPS)].trial.value_counts()
+    print(f"wrist, people left out, even stamps\n{summary(trials[trials.source == 'weda-fall'], even).round(3)}")
     sources = left_out_verdicts(impacts, windows, trials.source)
     show("sets left out", impacts[sources & (impacts.device == fit_wrist_falls.AS_RECORDED)].trial.value_counts())
 

@@ -18,12 +18,22 @@ from benchmarks.fall_sources import WRIST_SOURCES
 from daywell.core.clock import HOUR, SECOND
 from daywell.recognition.emergencies.falls import spike_falls
 from daywell.recognition.emergencies.impacts import AFTER_S, BEFORE_S, spikes
-from daywell.recognition.emergencies.shapes import RATE_HZ, shape, surroundings
+from daywell.recognition.emergencies.shapes import RATE_HZ, could_be_falls, shape, surroundings
 from daywell.recognition.emergencies.wrist_model import MODEL_FILE
 from tests.public_data import unpack
 
 AS_RECORDED = "as recorded"
 
+EVEN_STAMPS = "even stamps"
+"""A way to read ``weda-fall`` that is judged, and never fitted on."""
+
+_AFTERMATH = [
+    "jerk, 2.5 to 6 s",
+    "unrest, 2.5 to 6 s",
+    "turning, 2.5 to 6 s",
+    "peak, 1 to 6 s",
+    "turn, landing to after",
+]
 _IMPACT = BEFORE_S * RATE_HZ
 _DEPTH = 4
 _SOURCE_WEIGHTS = {"umafall": 2, "ordinary-day": 2}
@@ -52,6 +62,10 @@ DEVICES = {
 }
 
 
+def _evenly_stamped(signal):
+    return replace(signal, time=signal.time[0] + np.linspace(0, np.ptp(signal.time), len(signal)).astype(np.int64))
+
+
 def _eventful(night):
     """Only the rows around its spikes, which spares resampling hours of stillness."""
     kept = np.zeros(len(night), bool)
@@ -66,7 +80,7 @@ def gather(trials):
     for number, (*facts, whole) in enumerate(trials):
         steps, signal = np.diff(whole.time), _eventful(whole) if len(whole) > 10**6 else whole
         described.append((*facts, steps[steps < SECOND].sum() / HOUR, len(spike_falls(signal))))
-        for device, seen_by in DEVICES.items():
+        for device, seen_by in (DEVICES | ({EVEN_STAMPS: _evenly_stamped} if facts[0] == "weda-fall" else {})).items():
             if len(found := surroundings(seen_by(signal))[1]):
                 strength = np.linalg.norm(found[..., _IMPACT - 15 : _IMPACT + 16].std(axis=2), axis=1)
                 impacts += [(number, device, place == strength.argmax()) for place in range(len(found))]
@@ -108,12 +122,27 @@ def _stiff_falls(rng, count=150):
     return clean + drawn(0.003, 0.025) * rng.normal(size=clean.shape)
 
 
+def _with_other_aftermaths(table, everyday, still, rng):
+    """Most rows get the last seconds of an everyday impact, or of lying still, in place of their own.
+
+    One laboratory's volunteers lie motionless and the other's soon move. A model that learns that as the mark of a fall
+    misses the other laboratory's falls, and would miss someone who struggles to get up.
+    """
+    for pool, draw in ((everyday, 0.43), (still, 0.3)):
+        rows = np.flatnonzero(rng.random(len(table)) < draw) if len(pool) else []
+        table.loc[rows, _AFTERMATH] = rng.choice(pool[_AFTERMATH].to_numpy("f4"), len(rows))
+    return table
+
+
 def fit(impacts, windows):
     """The numbers of a ``WristModel``. In a trial with a fall, only the hardest impact counts.
 
     A missed fall costs twice as much as a false one.
     """
-    rng, known = np.random.default_rng(0), (impacts.hardest | ~impacts.fell).to_numpy()
+    rng, known = (
+        np.random.default_rng(0),
+        ((impacts.hardest | ~impacts.fell) & (impacts.device != EVEN_STAMPS)).to_numpy(),
+    )
     impacts, windows = impacts[known], windows[known]
     table, fell = pd.DataFrame(shape(windows)), impacts.fell.to_numpy()
     scaler = StandardScaler().fit(table.to_numpy())
@@ -124,17 +153,15 @@ def fit(impacts, windows):
     weights = (
         impacts.source.map(_SOURCE_WEIGHTS).fillna(1) * (1 + fell) / np.where(impacts.device == AS_RECORDED, 1, 1.5)
     )
-    copies = [table[kept], *(pd.DataFrame(shape(_varied(windows[kept], rng))) for _ in range(2))]
-    values, fell, weights = np.concatenate(copies), np.tile(fell[kept], 3), np.tile(weights[kept], 3) / 3
     stiff = pd.DataFrame(shape(_varied(_stiff_falls(rng), rng)))
-    values, fell = np.concatenate([values, stiff]), np.append(fell, np.ones(len(stiff), bool))
-    weights = np.append(weights, np.full(len(stiff), 0.15))
     # An arm that is dropped onto a desk or a lap is the commonest false fall, and is none however hard it lands.
-    everyday = windows[(impacts.source == "ordinary-day").to_numpy() & (doubt > 0.002)].repeat(3, axis=0)
-    if len(everyday):
-        harder = pd.DataFrame(shape(_varied(everyday, rng, hardness=(0.1, 0.9))))
-        values, fell = np.concatenate([values, harder]), np.append(fell, np.zeros(len(harder), bool))
-        weights = np.append(weights, np.full(len(harder), 0.5))
+    drops = windows[(impacts.source == "ordinary-day").to_numpy() & (doubt > 0.002)].repeat(3, axis=0)
+    varied = [_varied(windows[kept], rng), _varied(windows[kept], rng), _varied(drops, rng, hardness=(0.1, 0.9))]
+    varied = pd.concat([pd.DataFrame(shape(np.concatenate(varied))), stiff], ignore_index=True).astype("f4")
+    chores = table[(impacts.source == "wisdm").to_numpy() & could_be_falls(windows)]
+    values = np.concatenate([table[kept], _with_other_aftermaths(varied, chores, stiff, rng)])
+    fell = np.concatenate([np.tile(fell[kept], 3), np.zeros(len(drops), bool), np.ones(len(stiff), bool)])
+    weights = np.concatenate([np.tile(weights[kept], 3) / 3, np.full(len(drops), 0.5), np.full(len(stiff), 0.15)])
     network = MLPClassifier((32,), alpha=10, solver="lbfgs", max_iter=150, random_state=0)
     with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
         network.fit(scaler.transform(values), fell, sample_weight=weights)

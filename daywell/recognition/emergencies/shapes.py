@@ -101,7 +101,64 @@ def shape(windows: np.ndarray) -> dict[str, np.ndarray]:
     for place, (name, posture) in enumerate(postures.items()):
         for later in list(postures)[place + 1 :]:
             found[f"turn, {name} to {later}"] = np.sqrt(_angle(posture, postures[later]))
+    return found | _speeds(windows, size) | _extent(windows)
+
+
+def _speeds(windows: np.ndarray, size: np.ndarray) -> dict[str, np.ndarray]:
+    """The speed that is gained on the way down and lost on landing, in g·s. A body has more to lose than an arm.
+
+    With no gyroscope, up is known only roughly. So it is taken in three ways: from the smoothed signal, and from the
+    postures before and after.
+    """
+    near, up = _during(size, -1.5, 1.5), _unit(uniform_filter1d(uniform_filter1d(windows, 21), 11))
+    vertical = _during((windows * up).sum(axis=1), -1.5, 1.5)
+    speed = np.cumsum(vertical - vertical.mean(axis=1, keepdims=True), axis=1) / RATE_HZ
+    sizes = {
+        "speed gained": _greatest_integral(1 - near),
+        "speed lost": _greatest_integral(near - 1.2),
+        "effort": np.abs(near - 1).sum(axis=1) / RATE_HZ,
+        "speed gained, vertical": _greatest_integral(1 - vertical),
+        "speed lost, vertical": _greatest_integral(vertical - 1.1),
+        "sideways": np.sqrt((near**2 - vertical**2).clip(0)).mean(axis=1),
+    }
+    for width in (5, 9):
+        push = uniform_filter1d(_during(windows - up, -1.5, 1.5), width)
+        sizes[f"push, {width} samples"] = np.linalg.norm(push, axis=1).max(axis=1)
+    found = {"height lost": np.log(_greatest_integral(-speed) + 0.005), "mean speed": speed.mean(axis=1)}
+    slow = _during(uniform_filter1d(windows, 7), -1, 1)
+    for name, span in (("before", (-3, -1.5)), ("at rest", (1.5, 3))):
+        posture = _unit(_during(windows, *span).mean(axis=2, keepdims=True))
+        along = (windows * posture).sum(axis=1)
+        sizes[f"speed lost, as {name}"] = _greatest_integral(_during(along, -1, 1) - 1.1)
+        found[f"least weight, as {name}"] = _during(uniform_filter1d(along, 5), -1, 1).min(axis=1)
+        found[f"farthest from {name}"] = _angle(slow, posture).max(axis=1)
+    return found | {name: np.log(values + 0.02) for name, values in sizes.items()}
+
+
+def _extent(windows: np.ndarray) -> dict[str, np.ndarray]:
+    """A fall is one short event in all three directions. Chores last longer, and a knock has one direction."""
+    shares = np.square(np.diff(_during(windows, -1.5, 1.5))).sum(axis=1)
+    shares /= shares.sum(axis=1, keepdims=True) + 1e-9
+    seconds = np.arange(shares.shape[1]) / RATE_HZ
+    found = {
+        "duration": np.log((shares * (seconds - (shares @ seconds)[:, None]) ** 2).sum(axis=1) + 1e-3) / 2,
+        "entropy": -(shares * np.log(shares + 1e-9)).sum(axis=1),
+    }
+    for name, values in (("spread", windows), ("slow spread", uniform_filter1d(windows, 5))):
+        centred = _during(values, -1, 1) - _during(values, -1, 1).mean(axis=2, keepdims=True)
+        variances = np.linalg.eigvalsh(centred @ centred.transpose(0, 2, 1) / centred.shape[2])
+        found |= {f"{name}, axis {axis}": np.log(variances[:, -axis].clip(0) + 1e-3) / 2 for axis in (1, 2, 3)}
     return found
+
+
+def _greatest_integral(values: np.ndarray) -> np.ndarray:
+    """Over any one stretch of each row."""
+    total = np.cumsum(values, axis=1) / RATE_HZ
+    return (total - np.minimum.accumulate(total, axis=1)).max(axis=1)
+
+
+def _unit(vectors: np.ndarray) -> np.ndarray:
+    return vectors / (np.linalg.norm(vectors, axis=1, keepdims=True) + 1e-6)
 
 
 def _during(values: np.ndarray, start: float, end: float) -> np.ndarray:
