@@ -36,7 +36,7 @@ _ACCELERATION = Signals("accelerometer")
 
 
 @step(
-    version=2,
+    version=3,
     parts=Each(_ACCELERATION),
     reads={"acceleration": last(2, _ACCELERATION), "vitals": same_day(Signals("epochs"))},
     writes=[STILLNESS, FALLS],

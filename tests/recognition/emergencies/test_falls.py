@@ -123,6 +123,16 @@ def test_the_shipped_wrist_model_still_fits_its_features(wrist_trials):
     assert sum(len(detect_falls(one.acceleration)) for one in wrist_trials if one.source == "ordinary-day") <= 1
 
 
+def test_a_real_fall_is_found_though_the_arm_moves_again_three_seconds_later(wrist_trials):
+    found = []
+    for trial in (one.acceleration for one in wrist_trials if one.source == "umafall" and one.fell):
+        values = trial.matrix().T
+        since = ((trial.time - trial.time[np.linalg.norm(values, axis=1).argmax()]) / SECOND - 3).clip(0)[:, None]
+        moved = Rotation.from_rotvec(0.5 * np.sin(since * [2, 3, 5])).apply(values) * (1 + 0.15 * np.sin(9 * since))
+        found.append(bool(detect_falls(replace(trial, channels=dict(zip("xyz", moved.T.astype("f4"), strict=True))))))
+    assert len(found) == 60 and np.mean(found) >= 0.93
+
+
 def test_the_shipped_weights_are_what_the_script_fits(examples):
     shipped = json.loads(WEIGHTS_FILE.read_text())
     for placement, weights in fit_all(examples).items():
