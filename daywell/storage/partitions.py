@@ -130,7 +130,7 @@ def content_hash(table: pa.Table) -> str:
     return content.hexdigest()[:20]
 
 
-def read_parquet(path: Path, columns: list[str] | None = None) -> pa.Table:
+def read_parquet(path: Path | pa.Buffer, columns: list[str] | None = None) -> pa.Table:
     with opened_parquet(path) as file:
         table = file.read(columns, use_threads=False)
         if table.num_columns and len(table) != file.metadata.num_rows:
@@ -139,10 +139,10 @@ def read_parquet(path: Path, columns: list[str] | None = None) -> pa.Table:
 
 
 @contextmanager
-def opened_parquet(path: Path) -> Iterator[pq.ParquetFile]:
+def opened_parquet(path: Path | pa.Buffer) -> Iterator[pq.ParquetFile]:
     """Whatever is wrong with its bytes becomes a ``DamagedFileError``."""
     try:
-        with pa.OSFile(os.fsencode(path)) as stream:
+        with pa.BufferReader(path) if isinstance(path, pa.Buffer) else pa.OSFile(os.fsencode(path)) as stream:
             yield pq.ParquetFile(stream, page_checksum_verification=True, pre_buffer=False)
     except (OSError, ValueError, pa.ArrowNotImplementedError) as error:
         if getattr(error, "errno", None):  # The system's error, not the file's.

@@ -33,7 +33,7 @@ def set_up(study, *contacts, **live):
 
 
 def latest(http):
-    return http.get("/people/ann/check-ins").json()[0]
+    return http.get("/people/ann/check-ins").raise_for_status().json()[0]
 
 
 def test_ordinary_movement_asks_nothing(ann):

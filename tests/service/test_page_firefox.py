@@ -14,10 +14,10 @@ _PLAY = """{}.forEach(([x, y, z], number, all) => dispatchEvent(Object.definePro
 
 
 def log_in(tab, url, name):
+    """By the Enter key: a click would make a quick one in the same place the second half of a double tap."""
     tab.open(url)
     tab.type("[name=name]", name)
-    tab.type("[name=password]", PASSWORD)
-    tab.click("#login button")
+    tab.type("[name=password]", PASSWORD + "\ue007")
 
 
 def test_a_fall_goes_from_wearer_to_contact_to_nurse(study, url, ann, nurse, receiver, tmp_path):

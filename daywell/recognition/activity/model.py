@@ -97,7 +97,7 @@ class ActivityModel(ClassifierMixin, BaseEstimator):
         return self.label(X).proba
 
     def predict(self, X: pd.DataFrame) -> np.ndarray:
-        if len(X) and not feature_columns(X):
+        if len(X) and not feature_columns(X) and not set(X.columns) <= {"start", "end", "activity"}:
             raise UsageError(
                 "The table has no features of windows, such as Study.windows gives. For raw samples, use "
                 "daywell.label_activities(samples, model=model)."
