@@ -109,7 +109,7 @@ def stopped(
             labels = [label for label, day in own if day == last]
             *others, final = labels if len(labels) <= _MOST_NAMED + 1 else [*labels[:_MOST_NAMED], "other measures"]
             found[row].append(
-                f"no {', '.join(others)}{' or ' * bool(others)}{final} since {day_name(calendar.day[last])}"
+                f"no data on {', '.join(others)}{' or ' * bool(others)}{final} since {day_name(calendar.day[last])}"
             )
     return found
 

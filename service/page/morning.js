@@ -62,7 +62,7 @@ export function showMorning() {
     });
     if (!list || number < asked) return;
     warn(list.problem);
-    setText($("morning-day"), heading(list.day));
+    setText($("morning-day"), heading(list.day) + (list.simulated ? " (simulated data)" : ""));
     if (shown === (shown = JSON.stringify(list))) return;
     const groups = Object.entries(list.groups).flatMap(([name, title]) => {
       const lines = list.people.filter((line) => line.group === name);

@@ -37,6 +37,7 @@ class Listed(BaseModel):
 class MorningList(BaseModel):
     day: date | None = Field(description="The study's last scored day.")
     problem: str = Field(description="Why the list may be out of date, or nothing.")
+    simulated: bool
     groups: dict[str, str] = Field(description="The title of each, in order.")
     people: list[Listed] = Field(description="The most urgent first.")
 
@@ -72,7 +73,7 @@ def get_morning_list(request: Request, account: Expert, live: Live) -> MorningLi
         cause = {"finished": "is overdue", "failed": "failed"}.get(night.status, "has not finished")
         problem = f"The nightly run {cause}, so newer alerts may be missing. Tell whoever runs daywell."
     people = [_listed(study, line) for line in sorted(lines, key=lambda line: list(GROUPS).index(line.group))]
-    return MorningList(day=day, problem=problem, groups=GROUPS, people=people)
+    return MorningList(day=day, problem=problem, simulated=study.params.simulated, groups=GROUPS, people=people)
 
 
 @router.post("/people/{person}/notes")

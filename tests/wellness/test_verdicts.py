@@ -98,7 +98,7 @@ def test_stray_steps_are_a_shelf_without_a_pulse_and_a_day_in_bed_with_one():
 def test_a_measure_that_stops_is_named_with_its_last_day_until_a_new_normal():
     people = {"ann": nights(resting_hr=[np.nan] * 10, spo2=[np.nan] * 10)}
     last = judged(people).iloc[-1]
-    assert (last.gap, last.reasons) == ("partial", "no blood oxygen or resting heart rate since Fri 20 Mar")
+    assert (last.gap, last.reasons) == ("partial", "no data on blood oxygen or resting heart rate since Fri 20 Mar")
     last = judged(people, [Note(day(25), day(25), "new_normal")]).iloc[-1]
     assert (last.status, last.gap) == ("learning", "")
 

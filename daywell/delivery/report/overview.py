@@ -60,6 +60,8 @@ class Line:
         ]
         serious = sum(event.emergency for event in now.events)
         yield from _some(events[:serious], "more such event")
+        missed, leads = _some(events[serious:], "more missed routine"), self.verdict == "event" and not serious
+        yield from missed * leads
         if self.outdated:
             then = f". On {short_day(now.day)}: {STATUSES[now.status].name.lower()}" if now.day else ""
             yield f"The results were not brought up to date{then}"
@@ -68,7 +70,7 @@ class Line:
             state = "not yet seen" if now.open_since else "then silence"
             kind = "Urgent alert" if earlier.urgent else "Alert"
             yield f"{kind} on {short_day(earlier.day)}, {state}: {earlier.reasons}"
-        yield from _some(events[serious:], "more missed routine")
+        yield from missed * (not leads)
         yield from now.problems
         yield from [f"{count(now.rejected_files, 'file')} set aside"] * bool(now.rejected_files)
 

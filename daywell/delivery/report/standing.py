@@ -5,8 +5,10 @@ from datetime import date, datetime, timedelta
 import pandas as pd
 from pydantic import BaseModel
 
+from daywell.core.clock import day_start
 from daywell.delivery.report.page import Page
 from daywell.delivery.report.wording import short_day
+from daywell.storage.data_sets import FIRINGS
 
 STRIP_DAYS = 14
 EVENT_DAYS = 2
@@ -81,7 +83,7 @@ def standing(page: Page) -> Standing:
         return found
     days, today, seen = filled(page.table("wellness")), page.last_day, care.seen_through
     latest, judged = days.tail(1).to_dict("records")[0], days.day[days.status != "no_data"]
-    found.day, found.status, found.strip = today, latest["status"], days.status.tolist()[-STRIP_DAYS:]
+    found.day, found.status, found.strip = today, latest["status"], shown_statuses(days).tolist()[-STRIP_DAYS:]
     found.score = latest["score"] if latest["score"] >= 0 else None
     found.reasons, found.urgent, found.gap = latest["reasons"], bool(latest["urgent"]), latest["gap"]
     found.last_judged = judged.iloc[-1] if len(judged) else None
@@ -123,6 +125,11 @@ def filled(days: pd.DataFrame) -> pd.DataFrame:
     return days.fillna({"reasons": "", "gap": ""}).assign(urgent=days.urgent.eq(True))
 
 
+def shown_statuses(days: pd.DataFrame) -> pd.Series:
+    """Of ``filled`` rows. A day that was partly seen never looks like a usual one."""
+    return days.status.mask((days.status == "usual") & (days.gap != ""), "partial")
+
+
 def events_since(page: Page, first: date) -> list[Event]:
     """Newest first, in the person's own time. In an outage, or while they are away, only a fall counts."""
     rows = page.table("events")
@@ -130,12 +137,21 @@ def events_since(page: Page, first: date) -> list[Event]:
         return []
     days = page.table("wellness")
     unseen = set(days.day[days.gap.isin(["outage", "away"])])
+    returns = {day + timedelta(1) for day in days.day[days.gap == "outage"]} - unseen
     times = rows.time.dt.floor("s").dt.tz_convert(page.timezone)
     return [
         Event(time=time.to_pydatetime(), event=event, detail=detail)
         for time, event, detail in zip(times, rows.event, rows.detail.fillna(""), strict=True)
         if time.date() >= first and (event == "fall" or time.date() not in unseen)
+        if not (event == "routine_missed" and time.date() in returns and _before_the_feed(page, time))
     ][::-1]
+
+
+def _before_the_feed(page: Page, time: pd.Timestamp) -> bool:
+    """Whether the home's first firing of that day came later. A feed comes back in the course of a day."""
+    firings, day = page.study.stored(FIRINGS, page.person), time.date()
+    starts = firings.read(str(day)).start if firings.header(str(day)) else pd.Series(dtype=int)
+    return bool(starts[starts >= day_start(day, page.timezone)].min() > time.value)
 
 
 def by_urgency(events: list[Event]) -> list[Event]:

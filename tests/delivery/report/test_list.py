@@ -116,3 +116,24 @@ def test_an_old_note_does_not_pass_for_one_on_todays_alert_and_the_unseen_stand_
         assert daywell("note", person, "Seen", "--to", str(day), "--study", study.root).status == 0
     notes = [(line.standing.person, line.standing.latest_note) for line in morning_list(study)]
     assert notes == [("bo", "seen, up to Sat 28 Mar"), ("ann", "seen, up to Tue 31 Mar")]
+
+
+def test_the_reason_that_gives_the_verdict_comes_first(study):
+    write_days(study, "ann", ["usual"], gap="partial")
+    write_days(study, "bo", ["alert"])
+    for person in ("ann", "bo"):
+        write_events(study, person, ("2026-03-31 09:00", "routine_missed", "tea"))
+    days = study.stored("wellness", "ann")
+    days.write("days", "k", days.read("days").assign(reasons="nothing from cuff since Fri 27 Mar"))
+    assert [next(line.why())[:14] for line in morning_list(study)] == ["Resting heart ", "Routine missed"]
+
+
+def test_a_routine_is_not_missed_before_the_feed_is_back_and_a_half_seen_day_is_not_drawn_as_usual(study):
+    for person, first_firing in (("ann", "11:20"), ("bo", "06:40")):
+        write_days(study, person, ["usual"] * 3, gap=["", "outage", ""])
+        write_events(study, person, ("2026-03-31 09:00", "routine_missed", "tea"))
+        start = pd.Timestamp(f"2026-03-31 {first_firing}").value
+        firing = pd.DataFrame({"start": [start], "end": start, "sensor": "hall", "room": "hall"})
+        study.stored("firings", person).write(str(LAST_DAY), "k", firing)
+    assert listed(study) == [("bo", "look", "event"), ("ann", "usual", "usual")]
+    assert morning_list(study)[1].standing.strip == ["usual", "partial", "usual"]

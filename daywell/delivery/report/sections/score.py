@@ -4,8 +4,8 @@ from typing import Any
 
 from daywell.delivery.report.charts import ACCENT, ALERT, MUTED, WATCH, day_axis, figure
 from daywell.delivery.report.page import Page
-from daywell.delivery.report.standing import filled
-from daywell.delivery.report.wording import STATUSES
+from daywell.delivery.report.standing import filled, shown_statuses
+from daywell.delivery.report.wording import VERDICTS
 
 TITLE = "Score over time"
 ORDER = 10
@@ -16,6 +16,7 @@ _UNSCORED = -14
 """Days with no score get a lane of their own under the scale, where they cannot pass for good ones."""
 _MARKERS = {
     "usual": {"symbol": "circle", "size": 5, "color": ACCENT},
+    "partial": {"symbol": "square-open", "size": 7, "color": WATCH},
     "watch": {"symbol": "diamond", "size": 9, "color": WATCH},
     "alert": {"symbol": "triangle-up", "size": 12, "color": ALERT},
     "learning": {"symbol": "circle-open", "size": 6, "color": "#44609c"},
@@ -27,7 +28,7 @@ def content(page: Page) -> dict[str, Any] | None:
     rows = page.table("wellness").tail(_DAYS)
     if rows.empty:
         return None
-    day, status, score = rows.day.to_numpy(), rows.status.to_numpy(), rows.score.to_numpy()
+    day, status, score = rows.day.to_numpy(), shown_statuses(filled(rows)).to_numpy(), rows.score.to_numpy()
     line = {"x": day, "y": score, "mode": "lines", "line": {"color": "#9cc3be", "width": 1.5}}
     traces = [line | {"hoverinfo": "skip", "showlegend": False}]
     for name, marker in _MARKERS.items():
@@ -39,8 +40,8 @@ def content(page: Page) -> dict[str, Any] | None:
                     "y": score[own] if scored else [_UNSCORED] * own.sum(),
                     "mode": "markers",
                     "marker": marker,
-                    "name": STATUSES[name].name,
-                    "hovertemplate": f"%{{x}}: {'%{y:.0f}, ' * scored}{STATUSES[name].name.lower()}<extra></extra>",
+                    "name": VERDICTS[name].name,
+                    "hovertemplate": f"%{{x}}: {'%{y:.0f}, ' * scored}{VERDICTS[name].name.lower()}<extra></extra>",
                 }
             )
     ticks = {
