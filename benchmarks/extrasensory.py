@@ -7,24 +7,30 @@ import numpy as np
 import pandas as pd
 
 from daywell.core.clock import instants
-from daywell.core.spans import as_spans, covering, middles
+from daywell.core.spans import as_spans, covering, middles, value_at
 from daywell.params.scenarios import Scenario
 from daywell.recognition.activity.personalising import fit_pooled
 from daywell.recognition.activity.steps.windows import labelled_windows
+from daywell.recognition.context.committee import Committee
 from daywell.recognition.context.guidance import guide
+from daywell.recognition.context.labels import labelled_spans
 from daywell.recognition.context.sensors import with_sensors
+from daywell.recognition.context.steps.committee import members
 from daywell.recognition.context.steps.contexts import probabilities
+from daywell.recognition.context.steps.frames import extract_frames
 from daywell.recognition.context.steps.guiding import habits
 from daywell.recognition.context.steps.sensor_policy import plan_sensors
 from daywell.steps.job import Job
 from daywell.steps.reads import whole
 from daywell.storage.data_sets import HABITS
+from daywell.storage.recordings import Recordings
 from tests import running
-from tests.places import infer, run, said_at, with_params
+from tests.places import infer, run, said_at, with_params, with_vote
 from tests.public_data import unpack
 from tests.studies import imported_study
 
 MOTION = ["phone_motion", "watch"]
+SPLITS = [(0, 0.6), (0.4, 1), (0, 0.25), (0.75, 1), (0.35, 0.65)]
 
 
 def withhold_later_minutes(study):
@@ -66,6 +72,23 @@ def gain_on_motion_alone(study, withheld):
     return pd.DataFrame(scores, index=["alone", "guided"]).T
 
 
+def on_other_splits(study):
+    """The committee alone, taught by each of ``SPLITS`` and scored on the rest, over the contexts that it knows."""
+    scores = {}
+    for person in study.people():
+        frames, found = study.stored("frames", person).read_all().reset_index(drop=True), []
+        names = value_at(labelled_spans(Recordings(study, person).labels(), "context"), "context", middles(frames))
+        place = np.arange(len(frames)) / len(frames)
+        for first, last in SPLITS:
+            early = (place >= first) & (place < last)
+            if len(known := np.unique(names[taught := early & (names != "")])) > 1:
+                committee = Committee(members(study.params, person)).fit(frames[taught], names[taught])
+                truth, said = names[~early], committee.predict(frames[~early])
+                found.append(np.mean([np.mean(said[truth == name] == name) for name in np.intersect1d(known, truth)]))
+        scores[person] = np.mean(found)
+    return pd.Series(scores)
+
+
 def show(title, scores):
     print(f"{title}: {scores.mean():.3f} {np.round(scores.to_numpy(), 2)}", flush=True)
 
@@ -73,6 +96,8 @@ def show(title, scores):
 def main():
     with tempfile.TemporaryDirectory() as scratch:
         study = imported_study(Path(scratch, "study"), "extrasensory", unpack("extrasensory", Path(scratch)))
+        running.run(study, extract_frames)
+        show("context on five splits", on_other_splits(study))
         withheld = withhold_later_minutes(study)
         show("context", balanced_accuracy(run(study), withheld, "context"))
         guided = balanced_accuracy(study, withheld, "activity")
@@ -86,5 +111,4 @@ def main():
         show("activity alone", alone := balanced_accuracy(study, withheld, "activity"))
         show("activity guided", guided)
         show("gain", guided - alone)
-        study = run(with_params(study, context={"vote": "xu"}))
-        show("context by Xu's vote", balanced_accuracy(study, withheld, "context"))
+        show("context by Xu's vote", balanced_accuracy(with_vote(study, "xu"), withheld, "context"))

@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 from sklearn.neighbors import KNeighborsClassifier
 
-from tests.places import infer, run, said_at, with_params
+from tests.places import infer, said_at, with_vote
 from tests.public_data import unpack
 from tests.studies import imported_study
 
@@ -44,6 +44,6 @@ def main():
         worst = min(plain.score(unseen.assign(**{name: -100}), withheld.context) for name in scans)
         print(f"5 nearest neighbours: {plain.score(unseen, withheld.context):.3f}, worst with one gone {worst:.3f}")
         for vote in ("odds", "xu"):
-            study = run(with_params(study, context={"vote": vote}))
+            study = with_vote(study, vote)
             whole, gone = accuracy(study, withheld), [accuracy_without(study, withheld, name) for name in scans]
             print(f"vote {vote}: {whole:.3f}, with one gone: mean {pd.Series(gone).mean():.3f}, worst {min(gone):.3f}")

@@ -6,6 +6,7 @@ from markupsafe import Markup
 
 from daywell import Study, pipeline
 from daywell.core.clock import instants
+from daywell.core.files import remove
 from daywell.delivery.report.page import Page
 from daywell.delivery.report.rendering import render
 from daywell.delivery.report.sections import sections
@@ -28,6 +29,15 @@ def infer(study):
 def with_params(study, **changes):
     update_params(study.root / "params.yaml", changes)
     return Study.open(study.root)
+
+
+def with_vote(study, vote):
+    """Trained anew. A champion would meet the new committee in a contest, and might stay."""
+    for person in study.people():
+        remove(study.models / "people" / person / "context")
+    study = run(with_params(study, context={"vote": vote}))
+    assert {study.model_store(person, "context").champion.card.params["vote"] for person in study.people()} == {vote}
+    return study
 
 
 def said_at(study, person, column, times):

@@ -6,7 +6,7 @@ from pydantic import Field
 
 from daywell.params.section import Name, Section
 
-Method = Literal["knn", "adaboost", "svm", "tree", "neural_network", "extra_trees", "none"]
+Method = Literal["knn", "adaboost", "svm", "tree", "neural_network", "extra_trees", "blend", "none"]
 Role = Literal[
     "bed", "seat", "exit", "shower", "toilet", "basin", "bathroom", "food", "kitchen", "bedroom", "living", "other"
 ]
@@ -16,7 +16,7 @@ class ContextParams(Section):
     time: Method = Field("knn", description="The committee's member on the time of day.")
     wifi: Method = Field("knn", description="Its member on Wi-Fi scans.")
     sound: Method = Field("adaboost", description="Its member on features of ambient sound.")
-    epochs: Method = Field("extra_trees", description="Its member on `epochs` channels.")
+    epochs: Method = Field("blend", description="Its member on `epochs` channels.")
     vote: Literal["odds", "xu"] = Field(
         "odds", description="How held-out accuracy weights the members. `xu` is the thesis's plain vote."
     )

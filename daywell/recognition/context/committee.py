@@ -20,6 +20,8 @@ _SHARPNESSES = 2.0 ** np.arange(-1, 5.5, 0.5)
 _LONGEST_STAY = 10 * MINUTE
 _ROAMING = 0.3
 _DOUBT = 0.002
+_HABIT, _UNUSUAL = 0.35, 0.1
+"""The least power of the clock's probabilities as a prior, and what is added so that no hour rules a place out."""
 
 
 class Committee(ClassifierMixin, BaseEstimator):
@@ -27,7 +29,8 @@ class Committee(ClassifierMixin, BaseEstimator):
 
     With ``vote="xu"`` each member casts one vote, weighted by its held-out accuracy, as published. Two weak
     members then outvote one that is nearly always right. So the default weights calibrated probabilities by the
-    odds of being right, and lets neighbouring frames support each other.
+    odds of being right, and lets neighbouring frames support each other. There the clock is a prior and no
+    voter: it tips a sensor that is in doubt, and however regular the labelled days were, overrules none that is sure.
     """
 
     def __init__(self, members: Mapping[str, str], *, vote: str = "odds", random_state: int = 0) -> None:
@@ -59,29 +62,40 @@ class Committee(ClassifierMixin, BaseEstimator):
     def predict_proba(self, X: pd.DataFrame) -> np.ndarray:
         """A column for each of ``classes_``, which hold ``unknown``."""
         check_is_fitted(self)
-        votes, voters = np.zeros((len(X), len(self.classes_))), np.zeros(len(X), int)
+        votes = np.zeros((len(X), len(self.classes_)))
         strange, judged = np.zeros(len(X), bool), np.zeros(len(X), bool)
+        says, clock = np.zeros(len(X)), None
         for member in sorted(self.members_, key=lambda one: (one.source != "wifi", -self.weights_[one.source])):
             speaks = member.has_data(X)
+            if member.source == "time" and self.vote != "xu":
+                clock = member
+                continue
             if member.source != "time" and (judges := speaks & ~judged).any():
                 strange[judges], judged = member.is_strange(X[judges]), judged | speaks
                 speaks = speaks & ~(judges & strange)
             if speaks.any():
-                votes[speaks] += self.weights_[member.source] * self._ballots(member, X[speaks])
-                voters += speaks & (member.source != "time")
+                votes[speaks] += self.weights_[member.source] * self._ballots(member, member.predict_proba(X[speaks]))
+                says += speaks * (member.source != "time") * self.weights_[member.source]
+        if clock and (timed := clock.has_data(X)).any():
+            votes[timed] = self._with_clock(votes[timed], says[timed], clock, X[timed])
         unknown = self.classes_ == UNKNOWN
         votes[votes.sum(axis=1) == 0] = unknown
         votes /= votes.sum(axis=1, keepdims=True)
         # Access points are always strange on a bus, so there the other sensors may still name it.
-        votes[strange] *= self.roaming_ & (voters[strange, None] > 0)
+        votes[strange] *= self.roaming_ & (says[strange, None] > 0)
         votes[:, unknown] += (1 - votes.sum(axis=1, keepdims=True)).clip(0)
         return votes if self.vote == "xu" else _smoothed(votes, X.start.to_numpy(), self.stay_)
 
     def predict(self, X: pd.DataFrame) -> np.ndarray:
         return self.classes_[self.predict_proba(X).argmax(axis=1)]
 
-    def _ballots(self, member: Member, frames: pd.DataFrame) -> np.ndarray:
-        proba = member.predict_proba(frames)
+    def _with_clock(self, votes: np.ndarray, says: np.ndarray, clock: Member, frames: pd.DataFrame) -> np.ndarray:
+        """The clock answers where no sensor has a say. Elsewhere it is a prior, the stronger the larger its own say."""
+        proba, share = clock.predict_proba(frames), self.weights_["time"] / (self.weights_["time"] + says[:, None])
+        prior = (self._widened(clock, proba) + _UNUSUAL) ** (_HABIT + (1 - _HABIT) * share)
+        return np.where(says[:, None] > 0, votes * prior, self._ballots(clock, proba))
+
+    def _ballots(self, member: Member, proba: np.ndarray) -> np.ndarray:
         if self.vote == "xu":
             return self._widened(member, np.eye(proba.shape[1])[proba.argmax(axis=1)])
         return self._widened(member, _sharpened(proba, self.sharpness_[member.source]))

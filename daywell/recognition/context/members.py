@@ -15,6 +15,7 @@ from sklearn.svm import SVC
 from sklearn.tree import DecisionTreeClassifier
 
 from daywell.core.spans import evenly_spread
+from daywell.recognition.context.blend import Blend
 from daywell.recognition.context.fingerprints import Fingerprints
 
 _FRAMES_PER_CONTEXT = 500
@@ -111,6 +112,7 @@ class Member(BaseEstimator):
             "tree": DecisionTreeClassifier(max_depth=10, min_samples_leaf=3, random_state=seed),
             "neural_network": MLPClassifier((32,), solver="lbfgs", alpha=1, max_iter=100, random_state=seed),
             "extra_trees": ExtraTreesClassifier(60, min_samples_leaf=3, random_state=seed),
+            "blend": Blend(random_state=seed),
         }[self.method]
 
     def _scaled(self, values: np.ndarray) -> np.ndarray:

@@ -12,6 +12,7 @@ from daywell.core.spans import spans
 from daywell.ingest.datasets.writing import write_table
 from daywell.recognition.context.committee import Committee
 from daywell.recognition.context.frames import SCAN, frames_at
+from daywell.recognition.context.members import Member
 from daywell.recognition.context.moment import predict_context
 from daywell.recognition.context.sound import sound_features
 from daywell.storage.serialising import load_model, save_model
@@ -69,11 +70,31 @@ def test_one_labelled_place_does_not_claim_every_hour(week):
     assert np.mean(said == np.where(places == "home", "home", "unknown")) > 0.98
 
 
-@pytest.mark.parametrize("method", ["knn", "adaboost", "svm", "tree", "neural_network", "extra_trees"])
+@pytest.mark.parametrize("method", ["knn", "adaboost", "svm", "tree", "neural_network", "extra_trees", "blend"])
 def test_every_method_can_be_a_member_and_be_stored(week, method, tmp_path):
     frames, places = week
     save_model(Committee({"epochs": method}).fit(frames[:216], places[:216]), tmp_path / "model.skops")
     assert load_model(tmp_path / "model.skops").score(frames[216:], places[216:]) > 0.95
+
+
+def test_a_context_with_a_few_minutes_of_labels_is_known_on_its_next_visit():
+    rng, times = np.random.default_rng(0), pd.date_range("2026-03-02", periods=1200, freq="h")
+    places = np.repeat(["home", "bus", "home", "bus"], [594, 6, 300, 300])
+    values = rng.normal((places == "bus")[:, None] * 0.9, 1, (1200, 20))
+    frames = frames_of(times, **{f"epochs:phone:{n}": column for n, column in enumerate(values.T)})
+    trees, blend = (
+        Member("epochs", method).fit(frames[:600], places[:600]).predict_proba(frames[600:]).argmax(axis=1) == 0
+        for method in ("extra_trees", "blend")
+    )
+    assert np.mean(blend == (places[600:] == "bus")) > 0.85 > np.mean(trees == (places[600:] == "bus"))
+
+
+def test_the_clock_tips_a_sensor_in_doubt_but_not_one_that_is_sure(week):
+    frames, places = week
+    frames, places = frames[places != "bus"], places[places != "bus"]
+    committee = Committee({"time": "knn", "epochs": "blend"}).fit(frames, places)
+    nights = frames_of(["2026-03-09T03:00", "2026-03-10T03:00"], **{"epochs:phone:noise": [37.5, 47]})
+    assert list(committee.predict(nights)) == ["home", "work"]
 
 
 def test_one_moment_is_named_from_a_recent_scan(week):

@@ -32,7 +32,7 @@ _PRIVATE_GAP = 30 * MINUTE
 
 
 @step(
-    version=1,
+    version=2,
     parts=Each(FRAMES, ROOMS),
     reads={
         "frames": same_day(FRAMES),
