@@ -1,4 +1,4 @@
-"""Activities in Ordóñez's homes with no labels, and with all but the switches taken out."""
+"""Activities in Ordóñez's homes with no labels, and with all but the switches taken out, and with no names."""
 
 import tempfile
 from datetime import date
@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from daywell import pipeline
-from daywell.core.clock import MINUTE, day_bounds
+from daywell.core.clock import HOUR, MINUTE, day_bounds, instants
 from daywell.core.spans import middles, spans, value_at
 from daywell.params.context import HomeParams
 from daywell.params.scenarios import Scenario
@@ -19,10 +19,11 @@ from daywell.recognition.home.model import HomeModel
 from daywell.recognition.home.rooms import track_rooms
 from daywell.recognition.home.rules import activities_by_name
 from daywell.recognition.home.steps.activities import labelled_minutes
+from daywell.recognition.home.timing import roles_by_timing
 from daywell.storage.recordings import Recordings
 from tests.public_data import unpack
 from tests.running import run
-from tests.studies import imported_study
+from tests.studies import copy_study, imported_study
 
 NO_SWITCHES = ["bed", "seat", "shower", "basin", "cooktop"]
 _THEIR_NAMES = {"out": "leaving", "resting": "spare_time_tv", "washing": "grooming"}
@@ -57,6 +58,30 @@ def answers(study, person, removed=(), learn=False):
     return pd.concat(tables, ignore_index=True).query("truth != ''").replace({"said": _THEIR_NAMES})
 
 
+def without_names(study, root, removed=()):
+    """A copy in which the sensors are s0, s1 and so on, in no room."""
+    study = copy_study(study, root)
+    for path in study.raw.glob("*/home/events.csv"):
+        rows = pd.read_csv(path).query("sensor not in @removed")
+        numbers = rows.groupby(["room", "sensor"]).ngroup()
+        rows.assign(sensor="s" + numbers.astype(str)).drop(columns="room").to_csv(path, index=False)
+    run(study, pipeline.split_events)
+    return study
+
+
+def guessed_roles(study, people):
+    """How many sensors of each name get each role from their first four weeks' timing."""
+    found = []
+    for person in people:
+        rows = pd.read_csv(study.raw / person / "home" / "events.csv")
+        start = instants(pd.to_datetime(rows.start, utc=True))
+        events = spans(start, start, sensor=rows.sensor).sort_values("start")
+        events = events[events.start < start.min() + 28 * 24 * HOUR]
+        roles = roles_by_timing(events, study.timezone(person))
+        found += [(name, roles.get(name, "none")) for name in events.sensor.unique()]
+    return pd.crosstab(*map(pd.Series, zip(*found, strict=True)), rownames=["sensor"], colnames=["role"])
+
+
 def main():
     with tempfile.TemporaryDirectory() as scratch:
         study = imported_study(Path(scratch, "study"), "ordonez", unpack("ordonez", Path(scratch)))
@@ -67,3 +92,12 @@ def main():
                     rows = answers(study, person, removed, learn)
                     found = scores(rows.truth, rows.said)["macro_f1"]
                     print(f"{person}, {sensors}, {'with' if learn else 'no'} labels: macro-F1 {found:.3f}")
+        for sensors, removed in (("all sensors", ()), ("switches", NO_SWITCHES)):
+            nameless = without_names(study, Path(scratch, sensors), removed)
+            for person in study.people():
+                rows = answers(nameless, person)
+                print(
+                    f"{person}, {sensors}, no labels or names: macro-F1 {scores(rows.truth, rows.said)['macro_f1']:.3f}"
+                )
+        study = imported_study(Path(scratch, "flats"), "tihm", unpack("tihm", Path(scratch)))
+        print(guessed_roles(study, study.people()[1::2]))

@@ -54,7 +54,12 @@ WEARER = _features(
 )
 FRAMES = _features("frames", _SPAN, "(time|wifi|sound|epochs):.+")
 FIRINGS = _declare(
-    DataSet("firings", "data/features/{person}/events", _SPAN | {"sensor": TEXT, "room": TEXT}, private="events")
+    DataSet(
+        "firings",
+        "data/features/{person}/events",
+        _SPAN | {"sensor": TEXT, "room": TEXT, "guess": TEXT},
+        private="events",
+    )
 )
 """For each day, the events of a home that were known by its end, from the start of the day before."""
 ROOMS = _features("rooms", _SPAN | {"room": TEXT})

@@ -69,6 +69,7 @@ def _outings(events: pd.DataFrame, furniture: np.ndarray, until: int, params: Ho
     door = layout.exits(events, params)
     start = events.start.to_numpy()
     busy = np.where(furniture, events.end, np.minimum(events.end, start + _SHORTEST_OUTING))
+    busy = np.where(layout.switches(events) & ~furniture & ~door & (events.end > busy), start, busy)
     left, back = np.maximum.accumulate(busy), np.append(start[1:], until)
     last_door = np.maximum.accumulate(np.where(door, busy, 0))
     next_door = np.minimum.accumulate(np.where(door, start, np.iinfo(np.int64).max)[::-1])[::-1]

@@ -20,6 +20,8 @@ _LEFT_OPEN = _BEFORE_A_FLUSH = 2 * MINUTE
 _PAUSE_IN_A_MEAL, _SHORTEST_MEAL, _LONGEST_MEAL, _LONGEST_SNACK = (count * MINUTE for count in (20, 3, 90, 15))
 _LONGEST_TOILET, _SHORTEST_WASH, _LONGEST_WASH = (count * MINUTE for count in (15, 5, 40))
 _SHORTEST_SLEEP, _SHORTEST_OUTING = 90 * MINUTE, 5 * MINUTE
+_EATING = 5 * MINUTE
+"""A meal lasts this long after the kitchen's last sign, unless something else fires."""
 _LATEST_BREAKFAST = 12.5
 """For a late riser: the hour up to which the day's first meal is still breakfast."""
 _MEALS = {"breakfast": (5, 11.5), "lunch": (11.5, 16), "dinner": (17, 22.5)}
@@ -31,6 +33,9 @@ def signs_of_life(events: pd.DataFrame, until: int, params: HomeParams) -> pd.Da
     A door that is left open says nothing until it is shut again, which is a sign of its own.
     """
     rows = events[["start", "end", "sensor"]].assign(role=layout.roles(events, params), switch=layout.switches(events))
+    if (~(door := layout.doors(events)) & (rows.role == "toilet")).any():
+        # The flush tells of the toilet, so its door is only a room's, which may hold the shower too.
+        rows.loc[door & (rows.role == "toilet"), "role"] = "bathroom"
     length, furniture = rows.end - rows.start, rows.role.isin(["bed", "seat"])
     left_open = rows.switch & ~furniture & (length > _LEFT_OPEN)
     shut = rows[left_open & (rows.end < until)]
@@ -123,7 +128,16 @@ def _meals(signs: pd.DataFrame, minutes: pd.DataFrame, timezone: str) -> np.ndar
     first = (proper & (hour >= _MEALS["breakfast"][0])).groupby(day).cumsum() == 1
     hour = np.where(first & (hour < _LATEST_BREAKFAST), np.minimum(hour, 11), hour)
     names = np.select([proper & _between(hour, *hours) for hours in _MEALS.values()], list(_MEALS), "snack")
-    stays["end"] = np.minimum(stays.end, stays.start + np.where(names == "snack", _LONGEST_SNACK, _LONGEST_MEAL))
+    # Of several stays at one meal's hours, those with only one or two things were a drink.
+    fullest = things.groupby([day, names]).transform("max")
+    names[(things <= 2) & (fullest >= 2 * things.clip(1))] = "snack"
+    others = np.append(signs.start[~signs.role.isin(_KITCHEN)], 2**62)
+    eaten = np.minimum(stays.end + _EATING, others[np.searchsorted(others, stays.end)])
+    stays["end"] = np.where(
+        names == "snack",
+        np.minimum(stays.end, stays.start + _LONGEST_SNACK),
+        np.minimum(eaten, stays.start + _LONGEST_MEAL),
+    )
     bounds = minutes.start.to_numpy(), minutes.end.to_numpy()
     kinds = [*_MEALS, "snack"]
     return np.select([touching(stays[(names == name) & (things > 0)], *bounds) for name in kinds], kinds, "")

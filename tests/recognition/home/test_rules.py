@@ -5,7 +5,7 @@ from datetime import date
 import pandas as pd
 import pytest
 
-from benchmarks.homes import NO_SWITCHES, answers
+from benchmarks.homes import NO_SWITCHES, answers, without_names
 from daywell import pipeline
 from daywell.core.clock import MINUTE, day_bounds, instants
 from daywell.core.spans import spans, value_at
@@ -64,6 +64,23 @@ def test_switches_alone_give_the_whole_day():
     assert said(SWITCHES, list(DAY)) == DAY
 
 
+def test_a_stay_behind_the_toilets_door_with_no_flush_is_a_shower_where_there_is_a_flush():
+    rows = [(clock, length, name.replace("bathroom", "toilet"), room) for clock, length, name, room in SWITCHES]
+    assert said(rows, list(DAY)) == DAY
+    assert said([row for row in rows if row[2] != "flush"], ["07:10"]) == {"07:10": "toileting"}
+
+
+def test_drinks_after_dinner_are_no_second_dinner_and_a_meal_is_eaten_after_it_is_made():
+    more = [("19:05", 0, "pans", "kitchen"), ("20:30", 0, "fridge", "kitchen"), ("20:40", 0, "fridge", "kitchen")]
+    found = said(sorted(SWITCHES + more), ["19:18", "19:25", "20:35"])
+    assert list(found.values()) == ["dinner", "resting", "snack"]
+
+
+def test_a_door_left_open_just_before_leaving_does_not_hide_a_night_away():
+    rows = [*SWITCHES[:7], ("18:00", 300, "bathroom door", "wc"), ("18:01", 0, "front door", "hall")]
+    assert said(rows, ["22:30"]) == {"22:30": "out"}
+
+
 def test_a_study_can_say_what_its_sensors_mean():
     names = {"flush": "s1", "front door": "s2", "fridge": "s3", "bathroom door": "door 4"}
     rows = [
@@ -89,6 +106,15 @@ def test_a_silence_is_no_snack_and_a_night_in_the_bathroom_no_sleep():
 def test_a_real_home_needs_no_labels(ordonez, removed, least):
     rows = answers(ordonez, "OrdonezB", removed)
     assert scores(rows.truth, rows.said)["macro_f1"] >= least
+
+
+def test_a_real_home_needs_no_names_either(ordonez, tmp_path):
+    nameless = without_names(ordonez, tmp_path / "study")
+    rows = answers(nameless, "OrdonezA")
+    assert scores(rows.truth, rows.said)["macro_f1"] >= 0.5
+    stored = nameless.stored("firings", "OrdonezA")
+    first, last = (stored.read(stored.names()[place]) for place in (1, -2))
+    assert set(first.guess) == {""} and set(last.guess) >= {"bed", "seat", "bathroom", "shower", "food"}
 
 
 @pytest.fixture(scope="module")

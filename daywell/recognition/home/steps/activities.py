@@ -31,7 +31,7 @@ from daywell.storage.data_sets import FIRINGS, HOME_ACTIVITIES, HOME_MODELS, PRE
 from daywell.storage.models import MODEL_FILE, Card
 
 FAMILY = "home"
-_VERSION = 4
+_VERSION = 5
 _FITTED_SHARE, _CHOICE_SHARE = 0.7, 0.85
 _NEAR_A_LABEL = 15 * MINUTE
 
@@ -120,7 +120,7 @@ def labelled_minutes(
 
 
 @step(
-    version=3,
+    version=4,
     parts=lambda events, predictions: set(events.names) - set(predictions.names),
     reads={
         "events": same_day(FIRINGS),

@@ -10,7 +10,9 @@ from daywell.core.clock import HOUR, day_bounds, day_start
 from daywell.core.recording import Recording
 from daywell.core.spans import clip, days_between, spans, union
 from daywell.params.context import HomeParams
+from daywell.recognition.home import layout
 from daywell.recognition.home.rooms import track_rooms, with_rooms
+from daywell.recognition.home.timing import FEWEST_DAYS, roles_by_timing
 from daywell.steps.declaring import Each, Once, step
 from daywell.steps.reads import (
     same_day,
@@ -21,12 +23,17 @@ from daywell.steps.writes import EachDay
 from daywell.storage.data_sets import FIRINGS, ROOMS
 
 _LONGEST_EVENT = 24 * HOUR
+_LEARNING_DAYS, _REMEMBERED = 14, 84 * 24 * HOUR
+"""Roles are guessed anew on each of the first days, then once in as many. A week in bed must not unlearn the bed."""
 _EVENTS = Tables("events")
 
 
-@step(version=3, parts=Once("all", _EVENTS), reads={"tables": whole(_EVENTS)}, writes=[EachDay(FIRINGS)])
+@step(version=4, parts=Once("all", _EVENTS), reads={"tables": whole(_EVENTS)}, writes=[EachDay(FIRINGS)])
 def split_events(tables: Mapping[str, Recording], timezone: str) -> dict[str, pd.DataFrame]:
-    """For each day with events, those that were known by its end, from the start of the day before."""
+    """For each day with events, those that were known by its end, from the start of the day before.
+
+    ``guess`` is the role that a sensor's timing up to then suggests, where its name says nothing.
+    """
     events = pd.concat([with_rooms(spans(rows.time, **rows.channels)) for rows in tables.values()])
     events = events.astype({"sensor": str, "room": str})
     events["end"] = events.end.clip(events.start, events.start + _LONGEST_EVENT)
@@ -39,11 +46,24 @@ def split_events(tables: Mapping[str, Recording], timezone: str) -> dict[str, pd
 
     stretches = union(events, bridge=HOUR).itertuples()
     days = {day for row in stretches for day in days_between(row.start, row.end, timezone)}
-    return {day: known(date.fromisoformat(day)) for day in sorted(days)}
+    found, roles, nameless = {}, dict[str, str](), layout.is_nameless(events).any()
+    for count, day in enumerate(sorted(days), 1):
+        if nameless and count >= FEWEST_DAYS and (count <= _LEARNING_DAYS or count % _LEARNING_DAYS == 0):
+            end = day_bounds(date.fromisoformat(day), timezone)[1]
+            past = events[events.start.between(end - _REMEMBERED, end - 1)]
+            roles = roles_by_timing(past.assign(sensor=_full_names(past), end=past.end.clip(upper=end)), timezone)
+        rows = known(date.fromisoformat(day))
+        guess = _full_names(rows).map(roles).fillna("").to_numpy(str)
+        found[day] = rows.assign(guess=layout.fitting_guesses(rows, guess))
+    return found
+
+
+def _full_names(events: pd.DataFrame) -> pd.Series:
+    return events.room + "/" + events.sensor
 
 
 @step(
-    version=1,
+    version=2,
     parts=Each(FIRINGS),
     reads={"events": same_day(FIRINGS)},
     params=["home"],
