@@ -53,7 +53,7 @@ def split_events(tables: Mapping[str, Recording], timezone: str) -> dict[str, pd
             past = events[events.start.between(end - _REMEMBERED, end - 1)]
             roles = roles_by_timing(past.assign(sensor=_full_names(past), end=past.end.clip(upper=end)), timezone)
         rows = known(date.fromisoformat(day))
-        guess = _full_names(rows).map(roles).fillna("").to_numpy(str)
+        guess = np.array([roles.get(name, "") for name in _full_names(rows).tolist()], str)
         found[day] = rows.assign(guess=layout.fitting_guesses(rows, guess))
     return found
 
