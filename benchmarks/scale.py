@@ -1,4 +1,4 @@
-"""How the cost of a whole run grows with days and with people, on simulated studies."""
+"""How the cost of a whole run grows with the days of one simulated person."""
 
 import sys
 import tempfile
@@ -9,7 +9,7 @@ import pandas as pd
 
 from benchmarks.measuring import measure, print_ratio, whole_run
 from daywell.ingest.datasets.writing import write_table
-from tests.studies import RING, WRIST, make_study, write_nights, write_session
+from tests.studies import WRIST, make_study, write_session
 
 _FIRST_DAY = pd.Timestamp("2025-01-06")
 
@@ -36,13 +36,6 @@ def one_more_night(scratch, days):
     return study, min(costs)
 
 
-def cohort(scratch, people):
-    study = make_study(Path(scratch, f"people{people}"), RING)
-    for number in range(people):
-        write_nights(study, f"sim{number:04}", _FIRST_DAY, 60, seed=number)
-    return whole_run(study)
-
-
 def longer_history(scratch):
     (_, short), (study, long) = one_more_night(scratch, 30), one_more_night(scratch, 300)
     print_ratio("one more night after 300 days, and after 30", long, short)
@@ -51,13 +44,6 @@ def longer_history(scratch):
     print_ratio("nothing to do, and dvc status", idle, status)
 
 
-def more_people(scratch):
-    few, many = cohort(scratch, 100), cohort(scratch, 1000)
-    print_ratio("a first run of 1,000 people with 60 days, and of 100", many, few)
-    print(f"each further person: {(many.cpu_s - few.cpu_s) / 900:.2f} CPU s; the larger run took {many.peak_gb:.1f} GB")
-
-
 def main():
     with tempfile.TemporaryDirectory() as scratch:
         longer_history(scratch)
-        more_people(scratch)

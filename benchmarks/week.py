@@ -1,6 +1,6 @@
 """A simulated week at 100 Hz from file to daily measures on one core, against scikit-digital-health and wristpy.
 
-Each reads the file, calibrates, finds non-wear, and measures activity and sleep. Only daywell also counts steps.
+Each reads the file, calibrates, finds non-wear, and measures activity and sleep. All but wristpy count steps.
 Imports are not timed.
 """
 
@@ -52,6 +52,8 @@ def _print(name, cost, ours):
         f"a day has {found['active_minutes']:.0f} active minutes and {found['sleep_minutes']:.0f} of sleep"
         + (f", and {found['steps']:.0f} steps" if "steps" in found else "")
     )
+    if lap := found.get("without_steps_s"):
+        print(f"{'  without steps':22} {lap:6.1f} s ({lap / ours.result['cpu_s']:4.1f}x)")
 
 
 def main():
