@@ -95,7 +95,7 @@ def execute(run: Run, names: Sequence[str]) -> None:
         names = ["prepare", *names]
     # A cluster's workers report to Prefect themselves, so they need a server.
     with (prefect_api if run.cluster else prefect_history)(study) as connect:
-        with progress("Version the data and start Prefect"), quick_imports():
+        with progress("Version the data and load the tools"), quick_imports():
             if repair_changed(study):
                 names = FLOWS[: FLOWS.index(names[-1]) + 1]
             record_own_store(study)

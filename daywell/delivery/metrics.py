@@ -5,6 +5,8 @@ from collections.abc import Mapping
 import pandas as pd
 
 from daywell.core.files import write_json, write_text
+from daywell.storage.partitions import read_columns
+from daywell.storage.tables import WELLNESS
 from daywell.study import Study
 
 
@@ -29,7 +31,8 @@ def summarise_models(study: Study) -> None:
 
 
 def summarise_scores(study: Study) -> None:
-    scored = study.table("wellness").dropna(subset="score")
+    paths = sorted((study.results / WELLNESS.name).rglob("*.parquet"))
+    scored = read_columns(paths, WELLNESS.schema, ["day", "score", "status"]).dropna(subset="score")
     _write(study, "nightly", {"days_scored": len(scored), "alert_share": (scored.status == "alert").mean()})
     means = scored.groupby("day").score.mean().round(2).rename("mean_score")
     write_text(study.root / "metrics" / "wellness.csv", means.to_csv())

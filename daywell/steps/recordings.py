@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
@@ -22,7 +22,7 @@ from daywell.storage import clean
 from daywell.storage.data_set import Stored
 from daywell.storage.data_sets import CLEAN, CORRECTIONS, UNDATED
 from daywell.storage.privacy import private_spans
-from daywell.storage.recordings import Recordings
+from daywell.storage.recordings import Recordings, label_table
 from daywell.storage.tables import VALIDATION
 
 
@@ -223,6 +223,11 @@ class Labels(_FromRecordings):
         return _LabelReader(job, self.column)
 
 
+@cache
+def _no_labels() -> pd.DataFrame:
+    return label_table(None)
+
+
 class _LabelReader(_RecordingsReader):
     def __init__(self, job: Job, column: str | None) -> None:
         super().__init__(job, [LABELS])
@@ -235,7 +240,7 @@ class _LabelReader(_RecordingsReader):
         return self._hashes[self._touching(names)].tolist() if self.has_any else []
 
     def view(self, names: Sequence[str]) -> pd.DataFrame:
-        return self._labels[self._touching(names)].reset_index(drop=True)
+        return self._labels[self._touching(names)].reset_index(drop=True) if self.has_any else _no_labels().copy()
 
     @cached_property
     def _labels(self) -> pd.DataFrame:

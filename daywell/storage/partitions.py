@@ -10,6 +10,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -18,6 +19,7 @@ from daywell.core.errors import DaywellError
 from daywell.core.files import keep_only, replacing, write_text
 
 _KEY, _CONTENT = b"daywell.key", b"daywell.content"
+_NO_COLUMNS = pa.schema([])
 
 
 class DamagedFileError(DaywellError, OSError, ValueError):
@@ -88,9 +90,7 @@ class Partitions:
         if self.schema is None:
             return pa.Table.from_pandas(rows, preserve_index=False, nthreads=1).replace_schema_metadata()
         columns = [
-            pa.array(column, field.type, from_pandas=True)
-            if field.name in rows and not (column := rows[field.name]).array.isna().all()
-            else pa.nulls(len(rows), field.type)
+            _as_array(rows[field.name], field.type) if field.name in rows else pa.nulls(len(rows), field.type)
             for field in self.schema
         ]
         return pa.table(columns, schema=self.schema)
@@ -112,6 +112,15 @@ class Partitions:
 
     def _marker(self, name: str) -> Path:
         return self.folder / f".{name}.none"
+
+
+def _as_array(column: pd.Series, kind: pa.DataType) -> pa.Array:
+    values = column.array
+    if values.isna().all():
+        return pa.nulls(len(values), kind)
+    if isinstance(column.dtype, np.dtype):  # Arrow takes longer to look a Series over than to convert a day's rows.
+        return pa.array(column.to_numpy(), kind, from_pandas=True)
+    return pa.array(column, kind, from_pandas=True)
 
 
 @lru_cache(maxsize=50_000)
@@ -153,6 +162,24 @@ def opened_parquet(path: Path | pa.Buffer) -> Iterator[pq.ParquetFile]:
 
 def read_together(paths: Iterable[Path], schema: pa.Schema | None = None, order: Sequence[str] = ()) -> pd.DataFrame:
     """The rows of several files. A column that a file lacks is null there."""
-    tables = [pa.table({}) if schema is None else schema.empty_table(), *map(read_parquet, paths)]
-    rows = pa.concat_tables(tables, promote_options="permissive")
+    if not (tables := list(map(read_parquet, paths))):
+        return _no_rows(schema or _NO_COLUMNS).copy()
+    rows = pa.concat_tables([_no_table(schema or _NO_COLUMNS), *tables], promote_options="permissive")
     return (rows.sort_by([(column, "ascending") for column in order]) if order else rows).to_pandas(use_threads=False)
+
+
+def read_columns(paths: Iterable[Path], schema: pa.Schema, columns: list[str]) -> pd.DataFrame:
+    """The same for a few columns of a whole cohort, which takes a fraction of the memory."""
+    tables = [_no_table(schema).select(columns), *(read_parquet(path, columns) for path in paths)]
+    return pa.concat_tables(tables, promote_options="permissive").to_pandas(use_threads=False)
+
+
+@lru_cache(maxsize=256)
+def _no_table(schema: pa.Schema) -> pa.Table:
+    return schema.empty_table()
+
+
+@lru_cache(maxsize=256)
+def _no_rows(schema: pa.Schema) -> pd.DataFrame:
+    """Most people have nothing in most tables, and a copy takes a tenth of the time of a conversion."""
+    return _no_table(schema).to_pandas(use_threads=False)

@@ -46,6 +46,15 @@ def recorded_kinds(study: Folders, person: str) -> frozenset[str]:
     return _kinds(*_state(study, person))
 
 
+def label_table(rows: Recording | None) -> pd.DataFrame:
+    rows = rows and rows[rows.channels["activity"] != SYNC]
+    labels = pd.DataFrame(
+        {"start": rows.time, **rows.channels} if rows else None, columns=["start", "end", "activity", "context"]
+    )
+    labels = labels.fillna({"activity": "", "context": ""}).astype({"activity": str, "context": str})
+    return labels.assign(start=timestamps(labels.start.to_numpy()), end=timestamps(labels.end.to_numpy()))
+
+
 class Recordings:
     """Acceleration comes calibrated, and a file that has a shake marker comes on the clock of the labels."""
 
@@ -118,13 +127,7 @@ class Recordings:
 
     def labels(self) -> pd.DataFrame:
         """``start, end, activity, context`` in order of time. A label that is not given is ``""``."""
-        rows = self.load(LABELS)
-        rows = rows and rows[rows.channels["activity"] != SYNC]
-        labels = pd.DataFrame(
-            {"start": rows.time, **rows.channels} if rows else None, columns=["start", "end", "activity", "context"]
-        )
-        labels = labels.fillna({"activity": "", "context": ""}).astype({"activity": str, "context": str})
-        return labels.assign(start=timestamps(labels.start.to_numpy()), end=timestamps(labels.end.to_numpy()))
+        return label_table(self.load(LABELS))
 
     def _piece(self, source: Source, stream: str, piece: str) -> Recording:
         return load_piece(self._folder / source.key, stream, piece, self.kinds[stream])
