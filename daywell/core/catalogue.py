@@ -128,6 +128,7 @@ ENTRIES: dict[str, Measure] = {name: replace(measure, nightly=True) for name, me
         2,
         other_names=("step_count", "total_steps"),
         possible=(0, 250_000),
+        no_reading=(65_535,),
         combine="sum",
     ),
     "counts": Measure(

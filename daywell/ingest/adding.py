@@ -85,14 +85,22 @@ def add_files(
 
 
 def _recordings(path: Path) -> list[Path]:
-    """An export's folder is one recording. Any other folder holds one in each file."""
+    """An export's folder is one recording, as is each of a phone app's. Any other file is one by itself."""
     if not path.is_dir():
         return [path]
     files = [file for file in walk(path) if file.is_file()]
     if not files:
         raise UsageError(f"{path}: the folder is empty. Check the path.")
-    whole = any((path / name).is_file() for name in _PARTS_OF_ONE) or any(export_in(File.on_disk(f)) for f in files)
-    return [path] if whole else files
+    if _is_one_recording(path) or any(export_in(File.on_disk(file)) for file in files):
+        return [path]
+    folders = set(filter(_is_one_recording, {file.parent for file in files}))
+    return list(dict.fromkeys(next((up for up in file.parents if up in folders), file) for file in files))
+
+
+def _is_one_recording(folder: Path) -> bool:
+    return any((folder / name).is_file() for name in _PARTS_OF_ONE) or any(
+        sensor_logger.recognises(File.on_disk(file)) for file in folder.glob("*.csv") if file.is_file()
+    )
 
 
 def _recognised(

@@ -10,6 +10,7 @@ _INTENSITIES = ("sedentary", "light", "moderate", "vigorous")
 _DAY_STARTS = 6 * 60
 _BEDTIME = 21 * 60
 _LATEST_START, _EARLIEST_END = 12 * 60, 20 * 60
+_EARLIER_BY = 4 * 60
 _DROP_OUT_MINUTES, _MANY_DROP_OUTS, _MOST_DROPPED = 60, 5, 0.12
 
 
@@ -30,8 +31,18 @@ def _whole_enough(known: np.ndarray, clock: np.ndarray, min_wear_hours: float) -
     return min_wear_hours == 0 or not (cut_short or patchy)
 
 
+def _ends_early(today: Minutes, night: Night) -> bool:
+    """Whether the recording stops before the evening, and hours before it did yesterday."""
+    seen = night.minutes["clock"][np.isfinite(night.minutes["movement"])]
+    if not today["worn"].any() or not np.any(seen < 0):
+        return False
+    return bool(today["clock"][today["worn"]][-1] < min(_EARLIEST_END, seen[seen < 0][-1] + 24 * 60 - _EARLIER_BY))
+
+
 def daytime_measures(today: Minutes, night: Night, min_wear_hours: float) -> dict[str, float]:
     clock, measures = today["clock"], {"wear_minutes": float(today["worn"].sum())}
+    if _ends_early(today, night) and min_wear_hours:
+        return measures
     if _whole_enough(np.isfinite(today["steps"]), clock, min_wear_hours):
         measures["steps"] = np.nansum(today["steps"], dtype=float).round()
     if "gait:bouts" in today and _whole_enough(np.isfinite(today["gait:bouts"]), clock, min_wear_hours):

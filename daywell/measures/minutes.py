@@ -8,6 +8,7 @@
 ``resting``, ``still``    1 or 0, for finding sleep, and ``sleep_basis`` for what they come from
 ``posture:*``             from raw acceleration, as are ``gait:*`` and, on the arm, ``stirring``
 ``channel:*``             every other channel of ``epochs``
+``hours_ahead``           on a journey, how far the local clock was ahead of the person's zone
 ``source:*``              the stream that gave ``movement``, ``resting``, ``steps`` and each channel
 ========================  ==========================================================================
 
@@ -21,11 +22,12 @@ import numpy as np
 import pandas as pd
 
 from daywell.core.catalogue import BUILT_IN, Catalogue
+from daywell.core.channels import HOURS_AHEAD
 from daywell.core.clock import MINUTE, day_bounds, timestamps
 from daywell.core.recording import Recording
 from daywell.measures.epochs import epoch_channels, epoch_motion
 from daywell.measures.motion import Motion, is_on_arm
-from daywell.measures.wear import MOVEMENT, epoch_wear
+from daywell.measures.wear import MOVEMENT, epoch_wear, unless_flagged_off
 
 CHANNEL, POSTURE, SOURCE = "channel:", "posture:", "source:"
 
@@ -45,7 +47,7 @@ def minute_table(
     time = np.arange(*day_bounds(day, timezone), MINUTE)
     local = timestamps(time).tz_convert(timezone)
     clock, unknown = np.asarray(local.hour * 60 + local.minute, np.int16), np.full(len(time), np.nan)
-    motions, counted_steps, wear, streams = {}, {}, [], {}
+    motions, counted_steps, wear, streams, journey = {}, {}, [], {}, {}
     for stream, recording, placement in worn_devices:
         if recording.kind == "accelerometer":
             from daywell.measures.acceleration import acceleration_minutes  # Numba loads only for raw data.
@@ -53,7 +55,9 @@ def minute_table(
             motions[stream], counted_steps[stream] = acceleration_minutes(recording, time, clock, placement)
             wear.append(np.isfinite(motions[stream].movement))
             continue
-        channels = epoch_channels(recording, time, catalogue)
+        channels = unless_flagged_off(epoch_channels(recording, time, catalogue))
+        if HOURS_AHEAD in channels:
+            journey[HOURS_AHEAD] = channels.pop(HOURS_AHEAD)
         if (worn := epoch_wear(channels, clock, on_arm=is_on_arm(placement))) is not None:
             if "steps" in channels and "heart_rate" in channels:
                 channels["steps"] = _with_zeros(channels["steps"], channels["heart_rate"])
@@ -80,6 +84,7 @@ def minute_table(
         "steps": steps[origins["steps"]],
         **_motion_columns(motions.get(moving, Motion("", unknown, unknown, unknown, unknown)), unknown),
         **{CHANNEL + name: best[name] for name in others},
+        **journey,
         **{SOURCE + column: np.full(len(time), stream) for column, stream in origins.items()},
     }
     if "asleep" in best:

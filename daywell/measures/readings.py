@@ -1,7 +1,7 @@
 """A ``daily`` sensor's readings: which of them are the person's, and what they come to on each day.
 
-Readings are rows of ``time`` (an instant), ``day``, ``timed`` (whether a time of day was given), ``measure`` and
-``value``, in order of time.
+Readings are rows of ``time`` (an instant), the local ``day`` and ``hour``, ``timed`` (whether a time of day was given),
+``measure`` and ``value``, in order of time.
 """
 
 from collections import Counter, deque
@@ -15,6 +15,7 @@ from daywell.core.clock import HOUR, SECOND
 _RECENT_READINGS = 30
 _CHANGE_A_DAY = 0.003
 _TAKES_OVER = 1.5
+_TOTAL_FROM_HOUR, _FEW_WALKS = 23, 5
 
 
 def reasons_to_leave_out(readings: pd.DataFrame, catalogue: Catalogue) -> pd.Series:
@@ -23,7 +24,9 @@ def reasons_to_leave_out(readings: pd.DataFrame, catalogue: Catalogue) -> pd.Ser
     reason[_unworn(readings, catalogue)] = "the device was not worn"
     for name, own in readings.groupby("measure"):
         if largest := catalogue.describe(str(name)).largest_change:
-            others = own[_of_somebody_else(own.time.to_numpy(), own.value.to_numpy(), largest)]
+            other = _of_somebody_else(own.time.to_numpy(), own.value.to_numpy(), largest)
+            other[~other] = _unlike_the_days_own(own[~other], largest / 2)
+            others = own[other]
             with_them = readings.time.isin(others.time[others.timed])  # A scale gives body water with each weight.
             reason[with_them | readings.index.isin(others.index)] = "it seems to be somebody else's"
     return reason
@@ -65,6 +68,14 @@ def _of_somebody_else(time: np.ndarray, values: np.ndarray, largest: float) -> n
     return other
 
 
+def _unlike_the_days_own(readings: pd.DataFrame, largest: float) -> np.ndarray:
+    """Two people of similar weight. Of a day's readings, the one nearest to the days before is the person's."""
+    before = readings.day.map(readings.groupby("day").value.median().rolling(7, 1).median().shift())
+    nearest = (readings.value - before).abs().fillna(0).groupby(readings.day).transform("idxmin")
+    own = readings.value[nearest].to_numpy()
+    return np.asarray(np.abs(readings.value.to_numpy() - own) > largest * own)
+
+
 def by_day(readings: pd.DataFrame, catalogue: Catalogue) -> pd.DataFrame:
     """``day``, ``measure`` and ``value``, combined as each measure's entry says."""
     sleeps = readings[readings.measure == "sleep_minutes"]
@@ -94,6 +105,10 @@ def _totals(counts: pd.DataFrame) -> pd.Series:
     days = counts.groupby("day")
     total, largest, rows = days.value.sum(), days.value.max(), days.size()
     among_its_parts = (rows > 2) & ((total - 2 * largest).abs() <= 0.005 * largest)
+    # Among a few walks, one may equal the others by chance. A total has no time, comes late, or is the table's habit.
+    top = counts.loc[days.value.idxmax()].set_index("day")
+    habit = among_its_parts.sum() > max(1, (rows > 2).sum() / 2)
+    among_its_parts &= ~top.timed | (top.hour >= _TOTAL_FROM_HOUR) | (rows > _FEW_WALKS) | habit
     untimed = counts[~counts.timed].groupby("day").value.last().reindex(total.index)
     # In a table of one row a day, a second for the same date corrects the first.
     corrected = (days.time.max() - days.time.min() < SECOND) & (np.mean(rows > 1) < 0.2)

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from daywell.core.catalogue import BUILT_IN, Catalogue
+from daywell.core.channels import HOURS_AHEAD
 from daywell.measures import stirring
 from daywell.measures.minutes import CHANNEL, Minutes, since_noon
 from daywell.measures.spells import lasting, short_gaps, spells
@@ -21,7 +22,9 @@ _LONG_REST_MINUTES, _LONGEST_SLEEP_MINUTES = 12 * 60, 16 * 60
 _UP_FOR_MINUTES, _LEAST_BREAK_MINUTES = 30, 10
 _LEAST_COVERAGE = 0.85
 _RESTING_ODDS = -2.5
-_AWAKE_BPM = 8
+_AWAKE_BPM, _ASLEEP_BPM = 8, 3
+_LEAST_PULSE_REST_MINUTES = 40
+_MID_SLEEP_HOUR = 3.5
 _LEAST_CHANNEL_MINUTES = 120
 _LEAST_PAIRS_OF_NIGHTS = 3
 _PULSE = CHANNEL + "heart_rate"
@@ -43,6 +46,25 @@ class Night:
         if self.asleep is None or self.asleep.sum() < _LEAST_CHANNEL_MINUTES:
             return _core(self.minutes["clock"])
         return self.asleep
+
+    @property
+    def hours_ahead(self) -> float:
+        """Of the clock where the person slept. Some files are written in an exporter's zone, and so a clock counts
+        only if it puts the sleep nearer to the small hours."""
+        if self.asleep is None or not self.asleep.any() or HOURS_AHEAD not in self.minutes:
+            return 0
+        ahead = float(np.median(np.nan_to_num(self.minutes[HOURS_AHEAD][self.asleep])))
+        middle = np.median(self.minutes["clock"][self.asleep]) / 60
+        return min((0, ahead), key=lambda hours: abs(_from_mid_sleep(middle + hours)))
+
+    @property
+    def away(self) -> bool:
+        """Whether the person slept in another zone, or may have."""
+        return HOURS_AHEAD in self.minutes and (self.asleep is None or bool(self.hours_ahead))
+
+
+def _from_mid_sleep(hour: float) -> float:
+    return (hour - _MID_SLEEP_HOUR + 12) % 24 - 12
 
 
 def find_night(yesterday: Minutes | None, today: Minutes, weights: stirring.Weights | None = None) -> Night:
@@ -91,9 +113,19 @@ def find_night(yesterday: Minutes | None, today: Minutes, weights: stirring.Weig
     asleep[within] = stirring.likeliest(odds[within], calm[within]) if by_model else minutes["still"][within] == 1
     if basis != "asleep" and asleep.sum() > _LONGEST_SLEEP_MINUTES:
         return Night(minutes, None)
-    naps = [slice(*one) for one in every if one != main and clock[one[0]] >= 0 and clock[one[1] - 1] < 21 * 60]
-    napped = float(sum(np.nansum(minutes["still"][nap]) for nap in naps))
-    return Night(minutes, asleep, napped if basis != "steps" and (day_seen or napped) else None)
+    naps = [one for one in every if one != main and clock[one[0]] >= 0 and clock[one[1] - 1] < 21 * 60]
+    if basis == "steps":
+        naps = [nap for nap in naps if _same_pulse(minutes, nap, (start, end))]
+    napped = float(sum(np.nansum(minutes["still"][slice(*nap)]) for nap in naps))
+    return Night(minutes, asleep, napped if trusted and (day_seen or napped) else None)
+
+
+def _same_pulse(minutes: Minutes, one: Period, other: Period) -> bool:
+    """Whether two rests have so like a pulse that if one is sleep, both are."""
+    if _PULSE not in minutes:
+        return False
+    pulses = [pulse[np.isfinite(pulse)] for pulse in (minutes[_PULSE][slice(*rest)] for rest in (one, other))]
+    return all(map(len, pulses)) and bool(abs(np.median(pulses[0]) - np.median(pulses[1])) <= _ASLEEP_BPM)
 
 
 def _core(clock: np.ndarray) -> np.ndarray:
@@ -145,7 +177,8 @@ def _seen_whole(period: Period, clock: np.ndarray, known: np.ndarray, up: np.nda
 def _periods(minutes: Minutes, basis: str) -> list[Period]:
     if basis == "steps":
         worth = np.where(minutes["resting"] == 1, 1, -_STEPPED_MINUTE_COST - np.nan_to_num(minutes["steps"]))
-        rests, longest_break = _best_stretches(worth, 0, len(worth)), 0
+        least = _LEAST_PULSE_REST_MINUTES if _PULSE in minutes else _LEAST_STEPLESS_MINUTES
+        rests, longest_break = _best_stretches(worth, 0, len(worth), least), 0
     else:
         rests = spells(minutes["resting"] == 1, 1 if basis == "asleep" else _LEAST_REST_MINUTES)
         longest_break = _LONGEST_BREAK_MINUTES
@@ -156,6 +189,10 @@ def _periods(minutes: Minutes, basis: str) -> list[Period]:
         halves = min(woke - began, end - start) >= _HALF_A_SLEEP_MINUTES and start - woke <= _LONGEST_WAKING_MINUTES
         if basis == "steps" or woke - began >= _WHOLE_NIGHT_MINUTES:  # By day it would be sitting, or a nap.
             halves &= 0 <= clock[woke - 1] < _SMALL_HOURS[1]
+        in_the_night = (
+            clock[woke - 1] >= -60 and clock[start] < _CORE[1] + 60 and start - woke <= _LONGEST_WAKING_MINUTES
+        )
+        halves |= in_the_night and _same_pulse(minutes, (began, woke), (start, end))
         if start - woke < longest_break or in_small_hours or halves:
             start = periods.pop()[0]
         periods.append((start, end))
@@ -174,15 +211,15 @@ def _split_at_breaks(period: Period, rests: list[Period]) -> list[Period]:
     return [*_split_at_breaks((start, woke), rests), *_split_at_breaks((again, end), rests)]
 
 
-def _best_stretches(worth: np.ndarray, first: int, last: int) -> list[tuple[int, int]]:
+def _best_stretches(worth: np.ndarray, first: int, last: int, least: int) -> list[tuple[int, int]]:
     """The stretch with the greatest sum, then the same on either side of it, in order of time."""
     total = np.append(0, worth[first:last].cumsum())
     end = int((total - np.minimum.accumulate(total)).argmax())
     start = int(total[: end + 1].argmin())
-    if total[end] - total[start] < _LEAST_STEPLESS_MINUTES:
+    if total[end] - total[start] < least:
         return []
     start, end = first + start, first + end
-    return [*_best_stretches(worth, first, start), (start, end), *_best_stretches(worth, end, last)]
+    return [*_best_stretches(worth, first, start, least), (start, end), *_best_stretches(worth, end, last, least)]
 
 
 def _without_waking_pulse(pulse: np.ndarray, start: int, end: int) -> tuple[int, int]:
@@ -195,16 +232,18 @@ def _without_waking_pulse(pulse: np.ndarray, start: int, end: int) -> tuple[int,
 
 
 def sleep_measures(night: Night) -> dict[str, float]:
-    """Times are in hours from the day's midnight. A night worn and spent awake has no times, and zero sleep."""
+    """Times are in hours from midnight, on the clock where the person slept. A night spent awake has none."""
     if night.asleep is None:
         return {}
     asleep, clock = np.flatnonzero(night.asleep), night.minutes["clock"]
     if not len(asleep):
         return {"sleep_minutes": 0, "sleep_efficiency": 0}
     naps = {} if night.nap_minutes is None else {"nap_minutes": night.nap_minutes}
+    middle = float(np.median(clock[asleep])) / 60
+    shift = _MID_SLEEP_HOUR + _from_mid_sleep(middle + ahead) - middle if (ahead := night.hours_ahead) else 0
     return naps | {
-        "sleep_onset": clock[asleep[0]] / 60,
-        "sleep_waking": (clock[asleep[-1]] + 1) / 60,
+        "sleep_onset": clock[asleep[0]] / 60 + shift,
+        "sleep_waking": (clock[asleep[-1]] + 1) / 60 + shift,
         "sleep_minutes": len(asleep),
         "sleep_efficiency": 100 * len(asleep) / np.isfinite(night.minutes["still"][asleep[0] : asleep[-1] + 1]).sum(),
     }

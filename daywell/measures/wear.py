@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from daywell.core.channels import WEAR_FLAGS
 from daywell.core.clock import HOUR
 from daywell.measures.spells import lasting, spells
 
@@ -17,6 +18,15 @@ _FEWEST_LEVELS = 8
 _HIGHEST_FLOOR, _FLICKER = 20, 4
 _UNWORN = {True: ((180, 1), (720, 24)), False: ((90, 0), (180, 2), (720, 24))}
 """By whether it is on the arm: so many minutes, with movement in at most so many of them."""
+
+
+def unless_flagged_off(channels: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
+    """Without the minutes in which the device itself says that it was off, and without the channel that says so."""
+    for flag, worn in WEAR_FLAGS.items():
+        if flag in channels and not np.any((channels[flag] < 0) | (channels[flag] > 1)):
+            off = np.abs(channels[flag] - worn) > 0.5
+            channels = {name: np.where(off, np.nan, values) for name, values in channels.items() if name != flag}
+    return channels
 
 
 def epoch_wear(channels: dict[str, np.ndarray], clock: np.ndarray, *, on_arm: bool = True) -> np.ndarray | None:

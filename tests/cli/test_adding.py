@@ -4,6 +4,7 @@ import pytest
 
 from daywell import Study, pipeline
 from tests.ingest.readers.actigraphs import FILES
+from tests.ingest.readers.test_actigraphs import logged
 from tests.ingest.readers.test_apps import GARMIN, TAKEOUT, ZONE
 from tests.measures.days import band
 from tests.running import run
@@ -112,3 +113,11 @@ def test_inspect_shows_the_days_that_a_run_stores(daywell, tmp_path):
         stored = study.table("daily").query("person == @person")
         assert shown
         assert shown == pytest.approx({(str(r.day), r.measure): r.value for r in stored.itertuples()}, abs=1e-3)
+
+
+def test_each_folder_of_a_phone_app_is_one_recording(daywell, tmp_path):
+    study = make_study(tmp_path / "study", {})
+    members = {f"monday/Watch{name}.csv": logged(z) for name, z in (("Accelerometer", 0), ("TotalAcceleration", 9.8))}
+    outcome = daywell("add", "ann", write(tmp_path / "walks", members), "--study", study.root)
+    assert outcome.status == 0
+    assert len(list(study.raw.glob("ann/*/monday/*.csv"))) == 2

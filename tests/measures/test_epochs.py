@@ -8,6 +8,7 @@ import pytest
 from benchmarks.measures import beside_the_export
 from benchmarks.sleep import days_of_counts
 from daywell.measures.minutes import minute_table
+from tests.ingest.readers.samples import Read
 from tests.measures.days import as_recording, band, measures_of
 from tests.running import prepare, validate
 from tests.studies import imported_study
@@ -40,6 +41,7 @@ def test_an_ordinary_day_and_the_night_that_ends_on_it(rows):
             "sleep_waking": 7,
             "sleep_minutes": 480,
             "sleep_efficiency": 100,
+            "nap_minutes": 0,
             "resting_hr": 55,
             "skin_temperature": 35,
         },
@@ -222,3 +224,46 @@ def test_real_weeks_of_counts_have_nights_and_their_shelf_has_none(public_data, 
     days = days_of_counts(validate(study), "control_9")
     assert days.worn.sum() > 10 and days.sleep[days.worn].between(180, 780).all()
     assert days.shelf.sum() > 3 and not days.measured[days.shelf].any()
+
+
+@pytest.mark.parametrize(("start", "end"), [("03 04:40", "03 05:55"), ("02 23:50", "03 01:05")])
+def test_the_pulse_joins_a_short_sleep_to_the_night_across_a_long_waking(rows, start, end):
+    rows.loc[between(rows, f"2026-03-{start}", f"2026-03-{end}"), ["steps", "heart_rate"]] += [10, 20]
+    assert measures_of(DAY, as_recording(rows))["sleep_minutes"] == 405
+
+
+def test_a_rest_with_the_nights_pulse_is_a_nap(rows):
+    rows.loc[between(rows, "2026-03-03 14:00", "2026-03-03 15:30"), "heart_rate"] -= 19
+    measures = measures_of(DAY, as_recording(rows))
+    assert (measures["sleep_minutes"], measures["nap_minutes"]) == (480, 90)
+
+
+@pytest.mark.parametrize(("flag", "off"), [("worn", 0), ("off_wrist", 1)])
+def test_a_devices_own_flag_of_wear_counts(rows, flag, off):
+    rows[flag] = np.where(between(rows, "2026-03-02 22:00", "2026-03-03 07:00"), off, 1 - off)
+    measures = measures_of(DAY, as_recording(rows))
+    assert measures["wear_minutes"] == 17 * 60
+    assert not {"sleep_minutes", "resting_hr", f"night_{flag}"} & set(measures)
+
+
+def test_a_day_that_ends_hours_before_yesterday_did_has_no_totals(rows):
+    rows = rows[rows.time.dt.hour >= 7]
+    assert "steps" in measures_of(DAY, as_recording(rows[rows.time < pd.Timestamp("2026-03-03 20:30Z")]))
+    assert "steps" not in measures_of(DAY, as_recording(rows[rows.time < pd.Timestamp("2026-03-03 18:30Z")]))
+
+
+@pytest.mark.parametrize(
+    ("slept_in", "written_in"),
+    [
+        ("America/Los_Angeles", "America/Los_Angeles"),
+        ("Asia/Singapore", "Asia/Singapore"),
+        ("Pacific/Auckland", "Pacific/Auckland"),
+        ("Europe/Madrid", "America/New_York"),
+    ],
+)
+def test_bedtime_is_on_the_clock_where_the_person_slept(tmp_path, slept_in, written_in):
+    rows = band("2026-03-01", 5, timezone=slept_in)
+    rows.assign(time=rows.time.dt.tz_convert(written_in)).to_csv(tmp_path / "a.csv", index=False)
+    measures = measures_of(DAY, Read(tmp_path / "a.csv", "epochs", "Europe/Madrid").rows, timezone="Europe/Madrid")
+    assert [measures[name] for name in ("sleep_onset", "sleep_waking", "sleep_minutes")] == pytest.approx([-1, 7, 480])
+    assert not any("ahead" in name for name in measures)

@@ -19,6 +19,17 @@ TABLES = {
     "corrected": "date,steps\n" + "".join(f"2025-11-0{day},{7000 - day}\n" for day in range(2, 9)) + "2025-11-02,7500",
     "sleeps": "date,sleep_minutes,resting_hr\n2025-11-02,0:50,70\n2025-11-02,6h 40min,55",
     "naps": "date,type,sleep_minutes,resting_hr\n2025-11-02,Nap,50,70\n2025-11-02,Nap,30,72",
+    "even_walks": "time,steps\n2025-11-02 08:10,1500\n2025-11-02 11:00,2500\n2025-11-02 16:45,4000",
+    "broken": "start,end,minutes asleep,time in bed\n2025-11-01 21:10,2025-11-01 23:30,130,140\n"
+    "2025-11-02 00:20,2025-11-02 06:20,340,360\n2025-11-02 15:00,2025-11-02 15:40,35,40",
+    "doze": "start,end,sleep_minutes,resting_hr\n2025-11-02 13:00,2025-11-02 14:10,65,71",
+    "words": "date,BP\n2025-11-02,151/93 (72)\n2025-11-02,141 over 87",
+    "fever": "date,Temp (°F)\n2025-11-01,98.1\n2025-11-02,102.2",
+    "long_fever": "date,measure,value\n2025-11-02,Temperature,38.8\n2025-11-02,mood,3",
+    "finger": "date,temperature\n2025-11-01,34.6\n2025-11-02,36.2",
+    "couple": "time,weight\n"
+    + "".join(f"2025-10-{day} 07:00,71.0\n" for day in range(25, 32))
+    + "2025-11-02 06:30,66.2\n2025-11-02 07:00,71.3\n2025-11-03 07:00,75.1",
     "drawer": "date,steps,sedentary_minutes,calories,skin_temp,sleep_minutes\n2025-11-02,0,1440,1500,0,0\n"
     "2025-11-03,4000,800,1900,0,400",
     "in_bed": "date,steps,resting_hr\n2025-11-02,0,88",
@@ -59,6 +70,14 @@ def with_extremes(name, *values):
         ("corrected", {"steps": 7500}),
         ("sleeps", {"sleep_minutes": 400, "nap_minutes": 50, "resting_hr": 55}),
         ("naps", {"nap_minutes": 80}),
+        ("even_walks", {"steps": 8000}),
+        ("broken", {"sleep_minutes": 470, "minutes_in_bed": 500, "nap_minutes": 35}),
+        ("doze", {"nap_minutes": 65}),
+        ("words", with_extremes("systolic", 151, 141) | with_extremes("diastolic", 93, 87)),
+        ("fever", {"body_temperature": 39}),
+        ("long_fever", {"body_temperature": 38.8, "mood": 3}),
+        ("finger", {"temperature": 36.2}),
+        ("couple", {"weight": 71.3}),
         ("drawer", {}),
         ("in_bed", {"steps": 0, "resting_hr": 88}),
         ("scale", {"weight": 64, "fat": 30}),
@@ -117,3 +136,11 @@ def test_steps_are_counted_once(tmp_path, form):
         rows = pd.concat([rows, rows.assign(time=time + pd.Timedelta("40s"), steps=true * 9 // 10, device="phone")])
     rows.to_csv(tmp_path / "a.csv", index=False)
     assert np.nansum(Read(tmp_path / "a.csv", "epochs").rows.channels["steps"]) == true.sum()
+
+
+def test_a_sudden_gain_is_the_persons_own(study):
+    assert study.table("daily", "couple").value.iloc[-1] == 75.1
+
+
+def test_a_long_table_says_which_measures_it_does_not_know(study):
+    assert "own names: mood" in study.table("validation", "long_fever").reason.str.cat()

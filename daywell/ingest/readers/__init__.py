@@ -12,7 +12,7 @@ from daywell.ingest.readers.formats import read_file, read_members
 from daywell.ingest.readers.mending import mend
 from daywell.ingest.readers.request import Notes, ReadOptions
 
-VERSION = 13
+VERSION = 14
 """Raise this when a reader gives other rows for the same file: studies then read their files again."""
 
 

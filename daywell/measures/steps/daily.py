@@ -29,7 +29,7 @@ _IMPORTED = Tables("daily")
 
 
 @step(
-    version=5,
+    version=6,
     parts=Each(_IMPORTED),
     reads={"rows": same_part(_IMPORTED)},
     params=[value_catalogue],
@@ -43,7 +43,7 @@ def import_measures(
     long = wide.melt(":time", var_name=":measure", value_name=":value").set_axis(["time", "measure", "value"], axis=1)
     long = long[np.isfinite(long.value.astype(float))].sort_values("time", kind="stable", ignore_index=True)
     local = timestamps(long.time.to_numpy()).tz_convert(timezone)
-    long = long.assign(day=local.date, timed=local.hour + local.minute + local.second > 0, source=part)
+    long = long.assign(day=local.date, hour=local.hour, timed=local.hour + local.minute + local.second > 0, source=part)
     long["reason"] = reasons_to_leave_out(long, value_catalogue)
     kept, doubted = long[long.reason == ""], long[long.reason != ""]
     return (

@@ -29,7 +29,7 @@ _SKEWED = ("movement", "steps", POSTURE + "turning")
 
 
 @step(
-    version=2,
+    version=3,
     parts=Each(MINUTES),
     reads={
         "minutes": last(2, MINUTES),
@@ -76,7 +76,8 @@ def measure_drift(
     earlier = [memo(_session, name, sessions=sessions) for name in sessions.names]
     session, *results = follow(make_session(channels, hint[within]), earlier, drift)
     rows = pd.DataFrame({**session.channels, "target": session.target, **dict(zip(_RESULTS, results, strict=True))})
-    return rows, measure_rows(day, rows[list(_RESULTS)].max().dropna().round(4).to_dict())
+    found = {} if of_sleep and night.away else rows[list(_RESULTS)].max().dropna().round(4).to_dict()
+    return rows, measure_rows(day, found)
 
 
 def _session(day: str, sessions: Parts) -> "Session":

@@ -28,7 +28,7 @@ def channel_catalogue(params: Params, _person: str) -> Catalogue:
     return Catalogue({name: entry for name, entry in entries if entry.vital or entry.combine == "sum"})
 
 
-@step(version=5, parts=Each(_WORN), reads={"worn": same_day(_WORN)}, params=[channel_catalogue], writes=[MINUTES])
+@step(version=6, parts=Each(_WORN), reads={"worn": same_day(_WORN)}, params=[channel_catalogue], writes=[MINUTES])
 def tabulate_minutes(day: date, timezone: str, worn: SignalDays, channel_catalogue: Catalogue) -> pd.DataFrame:
     """A row for every minute of the day, from all that the person wore."""
     streams = sorted(worn.streams(), key=lambda stream: "wrist" not in (worn.placement(stream) or stream))
@@ -37,7 +37,7 @@ def tabulate_minutes(day: date, timezone: str, worn: SignalDays, channel_catalog
 
 
 @step(
-    version=4,
+    version=5,
     parts=Each(MINUTES),
     reads={"stored": last(_WEEK + 1, MINUTES)},
     params=["wellness.min_wear_hours", value_catalogue],

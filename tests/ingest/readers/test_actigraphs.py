@@ -152,3 +152,57 @@ def test_the_insight_watch_is_refused_by_name(save):
     log = record + bytes([~np.bitwise_xor.reduce(list(record)) & 0xFF])
     with pytest.raises(UnreadableFileError, match="Insight Watch"):
         Read(save("a.gt3x", zipped({"info.txt": samples.GT3X_INFO, "log.bin": log})))
+
+
+@pytest.mark.parametrize(
+    ("dates", "body"),
+    [
+        (("03/05/2011", "11/05/2011"), "7,1\n90,4\n"),
+        (("5/3/2011", "5/20/2011"), "     7     1    90\n     4\n"),
+        (("2011-05-03", "2011-05-09"), "Activity,Steps\n7,1\n90,4\n"),
+        (("5/3/2011", "5/9/2011"), "TimeStamp,axis1,steps\n2011-05-03T10:00:00Z,7,1\n2011-05-03T10:01:00Z,90,4\n"),
+    ],
+)
+def test_actilifes_other_versions(save, dates, body):
+    header = (
+        "--- Data File Created By ActiGraph GT1M ActiLife v4.1.0 ---\nSerial Number: A1\nStart Time 10:00:00\n"
+        "Start Date {}\nEpoch Period (hh:mm:ss) 00:01:00\nDownload Time 08:00:00\nDownload Date {}\n"
+        "Current Memory Address: 0\nCurrent Battery Voltage: 4.1 Mode = 1\n" + "-" * 50 + "\n"
+    )
+    rows = Read(save("a.csv", header.format(*dates) + body), "epochs", "Asia/Tokyo").rows
+    assert rows.time[0] == np.datetime64("2011-05-03T01:00", "ns").astype(int)
+    assert {name: values.tolist() for name, values in rows.channels.items()} == {"counts": [7, 90], "steps": [1, 4]}
+
+
+def logged(z):
+    rows = (f"{1_746_180_000 * 10**9 + row * 10**7},{row / 100},{z},0.1,0.2\n" for row in range(200))
+    return "time,seconds_elapsed,z,y,x\n" + "".join(rows)
+
+
+@pytest.mark.parametrize(
+    ("files", "z"),
+    [
+        ({"WatchAccelerometer": 0.3, "WatchTotalAcceleration": 9.81}, 1),
+        ({"WatchAccelerometer": 0.31, "WatchGravity": 9.5}, 1),
+        ({"WatchTotalAcceleration": 9.81, "TotalAcceleration": -9.81}, -1),
+        ({"WatchAccelerometerUncalibrated": 1}, 1),
+    ],
+)
+def test_sensor_logger_gives_one_devices_acceleration_with_gravity(save, files, z):
+    read = Read(save("a.zip", zipped({f"{name}.csv": logged(value) for name, value in files.items()})))
+    assert read.rows.channels["z"] == pytest.approx([z] * 200, abs=0.001)
+    assert "backwards" not in read.warnings + read.repairs
+
+
+def test_home_assistant_knows_rooms_in_other_languages_and_leaves_out_machines(save):
+    names = ["badezimmer_bewegung", "haustur_contact", "workday_sensor", "dryer_running", "kitchen_light_motion"]
+    rows = [f"binary_sensor.{name},on,2025-05-02T10:0{minute}:00Z\n" for minute, name in enumerate(names)]
+    events = Read(save("history.csv", "entity_id,state,last_changed\n" + "".join(rows)), "events").rows
+    assert events.channels["room"].tolist() == ["bathroom", "entrance", "kitchen light"]
+
+
+@pytest.mark.parametrize("name", ["polar.csv", "actiware.csv", "WatchTotalAcceleration.csv"])
+def test_a_devices_table_that_a_spreadsheet_saved_again_is_still_the_devices(save, name):
+    text = FILES.get(name) or logged(9.81).replace(",", ";")
+    text = text.decode("utf-8-sig") if isinstance(text, bytes) else text.lstrip("\ufeff")
+    assert Read(save(name, f"sep=;\n{text}")).notes.format in ("polar", "actiware_csv", "sensor_logger")

@@ -8,6 +8,8 @@ import pytest
 
 from daywell import pipeline
 from daywell.core.errors import UnreadableFileError
+from daywell.ingest import readers
+from daywell.ingest.readers.request import Notes, ReadOptions
 from tests.ingest.readers.samples import Read, zipped
 from tests.running import run
 from tests.studies import make_study
@@ -398,3 +400,102 @@ def test_a_study_reads_an_export_as_one_thing_and_again_when_any_file_changes(sa
     save(f"data/raw/p1/band/{name}", TAKEOUT[name].replace('"9"', '"19"'))
     save("data/raw/p1/band/older.zip", zipped({name: fitbit_steps(("02 22:00", 30))}))
     assert stored()["steps"] == {3: 70, 4: 19}
+
+
+_OURA_DAYS = "date,Steps,Activity Burn,Non-wear Time,Inactive Time,Low Activity Time,Medium Activity Time\n"
+_SAMSUNG_OXYGEN = ",".join(f"com.samsung.health.oxygen_saturation.{name}" for name in ("end_time", "spo2", "datauuid"))
+_GARMIN_NIGHT = ",80,57,40,--,--,Fair,7h 5min\n"
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "right"),
+    [
+        (
+            "trends.csv",
+            _OURA_DAYS + "2025-06-03,14,1,52000,2000,100,0\n2025-06-04,6100,9,32000,40000,9000,900\n",
+            {"steps": {4: 6100}},
+        ),
+        (
+            "trends.csv",
+            "date,Steps,Activity Burn,Non-wear Time\n2025-06-03,14,1,900\n2025-06-04,61,9,30\n",
+            {"steps": {4: 61}},
+        ),
+        ("body_temperature.csv", 'date,"value (°F)"\n"2025-06-03 07:12:15",102.2\n', {"body_temperature": {3: 39}}),
+        ("manual_spo2.csv", 'date,value\n"2025-06-03 07:12:15",89\n', {"spo2": {3: 89}}),
+        (
+            "activities.csv",
+            'Date,Steps,"Elevation (m)","Active calories"\n2025-06-03,4321,3,99\n',
+            {"steps": {3: 4321}},
+        ),
+        (
+            "sleep.csv",
+            "de,à,léger (s),profond (s),rem (s),éveil (s),a,b (s),c (s),d (s),e,FC moyenne,FC (min),FC (max)\n"
+            "2025-06-02 23:00,2025-06-03 06:00,12000,6000,3000,4200,1,0,0,0,0,63,51,80\n",
+            {"sleep_minutes": {3: 350}, "minutes_in_bed": {3: 420}, "resting_hr": {3: 63}},
+        ),
+        (
+            "Sleep.csv",
+            "Sleep 7 Days,Duration,Bedtime,Wake Time\n2025-06-03,6h 9min,0:10,6:30\n",
+            {"sleep_minutes": {3: 369}},
+        ),
+        ("Schritte.csv", ",Ist,Ziel\n03.06.2025,5120,7000\n04.06.2025,0,7000\n", {"steps": {3: 5120}}),
+        ("BODY.csv", "time,weight,bodyWaterRate,visceralFat\n2025-06-02 21:00:00+0000,58.4,,\n", {"weight": {3: 58.4}}),
+        (
+            "Fit.csv",
+            "Data,Punkty kardio,Liczba kroków,Average systolic blood pressure (mmHg)\n2025-06-03,4,3900,161\n",
+            {"steps": {3: 3900}, "systolic": {3: 161}},
+        ),
+        (
+            "o.csv",
+            f"com.samsung.shealth.tracker.x,1,2\n{_SAMSUNG_OXYGEN}\n2025-06-02 20:00:00.000,87,u,\n",
+            {"spo2": {3: 87}},
+        ),
+        (
+            "com.samsung.health.sleep.202506051200.csv",
+            "com.samsung.health.sleep,1,2\nstart_time,end_time,datauuid\n"
+            "2025-06-02 13:00:00.0,2025-06-02 20:30:00.0,u,\n",
+            {"minutes_in_bed": {3: 450}},
+        ),
+    ],
+)
+def test_tables_of_other_years_and_languages(save, name, text, right):
+    assert days(save(name, text)) == right
+
+
+@pytest.mark.parametrize(
+    ("name", "dates", "right"),
+    [("Sleep 2024.csv", ["Mar 2"], ["2024-03-02"]), ("a.csv", ["Jan 1", "Dec 31, 2022"], ["2022-12-31", "2023-01-01"])],
+)
+def test_garmins_missing_year_is_in_another_row_or_in_the_name(save, name, dates, right):
+    text = GARMIN.partition("\n")[0] + "\n" + "".join(day + _GARMIN_NIGHT for day in dates)
+    assert Read(save(name, text), "daily").rows.time.tolist() == [pd.Timestamp(day).value for day in right]
+
+
+def test_workouts_are_no_days(save):
+    garmin = "Activity Type,Date,Favorite,Title,Steps\nRunning,2025-06-03 07:11:00,false,Run,4512\n"
+    with pytest.raises(UnreadableFileError, match="lists workouts"):
+        days(save("Activities.csv", garmin))
+    samsung = "com.samsung.shealth.exercise,1,2\nx.start_time,x.count\n2025-06-03 07:11:00.000,4512,\n"
+    assert not list(readers.read(save("runs.csv", samsung), ReadOptions("daily"), Notes()))
+
+
+def apple_records(kind, *records):
+    lines = (
+        f'<Record type="{kind}" sourceName="{source}" startDate="2025-06-03 {start}:00 +1000" '
+        f'endDate="2025-06-03 {end}:00 +1000" value="{value}"/>'
+        for source, start, end, value in records
+    )
+    return f"<HealthData>{''.join(lines)}</HealthData>"
+
+
+@pytest.mark.parametrize(("whole_day", "right"), [(1700, 1900), (2600, 2600)])
+def test_an_apps_total_for_the_day_does_not_make_apples_walks_one(save, whole_day, right):
+    walks = [("Watch", "08:00", "08:10", 1200), ("Phone", "13:00", "13:10", 700), ("App", "00:00", "23:59", whole_day)]
+    assert days(save("export.xml", apple_records("HKQuantityTypeIdentifierStepCount", *walks))) == {"steps": {3: right}}
+
+
+def test_another_app_does_not_fill_the_waking_that_apples_watch_saw(save):
+    sleeps = [("Watch", "00:10", "02:00", "AsleepCore"), ("Watch", "03:00", "06:00", "AsleepREM")]
+    sleeps += [("App", "00:00", "06:30", "AsleepUnspecified"), ("App", "14:00", "14:30", "AsleepUnspecified")]
+    text = apple_records("HKCategoryTypeIdentifierSleepAnalysis", *sleeps)
+    assert days(save("export.xml", text)) == {"sleep_minutes": {3: 290}, "nap_minutes": {3: 30}}

@@ -8,6 +8,7 @@ from datetime import datetime, time
 from daywell.core.errors import UnreadableFileError
 from daywell.core.recording import Recording
 from daywell.ingest.readers.clocks import device_offset
+from daywell.ingest.readers.devices.epochs import epoch_times, numbers
 from daywell.ingest.readers.files import File
 from daywell.ingest.readers.request import Notes, ReadOptions
 from daywell.ingest.readers.tables.dates import parse_date
@@ -19,6 +20,7 @@ from daywell.ingest.readers.times import EARLIEST, LATEST, wall_time
 from daywell.params.sensors import DateOrder
 
 _HEADER_LINES = 10
+_OLD_NAMES = {"activity": "counts", "activity (horizontal)": "axis2", "3rd axis": "axis3"}
 _MODE_BITS = {"axis2": 4, "axis3": 8, "steps": 1, "heart_rate": 2, "light": 16}
 """The columns that can follow the counts, in their order, each with the bit of ``Mode`` that says it is there."""
 
@@ -32,7 +34,7 @@ def recognises(file: File) -> bool:
 def read(file: File, options: ReadOptions, notes: Notes) -> Iterator[Recording]:
     notes.format = "actilife_csv"
     text = file.head_text
-    order: DateOrder = "day_first" if re.search("date format d", text, re.IGNORECASE) else "month_first"
+    order = _order(text, options)
     start, period_s = _start(text, order), _seconds(text, r"Epoch Period \S+")
     rate = re.search(r"at (\d{1,4}) Hz", text[:300])
     if start is None or not (period_s or (rate and int(rate[1]))):
@@ -44,8 +46,11 @@ def read(file: File, options: ReadOptions, notes: Notes) -> Iterator[Recording]:
     first = rules[0] + 1 if rules else _HEADER_LINES
     line = lines[first]
     cells = [cell.strip('" ') for cell in re.split("[;\t]" if re.search("[;\t]", line) else ",", line)]
+    if period_s and re.fullmatch(r" *\d+( +\d+)+ *", line):
+        yield _run_on_epochs(file, first, start - offset, period_s, notes)
+        return
     if not any(map(is_value, cells)):
-        layout = Layout(cells, first + 1)
+        layout = Layout([_OLD_NAMES.get(cell.lower(), cell) for cell in cells], first + 1)
     elif period_s:
         layout = Layout(_unnamed_columns(text, cells, notes), first)
     else:
@@ -53,16 +58,43 @@ def read(file: File, options: ReadOptions, notes: Notes) -> Iterator[Recording]:
     own = replace(options, kind="accelerometer", unit="g", rate_hz=int(rate[1]) if rate else None, date_order=order)
     if period_s:
         own = replace(own, kind="epochs", unit=None, rate_hz=1 / period_s)
+    if re.match(r'"?[-\d]{10}T[\d:.]+Z', lines[layout.first_row]):  # It marks the device's own clock as UTC.
+        own = replace(own, utc_is_local=True)
     yield from read_table(text_table(file, notes, layout=layout), file.name, own, notes, Origin(start - offset, offset))
+
+
+def _order(text: str, options: ReadOptions) -> DateOrder:
+    """Old versions state none, and write as their computer did. The download comes soon after the start."""
+    if stated := re.search("date format ([dmy])", text[:300], re.IGNORECASE):
+        return "day_first" if stated[1] in "dD" else "month_first"
+    written, spans = re.findall(r'(?:Start|Download) Date ([^\s,;"]+)', text[:1000]), {}
+    orders: tuple[DateOrder, ...] = ("month_first", "day_first")
+    for order in orders:
+        days = [day for each in written if (day := parse_date(each, order))]
+        if days and len(days) == len(written) and days[0] <= days[-1]:
+            spans[order] = days[-1] - days[0]
+    return min(spans, key=lambda order: (order != options.date_order, spans[order]), default="month_first")
+
+
+def _run_on_epochs(file: File, first_line: int, start: int, period_s: int, notes: Notes) -> Recording:
+    """A ``.dat`` has the values of one epoch after another, however many fit on a line."""
+    names = ["counts", *_named_by_mode(file.head_text)]
+    values = numbers(" ".join(file.whole_text().splitlines()[first_line:]).split(), notes)
+    rows = values[: len(values) // len(names) * len(names)].reshape(-1, len(names))
+    return Recording("epochs", epoch_times(start, len(rows), period_s), dict(zip(names, rows.T, strict=True)))
+
+
+def _named_by_mode(text: str) -> list[str]:
+    mode = re.search(r"Mode *= *(\d{1,3})", text)
+    return [name for name, bit in _MODE_BITS.items() if mode and int(mode[1]) & bit]
 
 
 def _unnamed_columns(text: str, cells: list[str], notes: Notes) -> list[str]:
     """The inclinometer and the vector's magnitude come last, and are not read."""
     stamps = [cell for cell in cells[:2] if re.search(r"\d[-/:]\d|\d\.\d+\.\d", cell)]
     names = [*["date", "time"][2 - len(stamps) :], "counts"]
-    mode = re.search(r"Mode *= *(\d{1,3})", text)
-    following = [name for name, bit in _MODE_BITS.items() if mode and int(mode[1]) & bit]
-    if mode and len(names) + len(following) <= filled_width(cells):
+    following = _named_by_mode(text)
+    if following and len(names) + len(following) <= filled_width(cells):
         names += following
     elif filled_width(cells) > len(names):
         notes.caution("its Mode does not say what its columns are, so only the first is read, as counts")
@@ -70,7 +102,7 @@ def _unnamed_columns(text: str, cells: list[str], notes: Notes) -> list[str]:
 
 
 def _start(text: str, order: DateOrder) -> int | None:
-    written = re.search(r"Start Date ([^\s,;]+)", text)
+    written = re.search(r'Start Date ([^\s,;"]+)', text)
     day, seconds = parse_date(written[1], order) if written else None, _seconds(text, "Start Time")
     if day is None or seconds is None:
         return None

@@ -14,7 +14,7 @@ from daywell.ingest.readers.files import File
 from daywell.ingest.readers.request import Notes, ReadOptions
 from daywell.ingest.readers.times import DAY, EARLIEST, LATEST, YEAR
 
-_HEADER = re.compile(r'^"?Time"?([,;\t])[^\n]*Data ?Count[^\n]*Cumulative ?Step ?Count[^\n]*', re.MULTILINE)
+_HEADER = re.compile(r'(?i)^"?Time ?"?([,;\t])[^\n]*Data ?Count[^\n]*Cumulative ?Step ?Count[^\n]*', re.MULTILINE)
 _COLUMNS = ("time$", "interval|duration", "activitycode|eventtype", "cumulativestepcount")
 _EXCEL_1970 = 25569
 _NOT_WORN = 4

@@ -34,7 +34,7 @@ _DATE = re.compile(r"\b\d\d?[-/.]\d\d?[-/.]\d{4}\b")
 
 
 def recognises(file: File) -> bool:
-    return "actiware" in file.head_text[:100].partition("\n")[0].lower()
+    return "actiware" in re.sub(r"^sep=.\n", "", file.head_text[:100]).partition("\n")[0].lower()
 
 
 def read(file: File, options: ReadOptions, notes: Notes) -> Iterator[Recording]:

@@ -23,14 +23,14 @@ from daywell.ingest.readers.tables.timing import Origin, TimeColumn
 from daywell.ingest.readers.times import plausible
 
 _FIRST_LINES = re.compile(
-    r'(?i)"?phone[ _]?timestamp"?[,;\t]"?(sensor[ _]?)?timestamp[^\n]*\n[^,;\t]+[,;\t]\d{17,18}\D'
+    r'(?im)^"?phone[ _]?timestamp[" ]*[,;\t][" ]*(sensor[ _]?)?timestamp.*\n(.*\n){0,3}[^,;\t]+[,;\t][" ]*\d{17,18}\D'
 )
 _FROM_2000 = 946_684_800 * SECOND
 _LONGEST_DELAY = 5 * SECOND
 
 
 def recognises(file: File) -> bool:
-    return bool(_FIRST_LINES.match(file.head_text))
+    return bool(_FIRST_LINES.search(file.head_text[:1000]))
 
 
 def read(file: File, options: ReadOptions, notes: Notes) -> Iterator[Recording]:

@@ -15,6 +15,7 @@ import pandas as pd
 from daywell.core.catalogue import BUILT_IN
 from daywell.core.clock import HOUR, MINUTE, SECOND
 from daywell.core.errors import UnreadableFileError
+from daywell.core.spans import shared_time, union
 from daywell.ingest.readers import limits
 from daywell.ingest.readers.exports.measures import Series, wall_times
 from daywell.ingest.readers.exports.nights import nights
@@ -41,12 +42,15 @@ _TYPES = {
 }
 _NIGHTLY = ("breathing_rate", "skin_temperature")
 _SLEEP = {"Asleep": "sleep_minutes", "InBed": "minutes_in_bed"}
+_STAGES = ("Core", "Deep", "REM")
+"""The value of a sleep is 1 if it is one of these."""
 _TWELVE_HOURS = re.compile(r"(\S{10}) (\d\d?)(:\d\d:\d\d)\s?([aApP])\.?\s?[mM]\.? ([-+]\d{4})")
 _ROOT, _RECORD = b"<HealthData", b"<Record "
 _CONTROL = bytes(set(range(32)) - set(b"\t\n\r"))
 """Names of devices and apps can hold them, though XML forbids it."""
 _LONGEST_WALK = 2 * HOUR
 """Other apps write a whole day's steps as one record, which says nothing of its minutes."""
+_LONGEST_WAKING = 3 * HOUR
 _EVENING = 6 * HOUR
 """What ends this close to midnight belongs to the coming night, and so to the next day."""
 
@@ -71,15 +75,19 @@ def series_of(file: File, options: ReadOptions, notes: Notes) -> Iterator[Series
         if name == "heart_rate":
             found["epochs"] = rows.value.groupby(rows.start // MINUTE * MINUTE).mean()
         elif name == "steps":
-            rows = _from_one_source(rows.drop_duplicates())
+            rows = rows.drop_duplicates()
+            walks = rows.end - rows.start <= _LONGEST_WALK
+            lumped = rows[rows.source.isin(rows.source[~walks])]
+            by_source = lumped.value.groupby([days(lumped.start), lumped.source.to_numpy()]).sum().droplevel(1)
+            rows = _from_one_source(rows[walks])
             # A phone lies on a table for hours, and its minutes alone would pass for sitting and sleep.
             worn = ~rows.source.isin(records.phones) | np.isin(days(rows.start), with_pulse)
-            found["epochs"] = _by_minute(rows[worn & (rows.end - rows.start <= _LONGEST_WALK)])
-            totals = rows.value.groupby(days(rows.start)).sum()
+            found["epochs"] = _by_minute(rows[worn])
+            totals = pd.concat([rows.value.groupby(days(rows.start)).sum(), by_source]).groupby(level=0).max()
             found["daily"] = totals[totals > 0]
             notes.warn("where phone and watch both count steps, each walk takes the one that counted more")
         elif name in _SLEEP.values():
-            rows = rows.sort_values("start")  # Phone, watch and apps may each record the same sleep.
+            rows = _staged_first(rows).sort_values("start")  # Phone, watch and apps may each record the same sleep.
             start = np.maximum(rows.start, rows.end.cummax().shift(fill_value=0))
             unseen = pd.DataFrame({"start": start, "end": rows.end, name: (rows.end - start) / MINUTE})
             for measure, values in nights(unseen[unseen[name] > 0].assign(nap=False), zone).items():
@@ -109,6 +117,15 @@ def _by_minute(steps: pd.DataFrame) -> pd.Series:
     spans = np.maximum(-(-steps.end.to_numpy() // MINUTE) - first, 1)
     minutes = np.repeat(first - (spans.cumsum() - spans), spans) + np.arange(spans.sum())
     return pd.Series(np.repeat(steps.value.to_numpy() / spans, spans)).groupby(minutes * MINUTE).sum()
+
+
+def _staged_first(sleeps: pd.DataFrame) -> pd.DataFrame:
+    """A watch that gives stages knows when its wearer woke. Another app's record of that sleep would fill the gaps."""
+    staged = sleeps[sleeps.value == 1]
+    if staged.empty:
+        return sleeps
+    watched = shared_time(union(staged, bridge=_LONGEST_WAKING), sleeps.start.to_numpy(), sleeps.end.to_numpy())
+    return sleeps[(2 * watched <= sleeps.end - sleeps.start) | sleeps.source.isin(staged.source)]
 
 
 def _from_one_source(steps: pd.DataFrame) -> pd.DataFrame:
@@ -199,9 +216,10 @@ class _Records:
             return
         try:
             start, end = _seconds(fields["startDate"]), _seconds(fields.get("endDate") or fields["startDate"])
-            value = (
-                0.0 if name in _SLEEP.values() else float((fields.get("average") or fields["value"]).replace(",", "."))
-            )
+            if name in _SLEEP.values():
+                value = float(fields["value"].endswith(_STAGES))
+            else:
+                value = float((fields.get("average") or fields["value"]).replace(",", "."))
             if not (EARLIEST <= start * SECOND <= end * SECOND < LATEST and abs(value) < 1e9):
                 raise ValueError
         except (KeyError, ValueError):

@@ -1,5 +1,7 @@
 """The exports of apps, as data. ``layout`` says what each field means."""
 
+from dataclasses import replace
+
 from daywell.ingest.readers.exports.layout import App, Column, Layout
 
 _DAY = r"[-\d./]{6,10}"
@@ -170,6 +172,8 @@ OURA = App(
             _OURA_DAY,
             {"steps": "steps"},
             (f"equivalent_walking_distance|daily_movement|Activity Burn|Bedtime Start|{_OURA_TRENDS}",),
+            off="non_wear_time|non_wear",
+            worn_awake="sedentary_time|Inactive Time|inactive + low_activity_time|low + medium_activity_time|medium",
         ),
         Layout(
             "days",
@@ -189,26 +193,36 @@ OURA = App(
 _SAMSUNG_SLEEP = "com.samsung.health.sleep."
 _SAMSUNG_PRESSURE = "com.samsung.health.blood_pressure."
 _SAMSUNG_HEART = "com.samsung.health.heart_rate."
+_SAMSUNG_OXYGEN = "com.samsung.health.oxygen_saturation."
+_SAMSUNG_SLEEPS = Layout(
+    "sleeps",
+    f"{_SAMSUNG_SLEEP}end_time|end_time",
+    {"sleep_efficiency": "efficiency"},  # Its sleep_duration includes the time awake.
+    start=f"{_SAMSUNG_SLEEP}start_time|start_time",
+    utc=True,
+    span_as="minutes_in_bed",
+)
 
 SAMSUNG = App(
     "samsung_health",
     (
         Layout("days", "day_time", {"steps": "count"}, ("source_type",), source="source_type", merged_source="-2"),
         Layout("days", "day_time", {"steps": "step_count"}, ("walk_step_count",), source="deviceuuid"),
-        Layout(
-            "sleeps",
-            f"{_SAMSUNG_SLEEP}end_time|end_time",
-            {"sleep_efficiency": "efficiency"},  # Its sleep_duration includes the time awake.
-            ("efficiency", f"{_SAMSUNG_SLEEP}datauuid|datauuid"),
-            start=f"{_SAMSUNG_SLEEP}start_time|start_time",
-            utc=True,
-            span_as="minutes_in_bed",
-        ),
+        Layout("days", "day_time", {"steps": "step_count"}, ("longest_active_time",), source="deviceuuid"),
+        replace(_SAMSUNG_SLEEPS, marks=(f"efficiency|{_SAMSUNG_SLEEP}datauuid", f"{_SAMSUNG_SLEEP}datauuid|datauuid")),
+        replace(_SAMSUNG_SLEEPS, marks=("datauuid",), named=r"health\.sleep\.\d"),
         Layout(
             "moments",
-            f"{_SAMSUNG_HEART}start_time",
-            {"heart_rate": f"{_SAMSUNG_HEART}heart_rate"},
-            (f"{_SAMSUNG_HEART}start_time",),
+            f"{_SAMSUNG_HEART}start_time|start_time",
+            {"heart_rate": f"{_SAMSUNG_HEART}heart_rate|heart_rate"},
+            (f"{_SAMSUNG_HEART}start_time|heart_beat_count",),
+            utc=True,
+        ),
+        Layout(
+            "readings",
+            f"{_SAMSUNG_OXYGEN}end_time|end_time",
+            {"spo2": f"{_SAMSUNG_OXYGEN}spo2|spo2"},
+            (f"{_SAMSUNG_OXYGEN}datauuid|datauuid",),
             utc=True,
         ),
         Layout("readings", "start_time", {"weight": "weight"}, ("datauuid",), utc=True),
@@ -223,22 +237,33 @@ SAMSUNG = App(
     ),
     own=r"(^|/)com\.samsung\.s?health\.",
     fills_folder=True,
+    title=r"com\.samsung\.s?health\.[\w.]+\"?[,;\t]\"?\d",
     exported=r"\.(\d{8})\d{4,6}\.csv",
 )
 
 _FIT_MARKS = (
     "Heart Points|Move Minutes count|Low latitude (deg)|Inactive duration (ms)|Walking duration (ms)|Kardiopunkte"
-    "|Points cardio|Puntos Cardio|Hartpunten|Punti cardio|Pontos cardio"
+    "|Points cardio|Puntos Cardio|Hartpunten|Punti cardio|Pontos cardio|Punkty kardio|Баллы кардиотренировок"
+    "|ハートポイント(強めの運動)"
 )
-_FIT_STEPS = "Step count|Schrittzahl|Nombre de pas|Recuento de pasos|Aantal stappen|Numero di passi|Contagem de passos"
+_FIT_STEPS = (
+    "Step count|Schrittzahl|Nombre de pas|Recuento de pasos|Aantal stappen|Numero di passi|Contagem de passos"
+    "|Liczba kroków|Число шагов|Количество шагов|歩数"
+)
 
 GOOGLE_FIT = App(
     "google_fit",
     (
         Layout(
             "days",
-            "Date|Datum|Fecha|Data",
-            {"steps": _FIT_STEPS, "weight": "Average weight (kg)|Durchschnittsgewicht (kg)"},
+            "Date|Datum|Fecha|Data|Дата|日付",
+            {
+                "steps": _FIT_STEPS,
+                "weight": "Average weight (kg)|Durchschnittsgewicht (kg)|Peso medio (kg)|Poids moyen (kg)",
+                "systolic": "Average systolic blood pressure (mmHg)",
+                "diastolic": "Average diastolic blood pressure (mmHg)",
+                "spo2": "Average oxygen saturation (%)",
+            },
             (_FIT_MARKS,),
         ),
         Layout("days", "Start time", {}, (_FIT_MARKS,)),  # A file for each day repeats it by the quarter hour.
@@ -248,6 +273,8 @@ GOOGLE_FIT = App(
     exported=r"takeout-(\d{8})T",
     fills_folder=True,
 )
+
+_GARMIN_STEPS = r"steps|schritte|pas\b|pass?os|passi|stappen"
 
 GARMIN = App(
     "garmin_connect",
@@ -283,8 +310,16 @@ GARMIN = App(
             ("Avg Duration", "Avg Bedtime"),
             refusal="it holds the averages of weeks, and no days. In Garmin Connect, export 7 days or 4 weeks.",
         ),
+        Layout("days", "Sleep 7 Days|Sleep 4 Weeks", {"sleep_minutes": "Duration"}, ("Bedtime", "Wake Time")),
+        Layout(
+            "days",
+            "Date",
+            {},
+            ("Activity Type", "Favorite", "Title"),
+            refusal="it lists workouts, whose steps are no day's total. In Garmin Connect, export the report of steps.",
+        ),
         Layout("days", "Date", {"hrv_rmssd": "Overnight HRV"}, ("Baseline", "7d Avg")),
-        Layout("days", "Date", {"steps": "Actual"}, ("Goal",), named="(?i)/steps"),
+        Layout("days", "Date", {"steps": "Actual"}, ("Goal",), named=f"(?i)/({_GARMIN_STEPS})"),
         # The account's archive.
         Layout(
             "sleeps",
@@ -310,7 +345,10 @@ GARMIN = App(
     fills_folder=True,
     listed="Sleep Score 1 Day",
     # The first column is headed by the report's title, or by nothing.
-    translated={r"^([^,\n]*,){2,3}Body Battery": "Date", r"^,Actual,Goal": "Date"},
+    translated={
+        r"^([^,\n]*,){2,3}Body Battery": "Date",
+        r"^,[^,\n]+,(Goal|Ziel|Objectif|Objetivo|Obiettivo|Doel)\n": "Date,Actual,Goal",
+    },
 )
 
 ZEPP = App(
@@ -326,6 +364,7 @@ ZEPP = App(
             utc=True,
             free_tail=True,
         ),
+        Layout("readings", "time|timestamp", {"weight": "weight"}, ("bodyWaterRate", "visceralFat"), utc=True),
         # Its steps by the minute leave out rest and non-wear alike, which would then pass for sleep.
         Layout("moments", "date time", {"heart_rate": "heartRate"}, named=r"/HEARTRATE_AUTO_\d"),
     ),
@@ -349,14 +388,21 @@ WITHINGS = App(
             span_as="minutes_in_bed",
         ),
         Layout("days", "date|Datum|fecha|data", {"steps": "value|Wert|valeur|valor|valore"}, named="/aggregates_steps"),
+        Layout("days", "Date", {"steps": "Steps"}, ("Elevation (m)|Elevation (ft)", "Active calories"), "/activities"),
+        Layout("readings", "date", {"body_temperature": "value (°C)"}, named="/body_temperature"),
+        Layout("readings", "date", {"body_temperature": Column("value (°F)", "°f")}, named="/body_temperature"),
+        Layout("readings", "date", {"spo2": "value"}, named="/manual_spo2"),
     ),
     own=r"(^|/)raw_(tracker|sleep-monitor|bed|hr|spo2|apple|location)_[^/]*\.csv$",
     beside=r"(^|/)((raw|aggregates)_[^/]*|activities|account|user[^/]*|devices|height|note|other|signal|manual_[^/]*"
     r"|survey|pwv)\.csv$|(^|/)README\.txt$",
     translated={
+        r"^([^,\n]+,){2}([^,\n]+\(s\),){4}([^,\n]+,){6}[^,\n]+\(min\),[^,\n]+\(max\)": (
+            "from,to,light (s),deep (s),rem (s),,,,,,,Average heart rate"
+        ),
         r"(?i)^[^,\n]+,[^,\n]+,([^,\n]+\(s\),){2}[^,\n]*(rem|paradox)[^,\n]*\(s\),[^,\n]+\(s\),.*\n\d": (
             "from,to,light (s),deep (s),rem (s)"
-        )
+        ),
     },
 )
 

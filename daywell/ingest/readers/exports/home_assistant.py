@@ -24,7 +24,20 @@ _DEVICE_WORDS = re.compile(
     r"|(?<=\w )(bed|chair|sofa|door|window)\b(?! room))\b"
 )
 _NO_PERSON = re.compile(r"battery|tamper|update|connect|online|status|problem|charging|smoke|leak|moisture|power|sun\b")
-_OUTER_DOOR = re.compile(r"\b(front|main|back|entrance|entry) door")
+_PERSON = re.compile(r"motion|occupancy|presence|pir\b|door|contact|opening")
+_HARDLY_A_PERSON = re.compile(
+    r"\b(?:workday|holiday|running|light|dark|night|rain\w*|wi ?fi|ping|reachable|plug\w*|heat\w*|overheat\w*|valve"
+    r"|alarm|gas|cloud|remote ui|backup|restart|firmware)\b"
+)
+_OUTER_DOOR = re.compile(r"\b((front|main|back|entrance|entry) door|(haus|wohnungs|eingangs)tue?r|(voor|achter)deur)")
+_ROOMS = {
+    "bathroom": r"bad(ezimmer|kamer)?|salle de bains?|bano|bagno",
+    "bedroom": r"schlafzimmer|slaapkamer|chambre|dormitorio|camera da letto",
+    "kitchen": r"kue?che|keuken|cuisine|cocina|cucina",
+    "living room": r"wohnzimmer|woonkamer|salon|soggiorno",
+    "hall": r"flur|diele|gang|entree|pasillo|ingresso",
+}
+"""An entity's name has no accents."""
 
 
 def recognises(file: File) -> bool:
@@ -38,6 +51,7 @@ def read(file: File, options: ReadOptions, notes: Notes) -> Iterator[Recording]:
     changes = _changes(file, options, notes).sort_values(["entity", "time"], kind="stable")
     names = changes.entity.str.replace("_", " ")
     of_people = changes.entity.str.startswith("binary_sensor.") & ~names.str.contains(_NO_PERSON)
+    of_people &= names.str.contains(_PERSON) | ~names.str.contains(_HARDLY_A_PERSON)
     if others := sorted(set(changes.entity[~of_people])):
         notes.caution(f"left out {len(others)} entities that are no sensors of motion or doors, such as {others[0]}")
     changes = changes[of_people]
@@ -72,5 +86,7 @@ def _room(sensor: str) -> str:
     words = sensor.replace("_", " ")
     if _OUTER_DOOR.search(words):
         return "entrance"
+    if known := next((room for room, names in _ROOMS.items() if re.search(rf"\b({names})\b", words)), None):
+        return known
     room = " ".join(_DEVICE_WORDS.sub("", words).split()) or words
     return "bedroom" if room == "bed" else room

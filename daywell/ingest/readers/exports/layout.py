@@ -57,6 +57,10 @@ class Layout:
     """Whether its measures are defined otherwise, and so count only if no other table has them on any day."""
     free_tail: bool = False
     """Whether the last column is badly quoted, and so may spill over into further cells."""
+    off: str = ""
+    """The time for which the device was not worn. A day with more of it than of ``worn_awake`` has no steps."""
+    worn_awake: str = ""
+    """With `` + `` between its columns, which have the unit of ``off``."""
     refusal: str = ""
     """Why such a table cannot be read, and what to do."""
 
@@ -93,6 +97,8 @@ class App:
     """Whether all files in a folder with its tables are the app's."""
     translated: Mapping[str, str] = field(default_factory=dict)
     """For a pattern of a header and its first row, the English names of the first columns in any language."""
+    title: str = "(?!)"
+    """A pattern of the first line of all its tables."""
     listed: str = "(?!)"
     """A pattern of the first line of a file that lists one row, with a name and its value on each line."""
     exported: str = "(?!)"

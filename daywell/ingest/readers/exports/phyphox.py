@@ -42,7 +42,11 @@ def read(file: File, options: ReadOptions, notes: Notes) -> Iterator[Recording]:
         kind for kind in MOTION for name in names if name.axis and name.axis[0] in (kind, "") and _fits(name, kind)
     ]
     linear = "linear" in " ".join(table.header).lower() or "linear" in file.base_name.lower()
-    if not kinds or (linear and any(file.sibling(name) for name in _WITH_GRAVITY if name != file.base_name)):
+    if (
+        not kinds
+        or "gravity" in file.base_name.lower().replace("with gravity", "")
+        or (linear and any(file.sibling(name) for name in _WITH_GRAVITY if name != file.base_name))
+    ):
         return
     if linear:
         notes.warn("it holds acceleration without gravity, from which posture and wear cannot be told")

@@ -23,6 +23,8 @@ _WEBSITE = re.compile(
     r"|^(Körper|Aktivitäten|Schlaf|Corps|Activités|Sommeil|Cuerpo|Actividades|Sueño|Corpo|Attività|Sonno|アクティビティ|睡眠)"
     r'\n[^"\n]+\n"\d[^"\n]+","\d'
 )
+_YEAR_APART = re.compile(r"^([^\W\d]{3,9}\.? \d\d?), (\d{4},)")
+"""Garmin writes ``Dec 31, 2025`` without quotation marks."""
 _JSON = re.compile(r'\s*(\[\s*[{\]]|\{\s*")')
 
 
@@ -42,8 +44,8 @@ def app_of(file: File) -> App | None:
         return next((app for app in APPS if re.search(app.json, f"/{file.name}\n{text}")), None)
     if _is_website(file):
         return FITBIT
-    if listing := next((app for app in APPS if re.match(f'"?{app.listed}', text)), None):
-        return listing
+    if titled := next((app for app in APPS if re.match(f'"?({app.listed}|{app.title})', text)), None):
+        return titled
     found = _header(text.split("\n", _TITLE_LINES + 2), file.name, APPS)
     return found.app if found else None
 
@@ -119,7 +121,7 @@ def _from_lines(lines: list[str], path: str, app: App, notes: Notes) -> Iterator
         return
     names, blank = found.names, f'{found.delimiter} "\0\x1a'
     body = (line for line in lines[found.line + 1 :] if line.strip(blank) and line != lines[found.line])
-    rows = [_cells(line, found.delimiter) for line in body if not line.startswith("#")]
+    rows = [_cells(_YEAR_APART.sub(r"\1 \2", line), found.delimiter) for line in body if not line.startswith("#")]
     width = max((place + 1 for place, name in enumerate(names) if name), default=0)
     spills = any(layout.free_tail for layout in found.layouts)
     whole = [row for row in rows if len(row) >= width and (spills or not "".join(row[len(names) :]).strip())]

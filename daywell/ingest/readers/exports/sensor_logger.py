@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from daywell.core.recording import Recording, concatenate
+from daywell.ingest.readers.exports.layout import plain
 from daywell.ingest.readers.files import File
 from daywell.ingest.readers.minutes import Minutes
 from daywell.ingest.readers.request import Notes, ReadOptions
@@ -16,30 +17,41 @@ from daywell.ingest.readers.tables.text import text_table
 
 _TOTAL, _GRAVITY, METADATA = "TotalAcceleration.csv", "Gravity.csv", "Metadata.csv"
 _PHONE = ("Accelerometer.csv", _TOTAL, "Gyroscope.csv")
+_WATCH, _APPLE_WATCH = "Watch", "WristMotion.csv"
+"""Wear OS has the phone's files again, with this before their names."""
 _OTHER_AXES = re.compile("uncalibrated|gravity|magnet|orientation")
 
 
 def companions(name: str) -> list[str]:
     if "wristmotion" in name.lower():
         return [*_PHONE, METADATA]
+    if name.startswith(_WATCH):
+        return [_WATCH + _TOTAL, _WATCH + _GRAVITY, _APPLE_WATCH, *_PHONE, METADATA]
     return [_TOTAL, _GRAVITY, METADATA] if "accelerometer" in name.lower() else []
 
 
 def recognises(file: File) -> bool:
     if file.base_name in ("Metadata.csv", "Annotation.csv"):
-        return "recording time" in _header(file) or not file.head.strip()
-    return {"time", "seconds_elapsed"} <= _header(file)
+        return "recordingtime" in _header(file) or not file.head.strip()
+    return {"time", "secondselapsed"} <= _header(file)
 
 
 def _header(file: File) -> set[str]:
-    return set(file.head_text.partition("\n")[0].replace('"', "").split(","))
+    """A spreadsheet may have given it other separators, and a title."""
+    lines = file.head_text[:2000].split("\n")[:8]
+    return set(map(plain, re.split("[,;\t]", next((line for line in lines if "elapsed" in line.lower()), lines[0]))))
 
 
 def read(file: File, options: ReadOptions, notes: Notes) -> Iterator[Recording]:
     """``Accelerometer.csv`` is without gravity. Android's total stands in for it; on iOS, gravity is added back."""
     notes.format, name = "sensor_logger", file.base_name.lower()
+    device = _WATCH if file.base_name.startswith(_WATCH) else ""
+    if name == "watchaccelerometeruncalibrated.csv" and not _any_filled(file, _APPLE_WATCH, _WATCH + _TOTAL, *_PHONE):
+        yield from _upright(_read(file, replace(options, kind="accelerometer"), notes), file, notes)
+        return
     if _OTHER_AXES.search(name) or name == "metadata.csv" or "\n" not in file.head_text.strip():
         return
+    without_gravity = "accelerometer" in name
     if "heartrate" in name:
         minutes = Minutes()
         for chunk in _read(file, replace(options, kind="epochs", columns={"bpm": "heart_rate"}), notes):
@@ -47,42 +59,45 @@ def read(file: File, options: ReadOptions, notes: Notes) -> Iterator[Recording]:
         yield from minutes.means()
     elif "wifi" in name:
         yield from _read(file, replace(options, kind="wifi"), notes)
+    elif (device or "wristmotion" in name) and re.search("motion|acc|gyro", name) and _any_filled(file, *_PHONE):
+        notes.repair(f"left out {file.base_name}: the phone's motion is read. Give the watch a sensor of its own")
     elif "wristmotion" in name:
         yield from _read_watch(file, options, notes)
     elif not {"x", "y", "z"} <= _header(file):
         return
     elif "gyro" in name or (options.kind == "gyroscope" and "acc" not in name):
         yield from _read(file, replace(options, kind="gyroscope", unit="rad/s"), notes)
-    elif not (companions(name) and (total := file.sibling(_TOTAL)) and "\n" in total.head_text.strip()):
+    elif not (without_gravity and _any_filled(file, device + _TOTAL)):
         own = replace(
             options,
             kind="accelerometer",
             unit=options.unit if options.kind == "accelerometer" and options.unit else "m/s2",
         )
-        if companions(name) and (gravity := file.sibling(_GRAVITY)):
-            notes.warn(f"gravity is added back from {_GRAVITY}")
+        if without_gravity and (gravity := file.sibling(device + _GRAVITY)):
+            notes.warn(f"gravity is added back from {gravity.base_name}")
             yield from _upright(_sum(_read(file, own, notes), _read(gravity, own, Notes())), file, notes)
         else:
             yield from _upright(_read(file, own, notes), file, notes)
 
 
+def _any_filled(file: File, *siblings: str) -> bool:
+    return any((sibling := file.sibling(name)) and "\n" in sibling.head_text.strip() for name in siblings)
+
+
 def _read_watch(file: File, options: ReadOptions, notes: Notes) -> Iterator[Recording]:
     """Gravity has columns of its own, and its size shows whether they are in g or in m/s²."""
-    if any((phone := file.sibling(name)) and "\n" in phone.head_text.strip() for name in _PHONE):
-        notes.repair(f"left out {file.base_name}: the phone's motion is read. Give the watch a sensor of its own")
-        return
     table = text_table(file, notes)
 
     def axes(prefix: str, kind: str, unit: str, own: Notes) -> Iterator[Recording]:
-        names = {"time": "time"} | {f"{prefix}{axis.upper()}": axis for axis in "xyz"}
-        chosen = replace(table, header=[names.get(name, "") for name in table.header])
+        names = {"time": "time"} | {prefix + axis: axis for axis in "xyz"}
+        chosen = replace(table, header=[names.get(plain(name), "") for name in table.header])
         return filter(None, read_table(chosen, file.name, replace(options, kind=kind, unit=unit, columns={}), own))
 
     first = next(axes("gravity", "accelerometer", "g", Notes()), None)
     unit = "m/s2" if first and np.nanmedian(np.linalg.norm(first.matrix(), axis=0)) > 3 else "g"
     total = _sum(axes("acceleration", "accelerometer", unit, notes), axes("gravity", "accelerometer", unit, Notes()))
     yield from _upright(total, file, notes)
-    yield from axes("rotationRate", "gyroscope", "rad/s", Notes())
+    yield from axes("rotationrate", "gyroscope", "rad/s", Notes())
 
 
 def _upright(chunks: Iterator[Recording], file: File, notes: Notes) -> Iterator[Recording]:
@@ -93,7 +108,7 @@ def _upright(chunks: Iterator[Recording], file: File, notes: Notes) -> Iterator[
     negated = settings.get("platform") == "ios" and settings.get("standardisation") != "true"
     if negated:
         notes.warn("iOS gives acceleration the opposite sign, so all three axes are negated")
-    elif not settings and file.base_name != _TOTAL:
+    elif not settings and not file.base_name.endswith(_TOTAL):
         notes.caution(f"without its {METADATA}, the sign of acceleration is unknown: iOS negates all three axes")
     for chunk in chunks:
         yield replace(chunk, channels={name: -values for name, values in chunk.channels.items()}) if negated else chunk

@@ -32,6 +32,9 @@ _PEOPLE = ROLES["person"].removesuffix("|pid|id") + "|email"
 """In an app's tables, ``id`` numbers the rows."""
 _THOUSANDS = re.compile(r"^([1-9]\d?)[.,](\d{3})$")
 _FEWEST_NIGHTS = 5
+_HALF_A_DAY_MINUTES = 720
+_NO_YEAR = re.compile(r"[^\W\d]{3,9}\.? \d\d?|\d\d?\.? [^\W\d]{3,9}\.?")
+_YEAR = re.compile(r"(?<!\d)20\d\d(?!\d)")
 _EXCEL_1970 = 25569
 _OFFSET = re.compile(r"([-+])(\d\d):?(\d\d)|Z$")
 
@@ -75,6 +78,8 @@ class _Table:
         known = plausible(time)
         self._notes.tally("dropped {} rows without a readable time", np.sum(~known & rows.notna().any(axis=1)))
         known &= ~self._marked(layout.skip, len(time))
+        if "steps" in rows and self._cells(layout.off):
+            rows["steps"] = rows.steps.mask(self._mostly_off())
         if layout.rows == "sleeps":
             start = self._times(layout.start) if self._cells(layout.start) else time
             start = np.where(plausible(start) & (start <= time) & (start > time - DAY), start, time)
@@ -104,6 +109,20 @@ class _Table:
                 "its times are read as UTC, which puts most sleep in the day. If they are local, set "
                 f"{self._options.setting('utc_is_local')}: true"
             )
+
+    def _mostly_off(self) -> pd.Series:
+        """A ring that is worn only in bed counts the few steps to the bathroom."""
+        off_cells, *parts = (
+            [_THOUSANDS.sub(r"\1\2", cell) for cell in self._cells(names)]
+            for names in (self._layout.off, *self._layout.worn_awake.split(" + "))
+        )
+        off = self._numbers(off_cells, "non-wear")
+        if all(parts):
+            unworn = off > reduce(add, (self._numbers(cells, "worn") for cells in parts))
+        else:
+            unworn = off > (_HALF_A_DAY_MINUTES if off.max() <= 2 * _HALF_A_DAY_MINUTES else 60 * _HALF_A_DAY_MINUTES)
+        self._notes.tally("left out the steps of {} days on which it was off for most of the waking time", unworn.sum())
+        return unworn
 
     def _marked(self, patterns: Mapping[str, str], count: int) -> np.ndarray:
         marked = np.zeros(count, bool)
@@ -164,8 +183,8 @@ class _Table:
         """Instants; but a day's date stays as it is written, whatever zone it claims."""
         layout, cells = self._layout, self._cells(names)
         first = next((cell.strip() for cell in cells if not is_empty(cell)), "")
-        if re.fullmatch(r"[^\W\d]{3,9}\.? \d\d?|\d\d?\.? [^\W\d]{3,9}\.?", first):
-            raise UnreadableFileError(f"its dates, such as {first}, have no year. Write them as 2026-03-01.")
+        if _NO_YEAR.fullmatch(first) or (layout.rows == "days" and any(map(_NO_YEAR.fullmatch, cells))):
+            cells = _with_years([cell.strip() for cell in cells], self._name, self._notes)
         if re.fullmatch(r"\d{5}([.,]\d+)?", first):
             cells = list(map(_from_serial, cells))
         elif layout.rows == "days":  # Samsung's days are milliseconds in older rows, and text in newer ones.
@@ -193,6 +212,18 @@ class _Table:
         if (self._options.utc_is_local or not layout.utc) and (local := known & (offset == NO_ZONE)).any():
             time[local] = readings(wall[local], self._options.clock_zone)[0]
         return time
+
+
+def _with_years(cells: list[str], name: str, notes: Notes) -> list[str]:
+    """Garmin leaves out the current year. It follows that of any other row, or else stands in the file's name."""
+    example = next(filter(_NO_YEAR.fullmatch, cells))
+    years = [int(year) + 1 for cell in cells for year in _YEAR.findall(cell)] or list(map(int, _YEAR.findall(name)))
+    if not years:
+        raise UnreadableFileError(
+            f"its dates, such as {example}, have no year. Put it in the file's name, as in Sleep 2026.csv."
+        )
+    notes.warn(f"dates such as {example} have no year, and are taken to be in {max(years)}")
+    return [f"{cell} {max(years)}" if _NO_YEAR.fullmatch(cell) else cell for cell in cells]
 
 
 def _in_minutes(cell: str) -> str:

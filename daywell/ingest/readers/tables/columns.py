@@ -8,7 +8,7 @@ from daywell.core.errors import UnreadableFileError
 from daywell.core.kinds import KINDS, LABELS
 from daywell.ingest.readers.request import Notes, ReadOptions
 from daywell.ingest.readers.tables.dates import parse_date
-from daywell.ingest.readers.tables.doubts import is_bookkeeping
+from daywell.ingest.readers.tables.doubts import is_bookkeeping, is_of_the_body
 from daywell.ingest.readers.tables.names import ROLES, Name
 from daywell.ingest.readers.tables.table import Table
 from daywell.ingest.readers.tables.text import NO_TABLE
@@ -34,6 +34,8 @@ class Plan:
     end: list[int] = field(default_factory=list)
     text: dict[str, int] = field(default_factory=dict)
     person: int | None = None
+    sleep_start: int | None = None
+    """Where ``time`` is the end of a sleep."""
     splitter: int | None = None
     """A column that says which measure or sensor each row is of."""
 
@@ -58,6 +60,8 @@ class Columns:
         plan = Plan(kind, self._time_of(kind), person=self.find("person"))
         if plan.person is not None and self.names[plan.person].plain == "id" and not self._repeats(plan.person, kind):
             plan.person = None
+        if kind == "daily" and plan.time == [self._end_of_sleep()]:
+            plan.sleep_start = self.find("start")
         if KINDS[kind].sampled:
             self._plan_signals(plan)
         elif KINDS[kind].any_numeric:
@@ -250,6 +254,8 @@ class Columns:
         if measure is not None and value is not None:
             plan.splitter, plan.signals[plan.kind] = measure, {"value": value}
             return
+        if plan.kind == "daily":
+            self._name_fever()
         taken = {*plan.time, plan.person, self.find("date")}
         channels: dict[str, int] = {}
         for place, name in enumerate(self.names):
@@ -268,6 +274,15 @@ class Columns:
         if not channels:
             raise UnreadableFileError(f"no column holds numbers (found: {self._listed()}). Check the export.")
         plan.signals[plan.kind] = channels
+
+    def _name_fever(self) -> None:
+        if any(name.measure == "body_temperature" for name in self.names):
+            return
+        for place, name in enumerate(self.names):
+            if place not in self._renamed and is_of_the_body(name, self._table.values(place)):
+                self._notes.caution(f"{name.written} is read as body_temperature, judging by its values")
+                self.names[place] = Name(f"body_temperature ({name.written_unit})".removesuffix(" ()"))
+                return
 
     def _plan_records(self, plan: Plan) -> None:
         plan.text = {role: place for role in KINDS[plan.kind].text if (place := self.find(role)) is not None}

@@ -1,8 +1,10 @@
 """The columns of a plain table that are no measures, and the caution for those that are not understood."""
 
 import re
+from statistics import median
 
 from daywell.core.catalogue import Catalogue
+from daywell.core.channels import WEAR_FLAGS
 from daywell.ingest.readers.tables.names import Name
 
 _POSITIONS = r"lat|lon|lng|latitude|longitude"
@@ -25,8 +27,17 @@ def is_bookkeeping(name: Name, cells: list[str], *, daily: bool) -> bool:
     return long_numbers or bool(_IN_DAILY_NAMES.search(words)) or name.written_unit.lower() == "deg"
 
 
+def is_of_the_body(name: Name, cells: list[str]) -> bool:
+    """Whether a plain temperature is a thermometer's. Skin and rooms are cooler."""
+    if not re.fullmatch(r"temp(erature|eratur|érature|eratura|eratuur)?|fever|fieber", name.plain):
+        return False
+    numbers = [float(cell.replace(",", ".")) for cell in cells if re.fullmatch(r"\d{1,3}([.,]\d+)?", cell)]
+    degrees = [(number - 32) / 1.8 if number > 60 else number for number in numbers if number]
+    return bool(degrees) and min(degrees) >= 35 and median(degrees) >= 36 and max(degrees) <= 43
+
+
 def is_understood(measure: str, catalogue: Catalogue, *, daily: bool) -> bool:
-    channels = () if daily else ("asleep", "enmo", "eda", "light", "temperature", "hrv_sdnn")
+    channels = () if daily else ("asleep", "enmo", "eda", "light", "temperature", "hrv_sdnn", *WEAR_FLAGS)
     return measure in catalogue.entries or measure in channels or (daily and measure.startswith("minutes_"))
 
 

@@ -8,18 +8,23 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from daywell.core.clock import local_days
+from daywell.core.channels import HOURS_AHEAD
+from daywell.core.clock import MINUTE, local_days
 from daywell.core.recording import Recording
 from daywell.ingest.readers import limits
+from daywell.ingest.readers.exports.measures import wall_times
+from daywell.ingest.readers.exports.nights import nights
 from daywell.ingest.readers.request import Notes, ReadOptions
 from daywell.ingest.readers.tables import values
 from daywell.ingest.readers.tables.columns import Plan
 from daywell.ingest.readers.tables.counting import Counts
+from daywell.ingest.readers.tables.doubts import is_of_the_body, is_understood, unknown_layout
 from daywell.ingest.readers.tables.names import ROLES, Name
 from daywell.ingest.readers.tables.quantities import Quantities, measure_and_unit
 from daywell.ingest.readers.tables.table import Batch, Table
 from daywell.ingest.readers.tables.timing import Origin, TimeColumn
-from daywell.ingest.readers.times import MISSING
+from daywell.ingest.readers.tables.travel import hours_ahead
+from daywell.ingest.readers.times import DAY, MISSING, plausible
 
 _UNIT = r"(value|result|measurement)?units?(ofmeasure(ment)?)?|uom|einheit"
 _SOURCE = (
@@ -41,7 +46,9 @@ class MeasureRows:
         self._plan, self._names, self._options, self._notes = plan, names, options, notes
         self._quantities, self._counts = Quantities(numbers, options.catalogue, notes), Counts(options.timezone, notes)
         self._seen: Counter[tuple[str, int]] = Counter()
+        self._daily, self._unknown = plan.kind == "daily", dict[str, None]()
         self._moments: TimeColumn | None = None
+        self._starts: TimeColumn | None = None
         self._nap = ""
         if plan.kind not in ("daily", "epochs"):
             return
@@ -63,6 +70,9 @@ class MeasureRows:
             plan.text["clock"] = places[-1]
             dated = replace(options, date_order=notes.date_order or options.date_order)
             self._moments = TimeColumn(table, places, "events", "", dated, Notes(), Origin())
+            if plan.sleep_start is not None:
+                plan.text["start"] = plan.sleep_start
+                self._starts = TimeColumn(table, [plan.sleep_start], "events", "", dated, Notes(), Origin())
 
     def read(self, batch: Batch, time: np.ndarray) -> Recording:
         plan = self._plan
@@ -71,6 +81,11 @@ class MeasureRows:
         time = self._with_clock(batch, time)
         if self._nap and plan.splitter is None and "sleep_minutes" in channels and "nap_minutes" not in channels:
             channels = self._naps_apart(channels, self._text(batch, "nap", len(time)))
+        if self._starts and plan.splitter is None and "sleep_minutes" in channels:
+            channels = self._one_night_a_day(channels, self._starts.instants(batch), time)
+        if plan.kind == "epochs" and plan.time and not self._options.utc_is_local:
+            ahead = hours_ahead(batch[plan.time[-1]], time, self._options.timezone)
+            channels |= {} if ahead is None else {HOURS_AHEAD: ahead}
         for name in channels:
             if self._options.catalogue.describe(name).combine == "sum":
                 channels[name] = self._counts.once(name, time, channels[name], sources)
@@ -90,6 +105,27 @@ class MeasureRows:
         nightly = [name for name in channels if self._options.catalogue.describe(name).nightly]
         nights = {name: np.where(nap, np.nan, channels[name]) for name in nightly}
         return channels | nights | {"nap_minutes": np.where(nap, channels["sleep_minutes"], np.nan)}
+
+    def _one_night_a_day(
+        self, channels: dict[str, np.ndarray], start: np.ndarray, end: np.ndarray
+    ) -> dict[str, np.ndarray]:
+        """As in an app's export, the parts of a broken night add up, and a short sleep by day is a nap."""
+        zone, slept = self._options.timezone, channels["sleep_minutes"] > 0
+        if not slept.any():
+            return channels
+        length = (np.where(slept, channels["sleep_minutes"], 0).clip(max=DAY / MINUTE) * MINUTE).astype(np.int64)
+        start = np.where(plausible(start) & (start < end) & (start > end - DAY), start, end - length)
+        nightly = [name for name in channels if self._options.catalogue.describe(name).nightly]
+        sleeps = pd.DataFrame({name: channels[name] for name in nightly}).assign(start=start, end=end, nap=False)
+        days = nights(sleeps[slept], zone)
+        # A day's figures go on the row that ended last on it.
+        rows = pd.Series(end[slept], np.flatnonzero(slept)).groupby(wall_times(end[slept], zone) // DAY * DAY).idxmax()
+        joined = {name: np.where(slept, np.nan, channels[name]) for name in nightly}
+        for name in days:
+            given = days[name].dropna()
+            values = joined.setdefault(str(name), channels.get(str(name), np.full(len(end), np.nan)).copy())
+            values[rows[given.index].to_numpy()] = given.to_numpy()
+        return channels | joined
 
     def _text(self, batch: Batch, role: str, count: int) -> np.ndarray:
         place = self._plan.text.get(role)
@@ -115,13 +151,27 @@ class MeasureRows:
         limits.check_columns(len(spellings))
         for code, written in enumerate(spellings):
             label, rows = Name(written), codes == code
-            given = renames.get(written) or label.measure_in(self._options.catalogue)
-            name, unit = measure_and_unit(label, given, self._options.catalogue)
             cells = batch[plan.signals[plan.kind]["value"]].filter(pa.array(rows))
+            given = renames.get(written) or label.measure_in(self._options.catalogue)
+            if written not in renames and self._is_body_temperature(label, cells):
+                given = "body_temperature"
+            name, unit = measure_and_unit(label, given, self._options.catalogue)
+            if name and written not in renames and not is_understood(name, self._options.catalogue, daily=self._daily):
+                self._unknown[written] = None
             stated = np.where(units[rows] == "", unit, units[rows])
             for measure, numbers in self._quantities.read(cells, name, stated).items() if name else ():
                 channels.setdefault(measure, np.full(len(rows), np.nan))[rows] = numbers
         return channels
+
+    def _is_body_temperature(self, label: Name, cells: pa.Array) -> bool:
+        if found := self._daily and is_of_the_body(label, values.as_text(cells[:300]).to_pylist()):
+            self._notes.caution(f"{label.written} is read as body_temperature, judging by its values")
+        return found
+
+    def say_what_is_unknown(self) -> None:
+        """The measures of a long table are known only after its last row."""
+        if self._unknown:
+            self._notes.caution(unknown_layout([], list(self._unknown), [], self._options.setting("columns")))
 
     def _with_clock(self, batch: Batch, time: np.ndarray) -> np.ndarray:
         """A ``daily`` row stands at the start of its day, unless it gives a time within that day."""

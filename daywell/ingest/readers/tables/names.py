@@ -74,6 +74,8 @@ class Name:
         return self.measure_in(BUILT_IN)
 
     def measure_in(self, catalogue: Catalogue) -> str:
+        if self.plain == "activity" and "count" in self.written_unit.lower():
+            return "counts"
         return catalogue.named(self.plain) or "_".join(self._label.lower().split())
 
     @property

@@ -27,7 +27,7 @@ _SPELLINGS = {
     "%": r"%|pct|percent",
     "bpm": r"bpm|(beats|counts?)?/min",
 }
-_PAIR = r"^(?P<first>\d{2,3})\s*/\s*(?P<second>\d{2,3})(?:\s*/\s*\d{2,3})?\s*(?:mm ?hg)?$"
+_PAIR = r"^(?P<first>\d{2,3})\s*(?:/|over)\s*(?P<second>\d{2,3})\s*(?:mm ?hg)?(?:\s*/\s*\d{2,3}|\s*\(.*\))?$"
 _HOURS_AND_MINUTES = re.compile(r"(\d\d?):([0-5]\d)(?::([0-5]\d))?")
 _IN_WORDS = re.compile(r"(?:pt)?(\d+) ?(?:h[a-z]*|std\.?) ?(\d+) ?(?:m[a-z]*\.?)?()")
 _UNIT_AFTER = re.compile(r"([-+]?[\d.,]*\d) ?([^\d\s.,].*)")

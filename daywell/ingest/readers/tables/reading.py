@@ -93,6 +93,7 @@ class _Reading:
                 yield from self._convert(batch, count)
         yield from self._minutes.means()
         yield from self._states.events()
+        self._measures.say_what_is_unknown()
         if self._timeless > self._rows / 2:
             raise UnreadableFileError(
                 f"its times, such as {self._example or 'an empty cell'}, cannot be read. Write each with its date, as "
