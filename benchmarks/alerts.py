@@ -2,6 +2,7 @@
 
 import tempfile
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -55,7 +56,7 @@ def daywell(measures, **params):
     return score_cohort(measures, WellnessParams(**params)).days.p_value.to_numpy()
 
 
-def episodes(measures, shape, stride):
+def episodes(measures, shape, stride=1):
     """The rows of each episode, and their days within it. It starts on a judged night, and few nights are missed."""
     day, length = measures.index.get_level_values("day").to_numpy("datetime64[D]").astype(int), len(shape.weights)
     for nights in judged_nights(measures):
@@ -76,12 +77,13 @@ def plant(measures, shape, rows, offsets):
 
 
 def trial(measures, shape, detector, stride=1):
-    """Episodes × days of p-values, with one episode planted at a time and the whole cohort scored again."""
-    found, days = [], measures.index.get_level_values("day")
-    for rows, offsets in episodes(measures, shape, stride):
-        p_values, so_far = np.ones(len(shape.weights)), days <= days[rows[-1]]
-        p_values[offsets] = detector(plant(measures, shape, rows, offsets)[so_far])[so_far.cumsum()[rows] - 1]
-        found.append(p_values)
+    """Episodes × days of p-values, with one episode planted at a time."""
+    found = []
+    for _, own in measures.groupby("person"):
+        for rows, offsets in episodes(own, shape, stride):
+            p_values = np.ones(len(shape.weights))
+            p_values[offsets] = detector(plant(own[: rows[-1] + 1], shape, rows, offsets))[rows]
+            found.append(p_values)
     return np.array(found)
 
 
@@ -89,12 +91,12 @@ def alert_share(measures, p_values, rate):
     return np.mean(p_values[np.concatenate(judged_nights(measures))] < rate)
 
 
-def _line(name, measures, shape, detector, rate, stride):
-    alerts = trial(measures, shape, detector, stride) < rate
+def _line(name, measures, shape, detector, rate):
+    alerts = trial(measures, shape, detector) < rate
     caught = alerts.any(axis=1)
     first = alerts.argmax(axis=1)[caught] + 1
     background = detector(measures)
-    by_chance = np.mean([(background[rows] < rate).any() for rows, _ in episodes(measures, shape, stride)])
+    by_chance = np.mean([(background[rows] < rate).any() for rows, _ in episodes(measures, shape)])
     print(
         f"  {name:<20} alert days {alert_share(measures, background, rate):5.1%}, caught {caught.mean():5.1%} of "
         f"{len(caught)} ({by_chance:.0%} with nothing planted), first alert on day {first.mean():.1f} on average",
@@ -108,7 +110,9 @@ def main():
     nights, default = judged_nights(measures), WellnessParams().alert_rate
     print(f"{len(nights)} people, {sum(map(len, nights))} real nights. The episodes are simulated.")
     for name, shape in SHAPES.items():
-        stride = 16
         print(name)
-        _line("NightSignal's rule", measures, shape, nightsignal, default, stride)
-        _line("daywell", measures, shape, daywell, default, stride)
+        _line("daywell", measures, shape, daywell, default)
+        if shape is ILLNESS:
+            _line("NightSignal's rule", measures, shape, nightsignal, default)
+            for rate in (0.01, 0.02, 0.05):
+                _line(f"daywell at {rate}", measures, shape, partial(daywell, alert_rate=rate), rate)

@@ -11,11 +11,12 @@ import pandas as pd
 from sklearn.metrics import roc_auc_score
 
 from benchmarks.alerts import daywell, nightsignal
+from daywell import pipeline
 from daywell.ingest.datasets.public.covid_onsets import read_people
 from daywell.params.wellness import WellnessParams
+from tests import running
 from tests.public_data import unpack
 from tests.studies import imported_study
-from tests.wellness.nights import score
 
 
 def parts(people):
@@ -49,14 +50,33 @@ def tihm(folder, root):
         path.unlink()
     for readings in study.raw.glob("*/readings"):
         shutil.rmtree(readings)
-    days = score(study)
-    print("tihm, days of an outage:", days.day[days.gap == "outage"].astype(str).value_counts().to_dict())
-    days = days.dropna(subset="p_value")
-    days["agitated"] = [key in labels for key in zip(days.person, days.day.astype(str), strict=True)]
-    for part, names in parts(study.people()).items():
+    running.run(study, pipeline.score_wellness, pipeline.find_inactivity, pipeline.check_routines, skip=pipeline.TRAIN)
+    report_agitation(study.table("wellness"), study.table("events"), study.table("daily"), labels)
+
+
+def report_agitation(days, events, daily, labels):
+    """The plain baseline is the day's firings, as a z-score against the person's earlier days."""
+    people, outage = sorted(set(days.person)), days[days.gap == "outage"]
+    print("tihm, homes in an outage:", outage.day.astype(str).value_counts().sort_index().to_dict())
+    print(f"tihm, of those days: {outage.status.value_counts().to_dict()}")
+    days = days.dropna(subset="p_value").merge(daily[daily.measure == "firings"], "left", ["person", "day"])
+    days["z"] = days.groupby("person").value.transform(
+        lambda own: (own - own.expanding(5).mean().shift()) / own.expanding(5).std().shift()
+    )
+    keys = list(zip(days.person, days.day.astype(str), strict=True))
+    eventful = set(zip(events.person, events.time.dt.tz_convert("Europe/London").dt.date.astype(str), strict=True))
+    days = days.assign(agitated=[key in labels for key in keys], event=[key in eventful for key in keys])
+    for part, names in parts(people).items():
         own = days[days.person.isin(names)]
-        area, share = roc_auc_score(own.agitated, -own.p_value), (own.status[~own.agitated] == "alert").mean()
-        print(f"tihm, {part}: AUC {area:.2f} on {own.agitated.sum()} days; {share:.1%} of other days alert", flush=True)
+        alerts, others = own.status == "alert", ~own.agitated
+        print(
+            f"tihm, {part}: AUC {roc_auc_score(own.agitated, -own.p_value):.2f} on {own.agitated.sum()} days "
+            f"(firings alone {roc_auc_score(own.agitated, own.z.fillna(0)):.2f}), "
+            f"{alerts[own.agitated].mean():.0%} alert; of {others.sum()} other days {alerts[others].mean():.1%} alert, "
+            f"{(alerts | own.event)[others].mean():.1%} have an alert or an event, "
+            f"{(own.status == 'watch')[others].mean():.1%} are on watch",
+            flush=True,
+        )
 
 
 def main():

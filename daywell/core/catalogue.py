@@ -29,6 +29,7 @@ _NIGHTLY = {
         "high",
         "heart",
         floor=0.8,
+        typical_spread=3.0,
         limits=Limits(35, 110),
         other_names=("resting_heart_rate",),
         possible=(20, 220),
@@ -43,6 +44,7 @@ _NIGHTLY = {
         "log",
         0.04,
         weight=0.4,
+        typical_spread=0.16,
         possible=(0, 500),
         no_reading=(0,),
         vital=True,
@@ -55,6 +57,7 @@ _NIGHTLY = {
         "high",
         "breathing",
         floor=0.2,
+        typical_spread=0.65,
         limits=Limits(8, 24),
         decimals=1,
         other_names=("respiratory_rate",),
@@ -69,6 +72,7 @@ _NIGHTLY = {
         "high",
         "temperature",
         floor=0.08,
+        typical_spread=0.35,
         decimals=1,
         other_names=("skin_temp",),
         possible=(-15, 50),
@@ -126,6 +130,7 @@ ENTRIES: dict[str, Measure] = {name: replace(measure, nightly=True) for name, me
         "activity",
         "root",
         2,
+        typical_spread=13.0,
         other_names=("step_count", "total_steps"),
         possible=(0, 250_000),
         no_reading=(65_535,),
@@ -333,6 +338,17 @@ def plain_name(written: str) -> str:
 
 
 _EXTREMES = {"min": "lowest", "max": "highest"}
-_WORDING_AND_MONITOR = ("label", "direction", "family", "scale", "floor", "decimals", "clock", "weight", "limits")
+_WORDING_AND_MONITOR = (
+    "label",
+    "direction",
+    "family",
+    "scale",
+    "floor",
+    "decimals",
+    "clock",
+    "weight",
+    "limits",
+    "typical_spread",
+)
 
 BUILT_IN = Catalogue(ENTRIES)

@@ -71,6 +71,8 @@ class Measure:
     """Whether it is read beside a raw signal too, and its mean while asleep stands for the day."""
     asleep_as: str = ""
     """The measure that this mean is, where that is another."""
+    typical_spread: float = 0.0
+    """How much it varies from day to day in most people, on its scale. A short history leans on it."""
 
     @property
     def stored_unit(self) -> str:

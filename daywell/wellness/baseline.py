@@ -16,6 +16,7 @@ _SLOPE_SD = 0.03
 _WEEKEND_HURDLE = 7.0
 _WEEKDAY_HURDLE = 14.0
 _TREND_HURDLE = 6.0
+"""The chi-square from which each is believed at all. Fitting noise costs more than a small effect does."""
 _HUBER = 1.345
 _HUBER_VARIANCE = 0.7102
 """The variance of a standard normal that is clipped at ``_HUBER``."""

@@ -10,8 +10,8 @@ LEVELS = np.geomspace(0.004, 1, 25)
 
 _STEP = float(np.log(LEVELS[1] / LEVELS[0]))
 _EXPECTED_DAYS = 100.0
-_EXPECTED = 0.85
-"""Tests that share their days and measures are seldom all odd apart, so their joint p-value errs high by this much."""
+_EXPECTED = 0.82
+"""The limits on what a day may give make a small p-value err high. This factor stands until the person's days tell."""
 _LEAST = 0.25
 _MOST = 2.0
 

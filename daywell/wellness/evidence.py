@@ -23,29 +23,37 @@ _DAY_LIMIT = (math.inf, 4.5, 1.8)
 _FRESH_DAY_LIMIT = (math.inf, 3.0, 1.8)
 _PATTERN_DAY_LIMIT = (math.inf, 2.3, 1.8)
 _VOTE_LIMIT = (3.5, 2.5, 2.0)
-"""The most that one day gives to a sum, and one measure to a pattern: persistence and breadth count."""
+"""The most that one day gives to a standing sum, to a fresh one and to a pattern's fresh one, and that one measure
+gives to a pattern: persistence and breadth count."""
+_LIMITS_VARIANCE = 1.15
+"""For someone whose sums vary less than this, those limits shrink with them."""
 _CARRY_LIMIT = (1.0, 1.7, 2.8)
 """The most that earlier days can say, in standard deviations, so that an alert ends with the illness."""
-_PRIOR_VARIANCE = (1.0, 1.2, 1.5)
-_POOLED_PRIOR_DAYS = (60.0, 60.0, 300.0)
-_PRIOR_DAYS = (60.0, 60.0, 300.0)
+_PRIOR_VARIANCE = (1.2, 1.05, 1.5)
+_POOLED_PRIOR_DAYS = (60.0, 30.0, 300.0)
+_PRIOR_DAYS = (60.0, 90.0, 300.0)
+"""What a sum's variance is taken to be at first, and how many days outweigh that: of all measures, and of its own."""
 _CLIP = 2.0
 _CLIPPED_VARIANCE = 0.9205
 _PLAINLY_OUT = 3.8
+_ALONE_DISCOUNT = 0.7
+"""To count as far out on the day itself, one measure must be so much further out than a pattern."""
 
 
 @njit
 def weigh(sums: np.ndarray, signals: Signals, day: int, z: np.ndarray) -> tuple[float, float, float]:
     """Add one day's deviations to ``sums``, which are spans × signals of ``SUM``.
 
-    Gives the standing p-value, the fresh one, and the day's own highest score. The fresh one is without what earlier
-    alerts have spent, and without one measure on one day: sensors misread. Both are NaN where nothing was judged.
+    Gives the standing p-value, the fresh one, and the day's own highest score of a signal whose meaning is known.
+    The fresh one is without what earlier alerts have spent, and without one measure on one day: sensors misread.
+    Both are NaN where nothing was judged.
     """
     shares, values = share_out(signals, z), np.empty(sums.shape[1])
     total = standing = fresh = highest = 0.0
     for span in range(SPANS):
-        combine(signals, z, _VOTE_LIMIT[span], values)
         pooled = _pooled_variance(sums[span], len(z), span)
+        steady = math.sqrt(min(pooled / _LIMITS_VARIANCE, 1.0)) if span else 1.0
+        combine(signals, z, _VOTE_LIMIT[span] * steady, values)
         for signal in range(len(values)):
             one, value, both = sums[span, signal], values[signal], signals.two_sided[signal]
             one.score = np.nan
@@ -59,13 +67,14 @@ def weigh(sums: np.ndarray, signals: Signals, day: int, z: np.ndarray) -> tuple[
             limit = _CARRY_LIMIT[span] * deviation
             one.standing = _clip(memory * one.standing, limit) + _clip(value, _DAY_LIMIT[span])
             most = _FRESH_DAY_LIMIT[span] if signal < len(z) else _PATTERN_DAY_LIMIT[span]
-            one.fresh = _clip(memory * one.fresh, limit) + _clip(value, most)
+            one.fresh = _clip(memory * one.fresh, limit) + _clip(value, most * steady)
             one.score = (abs(one.standing) if both else one.standing) / deviation
             share = shares[signal] * signals.span_shares[signal, span]
             total += share
             standing += share / _tail(one.standing / deviation, both)
             fresh += share / (_tail(one.fresh / deviation, both) if span or signal >= len(z) else 1.0)
-            highest = highest if span else max(highest, one.score)
+            if span == 0 and (signal >= len(z) or signals.known[signal]):
+                highest = max(highest, one.score - _ALONE_DISCOUNT * (signal < len(z)))
     return (total / standing, total / fresh, highest) if total else (np.nan, np.nan, np.nan)
 
 

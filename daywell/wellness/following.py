@@ -122,7 +122,8 @@ def _compiled(code: str) -> Callable[..., None]:
         spell, z = spells[0], np.empty(len(values))
         for row in range(start, stop):
             for measure in range(len(z)):
-                found = compare(values[measure, first : row + 1], day[first : row + 1], watched.floor[measure])
+                own, floor = values[measure, first : row + 1], watched.floor[measure]
+                found = compare(own, day[first : row + 1], floor, watched.typical_spread[measure])
                 z[measure] = found if ready[row] else np.nan
             standing, fresh, today = weigh(sums, watched, day[row], z)
             odd = standing < _ODD_P

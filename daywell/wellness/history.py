@@ -20,12 +20,14 @@ LASTING_DAYS = 18
 _LASTING_WITHIN_DAYS = 22
 _BAND = 1.2816
 """Eight in ten ordinary days lie within this many spreads of the centre."""
-_TAIL_FREEDOM = 15.0
-_ODD_ALONE = 2.8
-_PRECEDENT_WEIGHT = 0.3
+_TAIL_FREEDOM = 20.0
+_ODD_ALONE = 2.5
+_PRECEDENT_WEIGHT = 0.15
 """A value as far out as several before it is less rare, but those may have been illness too."""
-_PRIOR_SPREAD_DAYS = 8.0
-_FLOORS_A_SPREAD = 4.0
+_PRIOR_SPREAD_DAYS = 20.0
+_MOST_PULL = 2.2
+"""A few weeks give a spread only roughly, so it is drawn towards the typical one, which counts as so many days.
+That is taken to be within this factor of the person's own, since devices differ."""
 
 
 def new_values(values: np.ndarray, measures: list[Measure]) -> np.ndarray:
@@ -39,7 +41,7 @@ def new_values(values: np.ndarray, measures: list[Measure]) -> np.ndarray:
 
 
 @njit
-def compare(own: np.ndarray, day: np.ndarray, floor: float) -> float:
+def compare(own: np.ndarray, day: np.ndarray, floor: float, typical_spread: float) -> float:
     """How far the last of a measure's values lies from its baseline: standard normal on an ordinary day, or NaN.
 
     Daily measures have heavy tails, so a distance is read as Student's t and given as its normal score.
@@ -50,10 +52,11 @@ def compare(own: np.ndarray, day: np.ndarray, floor: float) -> float:
     centre, spread, uncertainty, days = fit_baseline(own["learnt"], own["odd"], day, floor)
     if np.isnan(centre):
         return np.nan
-    if floor > 0:
-        spread *= (_FLOORS_A_SPREAD * floor / spread) ** (_PRIOR_SPREAD_DAYS / (_PRIOR_SPREAD_DAYS + days))
+    today.centre, today.spread = centre, spread * math.sqrt(1 + uncertainty)
+    if typical_spread > 0:
+        pull = min(max(typical_spread / spread, 1 / _MOST_PULL), _MOST_PULL)
+        spread *= pull ** (_PRIOR_SPREAD_DAYS / (_PRIOR_SPREAD_DAYS + days))
     spread *= math.sqrt(1 + uncertainty)
-    today.centre, today.spread = centre, spread
     t, freedom = (today.learnt - centre) / spread, min(days, _TAIL_FREEDOM)
     size = math.sqrt((freedom - 0.5) * math.log1p(t * t / freedom))  # Wallace 1959
     share = precedent(own["learnt"], centre) if abs(t) > 2 else 0.0

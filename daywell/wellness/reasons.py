@@ -61,7 +61,7 @@ def _reasons(findings: Findings, rows: slice, days: np.ndarray, slide: Slide | N
         plain = shown not in (measure.number(low[-1, column]), measure.number(high[-1, column]))
         if plain and _worrying(measure, side[-1, column]) and not (slide and slide.label == measure.label):
             # Steps, time walking and light activity are one fact.
-            outside.setdefault(measure.family if measure.family == "activity" else measure.label, column)
+            outside.setdefault(measure.family if measure.family in ("activity", "movement") else measure.label, column)
 
     parts = [slide.text] if slide else []
     for column in sorted(list(outside.values())[:_MOST_REASONS], key=lambda column: seriousness(measures[column])):

@@ -11,11 +11,11 @@ WATCH_FACTOR = 2
 SPELL = np.dtype([("lately", "f8"), ("last_day", "i8"), ("odd_run", "i8"), ("alerting", "?")])
 """``lately`` is the spell's least p-value, which fades, and zero outside a spell. ``odd_run`` counts odd days."""
 
-_END_FACTOR = 3.0
-_HOLDS = 4.0
-_PLAIN = 4.6
+_END_FACTOR = 2.0
+_HOLDS = 3.6
+_PLAIN = 4.4
 """How far out the day itself must be, in standard deviations, to go on alerting, and to alert again."""
-_WORSE = 6.0
+_WORSE = 4.0
 _FADE = 2.0
 """How much stronger than lately the evidence must grow to alert again, and how much "lately" fades in a day."""
 _LONGEST_GAP_DAYS = 3

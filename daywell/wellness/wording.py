@@ -4,13 +4,19 @@ import numpy as np
 
 from daywell.core.measure import Measure
 
-_FAMILIES = ("oxygen", "heart", "breathing", "pressure", "temperature", "activity", "gait", "balance", "sleep", "voice")
+_VITAL = ("oxygen", "heart", "breathing", "pressure", "temperature")
+_FAMILIES = (*_VITAL, "activity", "movement", "gait", "balance", "sleep", "voice")
 
 
 def seriousness(measure: Measure) -> tuple[bool, int, float]:
-    """Sorts vital signs first, then what a carer can picture, and the likes of drift last."""
-    vital = measure.family in _FAMILIES[:5] or any(limit is not None for limit in measure.limits)
-    return not vital, (*_FAMILIES, measure.family).index(measure.family), -measure.weight
+    """Sorts vital signs first, then what a carer can picture, the likes of drift, and what has no known direction."""
+    vital = measure.family in _VITAL or any(limit is not None for limit in measure.limits)
+    place = (
+        _FAMILIES.index(measure.family)
+        if measure.family in _FAMILIES
+        else len(_FAMILIES) + (measure.direction == "both")
+    )
+    return not vital, place, -measure.weight
 
 
 def day_name(day: int | np.integer) -> str:

@@ -137,11 +137,12 @@ def test_learning_ends_after_fourteen_days_even_if_nothing_can_be_judged():
     assert list(statuses) == ["learning"] * 14 + ["no_data"] * 6
 
 
-def test_a_short_history_that_happens_to_be_even_gets_a_wider_band_than_a_long_one():
-    measures = cohort(1, 80).assign(resting_hr=np.resize([59, 60, 61], 80))
-    scores = score_cohort(measures, WellnessParams())
-    width = (scores.high - scores.low).resting_hr
-    assert width.iloc[10] > 1.2 * width.iloc[-1]
+def test_a_short_history_that_happens_to_be_even_leans_on_the_typical_spread():
+    def p_value(days):
+        rates = [*np.resize([59, 60, 61], days), 63, 63]
+        return score(cohort(1, days + 2)[[]].assign(resting_hr=rates)).p_value.iloc[-2]
+
+    assert p_value(12) > 0.03 > p_value(90) / 2
 
 
 def test_flags_constants_and_typing_errors_do_not_upset_it():
@@ -179,3 +180,30 @@ def test_no_reason_reads_as_inside_its_band():
     reasons = "; ".join(score(cohort(30, 100)).reasons).replace(",0", "0")
     found = re.findall(r" ([\d.]+) (?:bpm|ms|°C|a minute), usually ([\d.]+) to ([\d.]+)", reasons)
     assert len(found) > 50 and not [one for one in found if float(one[1]) <= float(one[0]) <= float(one[2])]
+
+
+def home(people=20, days=44):
+    """Firings, the changes of room that go with them, and minutes in a room."""
+    noise = cohort(people, days, noise=2)
+    firings = 400 + 50 * noise.noise_0
+    return pd.DataFrame(
+        {"firings": firings, "room_changes": firings / 3, "minutes_in_bedroom": 500 + 40 * noise.noise_1}
+    )
+
+
+def test_a_restless_day_at_home_alerts_and_so_do_days_of_little_movement():
+    restless = score(shifted(home(), [40], {"firings": 240, "room_changes": 80}))
+    assert (by_day(restless)[:, 40] == "alert").mean() > 0.8
+    assert restless.reasons.unstack().iloc[:, 40].str.count("movement at home|changes of room").max() == 1
+    quiet = score(shifted(home(), range(40, 44), {"firings": -240, "room_changes": -80}))
+    assert (by_day(quiet)[:, 40:] == "alert").any(axis=1).all()
+    assert alert_share(score(home(40, 100))) == pytest.approx(0.03, rel=0.3)
+
+
+def test_a_measure_of_no_known_direction_neither_leads_nor_alerts_day_after_day():
+    measures = cohort(10, 52, noise=1)
+    statuses = by_day(score(shifted(measures, range(40, 52), {"noise_0": 30})))[:, 40:]
+    assert "usual" not in statuses and (statuses[:, 4:] == "alert").mean() < 0.15
+    measures["drift"] = 0.1 + 0.05 * cohort(10, 52, noise=1, seed=1).noise_0
+    reasons = score(shifted(measures, [50, 51], {"noise_0": 30, "drift": 0.3})).reasons.groupby("person").last()
+    assert all(text.index("unlikeness") < text.index("noise 0") for text in reasons)
