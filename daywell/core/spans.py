@@ -36,12 +36,17 @@ def union(*tables: pd.DataFrame, bridge: int = 0) -> pd.DataFrame:
     """The time that any span covers, in order. Gaps of up to ``bridge`` are closed."""
     sides = ([table[side].to_numpy() for table in tables] for side in ("start", "end"))
     start, end = (np.concatenate([np.empty(0, np.int64), *side]) for side in sides)
+    return spans(*covered(start, end, bridge))
+
+
+def covered(start: np.ndarray, end: np.ndarray, bridge: int = 0) -> tuple[np.ndarray, np.ndarray]:
+    """The same of arrays."""
     if not len(start):
-        return spans()
+        return start, end
     order = np.argsort(start, kind="stable")
     start, reach = start[order], np.maximum.accumulate(end[order])
     opens = np.append(True, start[1:] > reach[:-1] + bridge)
-    return spans(start[opens], reach[np.append(opens[1:], True)])
+    return start[opens], reach[np.append(opens[1:], True)]
 
 
 def clip(rows: pd.DataFrame, first: int, last: int) -> pd.DataFrame:

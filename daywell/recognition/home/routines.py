@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -170,6 +171,7 @@ def _sensors_behind(step: Step, history: Sequence[Diary]) -> list[Sign]:
     return [sensor for sensor in fired if np.mean([sensor in one for one in occurrences]) >= _OFTEN]
 
 
+@lru_cache(maxsize=10_000)
 def _shows(own: Sign, asked: Sign) -> bool:
     if asked.sensor and not asked.room:
         return own.sensor.casefold() == asked.sensor.casefold()
@@ -178,7 +180,7 @@ def _shows(own: Sign, asked: Sign) -> bool:
 
 def _within(times: np.ndarray, window: Window) -> np.ndarray:
     inside = (times[:, 0] < window.closes) & ((times[:, 1] > window.opens) | (times[:, 0] >= window.opens))
-    return times[inside].clip(*window)
+    return np.minimum(np.maximum(times[inside], window.opens), window.closes)
 
 
 def _minutes(times: np.ndarray) -> float:

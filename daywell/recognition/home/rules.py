@@ -1,6 +1,7 @@
 """Each minute's activity in a home with no labels, from what its sensors mean and the silences between them."""
 
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -32,15 +33,43 @@ def signs_of_life(events: pd.DataFrame, until: int, params: HomeParams) -> pd.Da
 
     A door that is left open says nothing until it is shut again, which is a sign of its own.
     """
-    rows = events[["start", "end", "sensor"]].assign(role=layout.roles(events, params), switch=layout.switches(events))
-    if (~(door := layout.doors(events)) & (rows.role == "toilet")).any():
+    start, end = events.start.to_numpy(), events.end.to_numpy()
+    role, switch, door = layout.roles(events, params), layout.switches(events), layout.doors(events)
+    if (~door & (role == "toilet")).any():
         # The flush tells of the toilet, so its door is only a room's, which may hold the shower too.
-        rows.loc[door & (rows.role == "toilet"), "role"] = "bathroom"
-    length, furniture = rows.end - rows.start, rows.role.isin(["bed", "seat"])
-    left_open = rows.switch & ~furniture & (length > _LEFT_OPEN)
-    shut = rows[left_open & (rows.end < until)]
-    rows["end"] = rows.start + np.where(left_open, 0, np.where(furniture, length, length.clip(upper=_LONGEST_USE)))
-    return pd.concat([rows, shut.assign(start=shut.end)]).sort_values("start", kind="stable", ignore_index=True)
+        role = np.where(door & (role == "toilet"), "bathroom", role)
+    length, furniture = end - start, np.isin(role, ["bed", "seat"])
+    left_open = switch & ~furniture & (length > _LEFT_OPEN)
+    shut = np.flatnonzero(left_open & (end < until))
+    lasts = np.where(left_open, 0, np.where(furniture, length, np.minimum(length, _LONGEST_USE)))
+    start, end = np.append(start, end[shut]), np.append(start + lasts, end[shut])
+    order = np.argsort(start, kind="stable")
+    rows = np.append(np.arange(len(events)), shut)[order]
+    return spans(start[order], end[order], sensor=events.sensor.array.take(rows), role=role[rows], switch=switch[rows])
+
+
+class _Signs(NamedTuple):
+    """A day's signs as arrays, on which the rules take a fraction of the time that they take on a table."""
+
+    start: np.ndarray
+    end: np.ndarray
+    sensor: np.ndarray
+    role: np.ndarray
+    switch: np.ndarray
+
+
+class _Silences(NamedTuple):
+    """For each sign, the time until the next: it comes ``after`` one role and ``before`` another, or ``""``."""
+
+    start: np.ndarray
+    end: np.ndarray
+    length: np.ndarray
+    after: np.ndarray
+    before: np.ndarray
+
+
+def _chosen(rows: _Signs | _Silences, which: np.ndarray) -> pd.DataFrame:
+    return spans(rows.start[which], rows.end[which])
 
 
 def activities_by_name(minutes: pd.DataFrame, events: pd.DataFrame, timezone: str, params: HomeParams) -> np.ndarray:
@@ -48,104 +77,103 @@ def activities_by_name(minutes: pd.DataFrame, events: pd.DataFrame, timezone: st
     if minutes.empty or len(events) < 2:
         return np.full(len(minutes), UNKNOWN)
     start, end, middle = minutes.start.to_numpy(), minutes.end.to_numpy(), middles(minutes)
-    signs = signs_of_life(events, int(end[-1]), params)
-    silences, has = _silences(signs, int(end[-1])), set(signs.role)
-    silence = silences.iloc[(np.searchsorted(signs.start.to_numpy(), middle, side="right") - 1).clip(0)]
-    after, before, length = (silence[name].to_numpy() for name in ("after", "before", "length"))
+    table = signs_of_life(events, int(end[-1]), params)
+    signs = _Signs(*(table[name].to_numpy(str if name in ("sensor", "role") else None) for name in _Signs._fields))
+    silences, has = _silences(signs, int(end[-1])), set(signs.role.tolist())
+    latest = (np.searchsorted(signs.start, middle, side="right") - 1).clip(0)
+    _, silence_ends, length, after, before = (column[latest] for column in silences)
 
     def during(rows: pd.DataFrame) -> np.ndarray:
         return touching(union(spans(rows["start"], rows["end"].to_numpy() + 1)), start, end)
 
     @cache
     def fires(*roles: str) -> np.ndarray:
-        return during(signs[signs.role.isin(roles)])
+        return (
+            np.zeros(len(start), bool) if has.isdisjoint(roles) else during(_chosen(signs, np.isin(signs.role, roles)))
+        )
 
-    within = silences[silences.after.isin(_WASHROOM) & silences.before.isin(_WASHROOM)]
-    visits = union(signs[signs.role.isin(_WASHROOM)], within[within.length <= _LONGEST_WASH])
-    long_visit = during(visits[visits.end - visits.start >= _SHORTEST_WASH])
-    behind_a_door = (after == "bathroom") & (before == "bathroom") & silence.switch.to_numpy() & during(visits)
-    meal = _meals(signs, minutes, timezone)
+    in_washroom = np.isin(signs.role, _WASHROOM)
+    within = in_washroom & np.isin(silences.before, _WASHROOM)
+    visits = union(_chosen(signs, in_washroom), _chosen(silences, within & (silences.length <= _LONGEST_WASH)))
+    visiting, long_visit = during(visits), during(visits[visits.end - visits.start >= _SHORTEST_WASH])
+    behind_a_door = (after == "bathroom") & (before == "bathroom") & signs.switch[latest] & visiting
+    meal, moving, out = _meals(signs, minutes, timezone), during(table), (minutes.room == OUT).to_numpy()
     rules = {
         "showering": fires("shower") | (("shower" not in has) & behind_a_door & (length >= _SHORTEST_WASH)),
         "toileting": fires("toilet")
-        | during(within[(within.before == "toilet") & (within.length <= _LONGEST_TOILET)])
-        | ((before == "toilet") & (silence.end.to_numpy() - middle <= _BEFORE_A_FLUSH) & ~during(signs))
-        | (("toilet" not in has) & during(visits) & ~long_visit & ~fires("basin")),
+        | during(_chosen(silences, within & (silences.before == "toilet") & (silences.length <= _LONGEST_TOILET)))
+        | ((before == "toilet") & (silence_ends - middle <= _BEFORE_A_FLUSH) & ~moving)
+        | (("toilet" not in has) & visiting & ~long_visit & ~fires("basin")),
         "grooming": fires("basin"),
-        "sleeping": fires("bed") if "bed" in has else _asleep(signs, silences, minutes, timezone),
-        OUT: ((minutes.room == OUT) | ((after == "exit") & (before == "exit") & (length >= _SHORTEST_OUTING)))
-        & ~fires("seat"),
+        "sleeping": fires("bed") if "bed" in has else _asleep(signs, silences, middle, timezone) & ~out,
+        OUT: (out | ((after == "exit") & (before == "exit") & (length >= _SHORTEST_OUTING))) & ~fires("seat"),
         **{name: (meal == name) & (fires(*_KITCHEN) | ~fires("seat", "living")) for name in (*_MEALS, "snack")},
         "resting": fires("seat", "living"),
-        "washing": during(visits),
-        "moving": during(signs),
+        "washing": visiting,
+        "moving": moving,
         # Had they gone on to sit down, a sensor would have shown it.
-        "inactive": np.isin(after, _WASHROOM) & bool(has & {"seat", "living"}),
+        "inactive": in_washroom[latest] & bool(has & {"seat", "living"}),
     }
-    rules["sleeping"] = rules["sleeping"] & ((minutes.room != OUT).to_numpy() | fires("bed"))
-    return np.select([np.asarray(holds, bool) for holds in rules.values()], list(rules), "resting")
+    return np.select(list(rules.values()), list(rules), "resting")
 
 
-def _silences(signs: pd.DataFrame, until: int) -> pd.DataFrame:
-    """For each sign, the time until the next: it comes ``after`` one role and ``before`` another, or ``""``."""
-    start = np.maximum.accumulate(signs.end.to_numpy())
-    end = np.maximum(np.append(signs.start.to_numpy()[1:], until), start)
-    role = signs.role.to_numpy(str)
-    return spans(start, end, length=end - start, after=role, before=np.append(role[1:], ""), switch=signs.switch)
+def _silences(signs: _Signs, until: int) -> _Silences:
+    start = np.maximum.accumulate(signs.end)
+    end = np.maximum(np.append(signs.start[1:], until), start)
+    return _Silences(start, end, end - start, signs.role, np.append(signs.role[1:], ""))
 
 
-def _asleep(signs: pd.DataFrame, silences: pd.DataFrame, minutes: pd.DataFrame, timezone: str) -> np.ndarray:
+def _asleep(signs: _Signs, silences: _Silences, middle: np.ndarray, timezone: str) -> np.ndarray:
     """Without a bed sensor: the night's long silences, and the night's time in the bedroom.
 
     Where a motion sensor watches the bedroom, a silence that began in another room is no sleep.
     """
-    middle, in_bedroom = middles(minutes), silences.after == "bedroom"
-    hour, began = _hours(middle, timezone), _hours(silences.start.to_numpy(), timezone)
-    watched = (~signs.switch & (signs.role == "bedroom")).any()
+    in_bedroom = signs.role == "bedroom"
+    hour, began = _hours(middle, timezone), _hours(silences.start, timezone)
+    watched = (~signs.switch & in_bedroom).any()
     ends_by = began + silences.length / HOUR
     at_night = (began < 7) | (ends_by >= 26) | (in_bedroom & (began >= 21) & (silences.before == ""))
     long = (silences.length >= _SHORTEST_SLEEP) | (silences.before == "") & (began >= 21)
-    possible = silences.after.isin(["bedroom", "other"]) if watched else silences.before != "exit"
+    possible = np.isin(silences.after, ["bedroom", "other"]) if watched else silences.before != "exit"
     possible |= (silences.after != "exit") & (not watched)
-    stays = union(silences[in_bedroom], signs[signs.role == "bedroom"])
-    stays = stays[stays.end - stays.start >= _SHORTEST_SLEEP // 3]
-    stays = stays[~_between(_hours(stays.start.to_numpy(), timezone), 7, 19)]
-    asleep = union(silences[at_night & long & possible], stays)
+    stays = union(_chosen(silences, in_bedroom), _chosen(signs, in_bedroom))
+    start, end = stays.start.to_numpy(), stays.end.to_numpy()
+    stays = stays[(end - start >= _SHORTEST_SLEEP // 3) & ~_between(_hours(start, timezone), 7, 19)]
+    asleep = union(_chosen(silences, at_night & long & possible), stays)
     return touching(asleep, middle, middle) & ~_between(hour, 12, 21)
 
 
-def _meals(signs: pd.DataFrame, minutes: pd.DataFrame, timezone: str) -> np.ndarray:
+def _meals(signs: _Signs, minutes: pd.DataFrame, timezone: str) -> np.ndarray:
     """A stay in the kitchen is named for the hour at which it began. A short one, or one at another hour, is a snack.
 
     Where there are sensors on the fridge or the cupboards, a stay in which none of them fired is no meal.
     """
-    used = signs[signs.role.isin(_KITCHEN)]
-    stays = union(used.assign(end=used.end + 1), bridge=_PAUSE_IN_A_MEAL)
-    food = used[used.role == "food"] if (used.role == "food").any() else used
-    things = food.groupby(covering(stays, food.start.to_numpy())).sensor.nunique().reindex(stays.index, fill_value=0)
-    hour, proper = _hours(stays.start.to_numpy(), timezone), (stays.end - stays.start >= _SHORTEST_MEAL) | (things >= 3)
-    day = timestamps(stays.start.to_numpy()).tz_convert(timezone).date
-    first = (proper & (hour >= _MEALS["breakfast"][0])).groupby(day).cumsum() == 1
+    used = np.isin(signs.role, _KITCHEN)
+    stays = union(spans(signs.start[used], signs.end[used] + 1), bridge=_PAUSE_IN_A_MEAL)
+    start, end = stays.start.to_numpy(), stays.end.to_numpy()
+    food = signs.role == "food" if "food" in signs.role else used
+    fired = set(zip(covering(stays, signs.start[food]).tolist(), signs.sensor[food].tolist(), strict=True))
+    things = np.bincount(np.array([stay for stay, _ in fired], int), minlength=len(stays))
+    hour, proper = _hours(start, timezone), (end - start >= _SHORTEST_MEAL) | (things >= 3)
+    day = timestamps(start).tz_convert(timezone).date
+    same_day = day[:, None] == day
+    first = (np.tril(same_day) & proper & (hour >= _MEALS["breakfast"][0])).sum(axis=1) == 1
     hour = np.where(first & (hour < _LATEST_BREAKFAST), np.minimum(hour, 11), hour)
     names = np.select([proper & _between(hour, *hours) for hours in _MEALS.values()], list(_MEALS), "snack")
     # Of several stays at one meal's hours, those with only one or two things were a drink.
-    fullest = things.groupby([day, names]).transform("max")
+    fullest = (things * (same_day & (names[:, None] == names))).max(axis=1, initial=0)
     names[(things <= 2) & (fullest >= 2 * things.clip(1))] = "snack"
-    others = np.append(signs.start[~signs.role.isin(_KITCHEN)], 2**62)
-    eaten = np.minimum(stays.end + _EATING, others[np.searchsorted(others, stays.end)])
-    stays["end"] = np.where(
-        names == "snack",
-        np.minimum(stays.end, stays.start + _LONGEST_SNACK),
-        np.minimum(eaten, stays.start + _LONGEST_MEAL),
-    )
+    others = np.append(signs.start[~used], 2**62)
+    eaten = np.minimum(end + _EATING, others[np.searchsorted(others, end)])
+    end = np.where(names == "snack", np.minimum(end, start + _LONGEST_SNACK), np.minimum(eaten, start + _LONGEST_MEAL))
     bounds = minutes.start.to_numpy(), minutes.end.to_numpy()
-    kinds = [*_MEALS, "snack"]
-    return np.select([touching(stays[(names == name) & (things > 0)], *bounds) for name in kinds], kinds, "")
+    kinds = {name: (names == name) & (things > 0) for name in (*_MEALS, "snack")}
+    return np.select([touching(spans(start[own], end[own]), *bounds) for own in kinds.values()], list(kinds), "")
 
 
 def _hours(times: np.ndarray, timezone: str) -> np.ndarray:
     local = timestamps(times).tz_convert(timezone)
-    return (local.hour + local.minute / 60).to_numpy()
+    return local.hour.to_numpy() + local.minute.to_numpy() / 60
 
 
 def _between(hour: np.ndarray, first: float, last: float) -> np.ndarray:

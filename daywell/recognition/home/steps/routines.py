@@ -1,13 +1,14 @@
 """Events and activities to the ``routines`` table, and to ``routine_missed`` events."""
 
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from datetime import date, time
 
 import numpy as np
 import pandas as pd
 
 from daywell.core.clock import MINUTE, timestamps
-from daywell.core.spans import union
+from daywell.core.spans import covered, union
 from daywell.params import Params
 from daywell.params.context import HomeParams
 from daywell.params.scenarios import Routine
@@ -57,7 +58,7 @@ def check_routines(
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The scenario's routines, or with none the morning that the four weeks before the day make usual."""
     days = [one for one in days_to(day, _HISTORY_DAYS + 1) if one in seen["activities"]]
-    *history, (today, _) = (memo(_diary, one, timezone=timezone, seen=seen, params=home) for one in days)
+    *history, (today, _) = (memo(_diary, one, timezone=timezone, seen=seen, params=home, memo=memo) for one in days)
     earlier = [diary for diary, _ in history]
     written = [step for name, routine in routines.items() for step in written_steps(name, routine)]
     steps = written or learn_morning(earlier, set().union(*(tasks for _, tasks in history)))
@@ -68,8 +69,8 @@ def check_routines(
 
 def _missed(rows: pd.DataFrame, day: date, timezone: str) -> pd.DataFrame:
     """One event for a routine, however many of its steps were missed, as its window closes."""
-    found = []
-    for (routine, window), missed in rows[rows.status == MISSED].groupby(["routine", "window"]):
+    found, missing = [], rows.status.to_numpy() == MISSED
+    for (routine, window), missed in rows[missing].groupby(["routine", "window"]) if missing.any() else ():
         instant = local_instant(day, time.fromisoformat(window[-5:].replace("00:00", "23:59")), timezone)
         found.append((timestamps(np.array([instant]))[0], f"{routine}, {window}: missed {', '.join(missed.step)}"))
     return pd.DataFrame(found, columns=["time", "detail"]).assign(event="routine_missed")
@@ -81,29 +82,57 @@ def _knows_tasks(predictions: Parts) -> bool:
     return not layout.named(activities, _NO_TASK).all()
 
 
-def _diary(day: str, timezone: str, seen: Mapping[str, Parts], params: HomeParams) -> tuple[Diary, set[Sign]]:
+def _diary(
+    day: str, timezone: str, seen: Mapping[str, Parts], params: HomeParams, memo: Memo
+) -> tuple[Diary, set[Sign]]:
     """The day's diary, and those of its signs that could be steps of a learnt routine."""
     midnight = pd.Timestamp(day).as_unit("ns").value
 
-    def minutes(rows: pd.DataFrame) -> np.ndarray:
-        clock = timestamps(union(rows).to_numpy().ravel()).tz_convert(timezone).tz_localize(None)
+    def on_the_clock(stretches: np.ndarray) -> np.ndarray:
+        clock = timestamps(stretches.ravel()).tz_convert(timezone).tz_localize(None)
         return np.sort((clock.asi8 - midnight).reshape(-1, 2), axis=1) / MINUTE
+
+    def minutes(rows: pd.DataFrame) -> np.ndarray:
+        return on_the_clock(union(rows).to_numpy())
+
+    def signs(rows: pd.DataFrame, *columns: str) -> dict[Sign, np.ndarray]:
+        found = _stretches_by(rows, columns)
+        ends = np.cumsum([len(own) for own in found.values()], dtype=int)
+        times = np.split(on_the_clock(np.concatenate([np.empty((0, 2), np.int64), *found.values()])), ends)
+        return {Sign(**dict(zip(columns, names, strict=True))): own for names, own in zip(found, times, strict=False)}
 
     def both_days(name: str) -> list[str]:
         return [one for one in days_to(day, 2) if one in seen[name]]
 
-    bouts = pd.concat(seen_bouts(seen["activities"], seen["worn"], one) for one in both_days("activities"))
+    bouts = pd.concat(memo(_bouts, one, seen=seen) for one in both_days("activities"))
     worn = bouts[~from_events(bouts)]
     diary = Diary(
-        signs={Sign(activity=name): minutes(rows) for name, rows in bouts.groupby("activity")},
+        signs=signs(bouts, "activity"),
         worn=minutes(worn),
         private=minutes(union(*map(seen["private"].read, both_days("private")))),
     )
     tasks = {Sign(activity=name) for name in worn.activity[~layout.named(worn.activity, _NO_TASK)]}
     if (events := seen["events"].get(day)) is not None:
-        rooms = pd.concat(seen["contexts"].read(one, ["start", "end", "room"]) for one in both_days("contexts"))
-        diary.signs |= {Sign(room=room): minutes(rows) for room, rows in rooms.groupby("room") if room}
-        diary.signs |= {Sign("", *names): minutes(rows) for names, rows in events.groupby(["sensor", "room"])}
+        rooms = pd.concat(memo(_rooms, one, seen=seen) for one in both_days("contexts"))
+        diary.signs |= {sign: times for sign, times in signs(rooms, "room").items() if sign.room}
+        diary.signs |= signs(events, "sensor", "room")
         used = events[~(layout.beds(events, params) | layout.seats(events) | layout.exits(events, params))]
         tasks |= {Sign("", *names) for names in set(zip(used.sensor.tolist(), used.room.tolist(), strict=True))}
     return diary, tasks
+
+
+def _bouts(day: str, seen: Mapping[str, Parts]) -> pd.DataFrame:
+    return seen_bouts(seen["activities"], seen["worn"], day)
+
+
+def _rooms(day: str, seen: Mapping[str, Parts]) -> pd.DataFrame:
+    return seen["contexts"].read(day, ["start", "end", "room"])
+
+
+def _stretches_by(rows: pd.DataFrame, columns: Sequence[str]) -> dict[tuple[str, ...], np.ndarray]:
+    """The time that the rows with each set of names cover, as rows of start and end."""
+    places = defaultdict(list)
+    for place, names in enumerate(zip(*(rows[column].tolist() for column in columns), strict=True)):
+        places[names].append(place)
+    start, end = rows.start.to_numpy(), rows.end.to_numpy()
+    return {names: np.column_stack(covered(start[own], end[own])) for names, own in sorted(places.items())}
