@@ -36,12 +36,14 @@ def stages() -> dict[str, Any]:
     return found
 
 
-def renew_stages(root: Path) -> None:
-    """Write the file, or add to our stages what they lack. All that the user has written in it stays."""
+def renew_stages(root: Path, *, has_links: bool = False) -> None:
+    """Write the file, or add to our stages what they lack. All that the user has written in it stays.
+
+    DVC sees no new file in a folder that is a link. With ``has_links``, it is told never to skip what reads them.
+    """
     path, wanted = root / "dvc.yaml", stages()
     if not path.exists():
         write_text(path, to_yaml({"stages": wanted}))
-        return
     try:
         document, added = YAML().load(path), False
         for flow, stage in document["stages"].items():
@@ -50,6 +52,8 @@ def renew_stages(root: Path) -> None:
                 missing = [entry for entry in wanted[flow][section] if _path(entry) not in listed]
                 stage[section].extend(missing)
                 added |= bool(missing)
+            if has_links and flow in wanted and "data/raw" in wanted[flow]["deps"] and "always_changed" not in stage:
+                stage["always_changed"] = added = True
     except (YAMLError, TypeError, KeyError, AttributeError) as error:
         cause = " ".join(str(error).split())
         raise UsageError(

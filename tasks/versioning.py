@@ -13,9 +13,9 @@ from daywell.core.files import write_text
 from daywell.params.file import make_readable_for_dvc
 from daywell.scaffold import write_scaffold
 from daywell.storage.permissions import close_to_others
-from daywell.storage.versions import take_in
+from daywell.storage.versions import scan, take_in
 from daywell.tasks.dvc_store import cached_objects, ignored_by_dvc, point_to
-from daywell.tasks.experiments import tried_params, withdraw_params
+from daywell.tasks.experiments import inside_experiment, tried_params, withdraw_params
 
 _RECORDED = (
     ".dvc/config",
@@ -53,7 +53,13 @@ def version_data(root: Path) -> str:
         _init(root)
         leave_experiment(root)
         make_readable_for_dvc(root / "params.yaml")
-    version = take_in(root, cached_objects(root), ignored_by_dvc(root))
+    version = take_in(root, found := scan(root), cached_objects(root), ignored_by_dvc(root))
+    # DVC has versioned a stage's data itself, but without what lies behind links.
+    if found.has_links and not inside_experiment():
+        from daywell.stages import renew_stages
+
+        renew_stages(root, has_links=True)
+        point_to(root, version)
     if not inside_dvc_stage():
         point_to(root, version)
         _commit(root, f"Record data version {version.md5} and its parameters")

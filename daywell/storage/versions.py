@@ -32,6 +32,8 @@ class Scan:
     """Folders that held recordings and cannot be read now, each with the cause and the cure."""
     problems: list[str] = field(default_factory=list)
     """Folders that have never been read."""
+    has_links: bool = False
+    """Whether any folder is a link. DVC itself does not look into those."""
 
 
 def _memo(root: Path) -> Path:
@@ -59,6 +61,7 @@ def scan(root: Path) -> Scan:
                     found.files[name] = path
                 elif entry.is_dir() and (real := os.path.realpath(path)) not in above:
                     count = len(found.files)
+                    found.has_links |= entry.is_symlink()
                     visit(path, f"{relative}/", above | {real})
                     if count == len(found.files) and entry.is_symlink() and name in known:
                         cause = f"it links to {path.readlink()}, which is empty. Mount the share, or remove the link."
@@ -78,9 +81,9 @@ def scan(root: Path) -> Scan:
     return found
 
 
-def take_in(root: Path, objects: Objects, is_ignored: Callable[[Path], bool]) -> Version:
+def take_in(root: Path, found: Scan, objects: Objects, is_ignored: Callable[[Path], bool]) -> Version:
     """A file that cannot be read is left out. A folder that is out of reach keeps the files that it had."""
-    found, known = scan(root), read_json(_memo(root), {})
+    known = read_json(_memo(root), {})
     held = tuple(f"{folder}/" for folder in found.out_of_reach)
     current = {name: entry for name, entry in known.items() if name.startswith(held)}
     objects.remove_drafts()

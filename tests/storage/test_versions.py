@@ -5,13 +5,14 @@ import shutil
 from pathlib import Path
 
 import pytest
+from ruamel.yaml import YAML
 
 from daywell.core.files import file_md5
 from daywell.storage.names import as_text, on_disk
 from daywell.storage.objects import Objects
 from daywell.storage.versions import scan
 from daywell.tasks.dvc_store import cached_objects
-from daywell.tasks.versioning import dvc, git, version_data
+from daywell.tasks.versioning import data_version, dvc, git, version_data
 from tests.studies import RING, make_study, write_nights
 
 
@@ -95,3 +96,20 @@ def test_a_file_that_grows_while_it_is_copied_is_stored_under_its_true_hash(tmp_
 def test_a_name_as_text_leads_back_to_its_file(tmp_path, name):
     (path := tmp_path / Path(os.fsdecode(name))).touch()
     assert on_disk(tmp_path, as_text(path.name).encode().decode()) == path
+
+
+@pytest.mark.slow
+def test_dvc_repro_neither_skips_nor_unversions_what_lies_behind_a_link(study, tmp_path, monkeypatch):
+    version_data(study.root)
+    assert "always_changed" not in (study.root / "dvc.yaml").read_text()
+    move_to_share(study, "ann", tmp_path / "share")
+    version_data(study.root)
+    dvc(study.root, "commit", "--force", "data/raw.dvc")  # As dvc repro does before its first stage.
+    assert len(cached_objects(study.root).listing(data_version(study.root))) == 2
+
+    write_nights(study, "ann", "2026-03-01", 2, name="later.csv")
+    monkeypatch.setenv("DVC_STAGE", "prepare")
+    assert version_data(study.root) == data_version(study.root)
+    assert "ann/ring/later.csv" in cached_objects(study.root).listing(data_version(study.root))
+    stages = YAML().load(study.root / "dvc.yaml")["stages"]
+    assert [name for name, stage in stages.items() if stage.get("always_changed")] == ["prepare", "nightly"]
