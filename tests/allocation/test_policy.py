@@ -17,6 +17,8 @@ from tests.allocation.models import write_epochs
 from tests.running import prepare
 from tests.studies import make_study, modification_times
 
+pytestmark = pytest.mark.slow
+
 LEVELS = {
     "cheap": {"lie": 0, "sit": 0, "walk": 4},
     "dear": {"lie": 0, "sit": 1.5, "walk": 1.5},

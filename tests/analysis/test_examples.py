@@ -11,6 +11,8 @@ from tests.measures.days import band
 from tests.running import prepare
 from tests.studies import RING, make_study, write_nights, write_session
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def example(monkeypatch, capsys):

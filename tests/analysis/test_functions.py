@@ -15,6 +15,8 @@ from tests.running import run
 from tests.studies import RING, make_study, write_nights, write_session
 from tests.wellness.simulated import wrist
 
+pytestmark = pytest.mark.slow
+
 ZONE = "Asia/Kolkata"
 WRIST = {"wrist": {"kind": "accelerometer", "placement": "wrist"}}
 

@@ -15,6 +15,8 @@ from daywell.tasks.dvc_store import cached_objects
 from daywell.tasks.versioning import dvc, git
 from tests.studies import RING, make_study, modification_times, write_nights
 
+pytestmark = pytest.mark.slow
+
 
 def test_a_restored_study_audits_and_reproduces_as_before(ran, daywell, tmp_path):
     with Database(ran) as database:

@@ -7,7 +7,13 @@ from datetime import UTC, datetime, timedelta
 import psutil
 
 from daywell.tasks.orchestration import erase_logs
+from tests.services import until
 from tests.studies import RING, make_study, write_nights
+
+
+def history(study, query):
+    with closing(sqlite3.connect(study.state / "prefect" / "prefect.db", timeout=60)) as database:
+        return database.execute(query).fetchall()
 
 
 def test_a_night_catches_up_to_yesterday_and_a_failed_one_notifies(tmp_path, spawn, receiver):
@@ -23,14 +29,14 @@ def test_a_night_catches_up_to_yesterday_and_a_failed_one_notifies(tmp_path, spa
     (tmp_path / "params.yaml").write_text("timezone: Nowhere")
     assert any("Nowhere is not a time zone" in line for line in service.stdout)
     assert "Nowhere" in receiver.wait_for("the nightly run failed")
+    until(lambda: any("Nowhere" in str(message) for (message,) in history(study, "SELECT message FROM flow_run_state")))
 
     family = psutil.Process(service.pid).children(recursive=True)
     service.terminate()
     assert not psutil.wait_procs(family, timeout=120)[1]
-    with closing(sqlite3.connect(study.state / "prefect" / "prefect.db")) as history:
-        assert ("read_files", "COMPLETED") in {
-            (name.partition("-")[0], state) for name, state in history.execute("SELECT name, state_type FROM task_run")
-        }
+    assert ("read_files", "COMPLETED") in {
+        (name.partition("-")[0], state) for name, state in history(study, "SELECT name, state_type FROM task_run")
+    }
     assert b"Nowhere" in (study.state / "prefect" / "prefect.db").read_bytes()
     erase_logs(study, "Nowhere")  # A failure's message is where a name can stand.
     assert not [path for path in (study.state / "prefect").glob("*.*") if b"Nowhere" in path.read_bytes()]

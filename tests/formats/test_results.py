@@ -18,6 +18,8 @@ from tests.formats import snapshots
 from tests.running import run
 from tests.studies import assert_same_tables, copy_study, write_nights, write_session
 
+pytestmark = pytest.mark.slow
+
 PLUGIN = """
 from sklearn.naive_bayes import GaussianNB
 
@@ -91,7 +93,6 @@ def test_every_section_of_the_parameters_is_tried():
     assert set(PARAMS) == set(Params.model_fields)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     "sections", [*([name] for name in list(PARAMS)[:_UNREAD]), list(PARAMS)[_UNREAD:]], ids=" ".join
 )
@@ -101,7 +102,6 @@ def test_other_parameters_end_where_a_rebuild_does(every_sensor, tmp_path, secti
     assert_equals_a_rebuild(study, tmp_path / "rebuilt")
 
 
-@pytest.mark.slow
 def test_an_edited_plugin_and_another_champion_end_where_a_rebuild_does(every_sensor, tmp_path, monkeypatch):
     study = copy_study(every_sensor, tmp_path / "study")
     monkeypatch.setattr(sys, "path", list(sys.path))
@@ -121,7 +121,6 @@ def test_an_edited_plugin_and_another_champion_end_where_a_rebuild_does(every_se
     assert list(study.table("activities", "ann").activity) != list(before.activity)
 
 
-@pytest.mark.slow
 def test_random_edits_of_the_recordings_end_where_a_rebuild_does(every_sensor, tmp_path):
     study, rng = copy_study(every_sensor, tmp_path / "study"), np.random.default_rng(0)
     for seed in range(3):

@@ -130,14 +130,14 @@ def test_a_log_out_while_offline_closes_the_reports(browser, study, url):
         expect(page.get_by_text("There is no report yet.")).to_be_visible()
         page.get_by_role("link", name="Go back").tap()
         expect(page.get_by_role("link", name="Report")).to_be_visible()
-        page.context.set_offline(True)
+        # In Chromium's offline mode, the log-out sometimes gets through as the page is left.
+        page.route("**/logout", lambda route: route.abort("internetdisconnected"))
         tap(page, "Log out")
         expect(page.get_by_text("You are logged out.")).to_be_visible()
-        page.goto("about:blank")
-        page.context.set_offline(False)
         page.goto(f"{url}/reports/people/ann/index.html")
         expect(page.get_by_text("Log in to read this report.")).to_be_visible()
         assert len(database.read("SELECT * FROM tokens")) == 2
+        page.unroute("**/logout")
         page.get_by_role("link", name="Log in").tap()
         until(lambda: page.wait_for_timeout(20) or len(database.read("SELECT * FROM tokens")) == 1)
 

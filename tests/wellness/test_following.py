@@ -20,6 +20,8 @@ from tests.studies import RING, copy_study, make_study, modification_times
 from tests.wellness.nights import score
 from tests.wellness.simulated import USUAL, cohort
 
+pytestmark = pytest.mark.slow
+
 MEASURES = [BUILT_IN.describe(name) for name in USUAL]
 
 

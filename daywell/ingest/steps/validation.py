@@ -125,5 +125,5 @@ def _credibility(period: list[tuple[int, int, str]], latest: bool) -> tuple[bool
     """Clocks are reset to the past, mostly to a New Year. So an earlier period needs far more days to stand."""
     first = pd.Timestamp(period[0][0] + DAY)
     days = sum((end - start) // DAY + 1 for start, end, _ in period)
-    reset = not latest and first.dayofyear <= _DAYS_AFTER_A_RESET
+    reset = not latest and first.day_of_year <= _DAYS_AFTER_A_RESET
     return period[0][0] < time.time_ns() + YEAR, not reset, days * (_IN_FAVOUR_OF_THE_LATEST if latest else 1)

@@ -13,6 +13,8 @@ from daywell.measures.balance.groups import compare_groups
 from daywell.measures.balance.sway import measure_trial
 from tests.studies import make_study
 
+pytestmark = pytest.mark.slow
+
 GROUPS = {f"p{number:02}": "tremor" if number % 2 else "steady" for number in range(20)}
 
 

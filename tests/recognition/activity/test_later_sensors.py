@@ -7,6 +7,8 @@ from tests.measures.days import band
 from tests.running import run
 from tests.studies import WRIST, make_study, write_session
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("others_label_the_wrist", [False, True])
 def test_days_of_minute_data_keep_their_activities_when_an_accelerometer_comes(tmp_path, others_label_the_wrist):

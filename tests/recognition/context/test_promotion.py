@@ -1,10 +1,13 @@
 import pandas as pd
+import pytest
 
 from daywell import Study
 from daywell.params.file import update_params
 from daywell.recognition.context.steps.committee import train_committee
 from tests.places import run
 from tests.running import prepare
+
+pytestmark = pytest.mark.slow
 
 
 def test_a_new_committee_meets_the_champion_unless_its_labels_were_corrected(tmp_path, make_ann):

@@ -16,6 +16,8 @@ from tests import running
 from tests.places import infer, run, said_at, section_text, with_params
 from tests.studies import make_study, modification_times
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def trained(tmp_path_factory, make_ann):

@@ -15,6 +15,8 @@ from tests.places import run, said_at, section_text
 from tests.running import prepare
 from tests.studies import imported_study, make_study, write_session
 
+pytestmark = pytest.mark.slow
+
 HOME = {"flat": {"kind": "events"}}
 DAY = [
     ("00:00", 420, "bed", "bedroom"),

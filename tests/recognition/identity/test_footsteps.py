@@ -9,6 +9,8 @@ from daywell.recognition.identity.sound import UnusableSoundError
 from daywell.recognition.identity.treads import hear_footsteps
 from tests.recognition.identity.sounds import RATE, walk
 
+pytestmark = pytest.mark.slow
+
 
 def walks(walker, channels=(0, 1), count=5, method="frames"):
     return [examples_in(walk(walker, seed)[list(channels)], "footsteps", method, 0) for seed in range(count)]

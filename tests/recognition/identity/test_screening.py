@@ -20,6 +20,8 @@ from tests.recognition.identity.sounds import walk, write_wav
 from tests.running import prepare
 from tests.studies import imported_study, make_study, modification_times
 
+pytestmark = pytest.mark.slow
+
 SENSORS = {"mic": {"kind": "voice"}, "hall": {"kind": "footsteps"}}
 
 
