@@ -24,7 +24,7 @@ from daywell.tasks.versioning import git, version_data
 def run_experiment(root: Path, flows: Sequence[str], through: date | None) -> Summary:
     note_params(root)
     if "train" in flows:
-        _say_what_differs(root)
+        _print_changed_keys(root)
     with exclusive(study := Study.open(root)), _without_addresses():
         version, code = version_data(root), (code_version(), plugin_key(root, study.params.activity))
         run = Run(experiment_study(study, digest(str(root), study.params, version, code)), version, through)
@@ -38,7 +38,7 @@ def run_experiment(root: Path, flows: Sequence[str], through: date | None) -> Su
         return summarise(run, scored="nightly" in flows)
 
 
-def _say_what_differs(root: Path) -> None:
+def _print_changed_keys(root: Path) -> None:
     """DVC sets an experiment's values on top of those that the last one left in ``params.yaml``."""
     if committed := git(root, "show", "HEAD:./params.yaml", check=False):
         keys = changed_keys(root / "params.yaml", committed)

@@ -31,13 +31,13 @@ class Evidence:
 
     @property
     def log_likelihood(self) -> np.ndarray:
-        """Decisions × states. A sensor's say grows with the root of its samples, not with their number.
+        """Decisions × states. A sensor's weight grows with the root of its samples, not with their number.
 
         A sensor that has slipped is wrong in every window, and would otherwise outvote one that was asked once.
         With equal numbers of samples, this is the plain sum.
         """
-        say = np.sqrt(self._heard)
-        weights = self._heard.sum(axis=1, keepdims=True) / say.sum(axis=1, keepdims=True).clip(1) / say.clip(1)
+        roots = np.sqrt(self._heard)
+        weights = self._heard.sum(axis=1, keepdims=True) / roots.sum(axis=1, keepdims=True).clip(1) / roots.clip(1)
         return np.einsum("dk,dks->ds", weights, self._sums)
 
     def take_in_turn(self, samples: Sequence[int]) -> None:

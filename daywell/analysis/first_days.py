@@ -23,9 +23,9 @@ def first_days(signals: Signals, options: ReadOptions, params: Params, placement
     """``params`` is the study's, or else the defaults. ``placement`` overrides the sensor's."""
     if "daily" in signals:
         rows = merge(list(signals["daily"]))
-        values = import_measures.body(part="", rows=rows, timezone=options.timezone, value_catalogue=options.catalogue)[
-            0
-        ]
+        values, *_ = import_measures.body(
+            part="", rows=rows, timezone=options.timezone, value_catalogue=options.catalogue
+        )
     else:
         values = _measured(signals, options, params, placement)
     return [

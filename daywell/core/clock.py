@@ -31,6 +31,17 @@ def local_days(instants: np.ndarray, timezone: str) -> np.ndarray:
     return timestamps(instants).tz_convert(timezone).date
 
 
+def wall_times(time: np.ndarray, timezone: str) -> np.ndarray:
+    """What the zone's clocks showed at each instant, in nanoseconds as if it were UTC."""
+    return instants(timestamps(time).tz_convert(timezone).tz_localize(None))
+
+
+def clock_hours(time: np.ndarray, timezone: str) -> np.ndarray:
+    """The local time of day of each instant in hours, to the minute."""
+    local = timestamps(time).tz_convert(timezone)
+    return local.hour.to_numpy() + local.minute.to_numpy() / 60
+
+
 def timestamps(instants: np.ndarray) -> pd.DatetimeIndex:
     return pd.DatetimeIndex(np.asarray(instants, np.int64).view("datetime64[ns]"), tz="UTC")
 

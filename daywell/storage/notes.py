@@ -9,7 +9,7 @@ import re
 from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple, get_args
 
 from pydantic import ValidationError
 from ruamel.yaml import YAML, YAMLError
@@ -20,7 +20,8 @@ from daywell.core.files import write_text
 from daywell.params.profile import Profile
 
 NOTES, PROFILE = "notes.csv", "profile.yaml"
-KINDS = ("seen", "ill", "well", "away", "new_normal")
+Kind = Literal["seen", "ill", "well", "away", "new_normal"]
+KINDS = get_args(Kind)
 CLOSING = ("seen", "ill", "well")
 """The kinds that say that someone has looked at the alerts."""
 

@@ -1,7 +1,6 @@
 """The morning list of an expert's own people, and her notes on them."""
 
 from datetime import date
-from typing import Literal
 
 from fastapi import APIRouter, HTTPException, Request
 from pydantic import BaseModel, Field
@@ -14,6 +13,7 @@ from daywell.delivery.report.steps import remembered
 from daywell.delivery.report.wording import VERDICTS
 from daywell.live.batches import Message
 from daywell.service.access import Expert, InCare, Live, log_request
+from daywell.storage.notes import Kind
 from daywell.study import Study
 
 router = APIRouter(tags=["morning list"])
@@ -43,7 +43,7 @@ class MorningList(BaseModel):
 
 
 class NewNote(Message):
-    kind: Literal["seen", "ill", "well", "away", "new_normal"]
+    kind: Kind
     start: date | None = None
     end: date | None = Field(None, description="Both days are included, and default to the study's latest.")
     text: str = Field("", max_length=1000)

@@ -3,9 +3,8 @@
 from itertools import pairwise
 
 import numpy as np
-import pandas as pd
 
-from daywell.core.clock import HOUR, MINUTE, instants, timestamps
+from daywell.core.clock import HOUR, MINUTE, wall_times
 from daywell.core.kinds import KINDS
 from daywell.ingest.readers.request import Notes, ReadOptions
 from daywell.ingest.readers.times import DAY, offset_at
@@ -51,7 +50,7 @@ def readings(wall: np.ndarray, timezone: str) -> tuple[np.ndarray, np.ndarray]:
         return time, time
 
     def offset_of(time: np.ndarray) -> np.ndarray:
-        return instants(pd.DatetimeIndex(timestamps(time).tz_convert(timezone).tz_localize(None))) - time
+        return wall_times(time, timezone) - time
 
     before, after = wall - offset_of(wall - DAY), wall - offset_of(wall + DAY)
     holds_before, holds_after = before + offset_of(before) == wall, after + offset_of(after) == wall

@@ -11,6 +11,8 @@ from daywell.core.clock import HOUR
 MISSING = np.iinfo(np.int64).min
 DAY = 24 * HOUR
 YEAR = 365 * DAY
+EXCEL_1970 = 25569
+"""The number that a spreadsheet gives to the first day of 1970."""
 
 _IN_NAME = re.compile(r"(?<!\d)(\d{4})[-_.]?(\d\d)[-_.]?(\d\d)[-T_ ]?(\d\d)[-:._]?(\d\d)[-:._]?(\d\d)(?!\d)(Z\b)?")
 _EPOCH = datetime(1970, 1, 1)

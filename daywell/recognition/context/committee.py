@@ -64,7 +64,7 @@ class Committee(ClassifierMixin, BaseEstimator):
         check_is_fitted(self)
         votes = np.zeros((len(X), len(self.classes_)))
         strange, judged = np.zeros(len(X), bool), np.zeros(len(X), bool)
-        says, clock = np.zeros(len(X)), None
+        weight, clock = np.zeros(len(X)), None
         for member in sorted(self.members_, key=lambda one: (one.source != "wifi", -self.weights_[one.source])):
             speaks = member.has_data(X)
             if member.source == "time" and self.vote != "xu":
@@ -75,25 +75,25 @@ class Committee(ClassifierMixin, BaseEstimator):
                 speaks = speaks & ~(judges & strange)
             if speaks.any():
                 votes[speaks] += self.weights_[member.source] * self._ballots(member, member.predict_proba(X[speaks]))
-                says += speaks * (member.source != "time") * self.weights_[member.source]
+                weight += speaks * (member.source != "time") * self.weights_[member.source]
         if clock and (timed := clock.has_data(X)).any():
-            votes[timed] = self._with_clock(votes[timed], says[timed], clock, X[timed])
+            votes[timed] = self._with_clock(votes[timed], weight[timed], clock, X[timed])
         unknown = self.classes_ == UNKNOWN
         votes[votes.sum(axis=1) == 0] = unknown
         votes /= votes.sum(axis=1, keepdims=True)
         # Access points are always strange on a bus, so there the other sensors may still name it.
-        votes[strange] *= self.roaming_ & (says[strange, None] > 0)
+        votes[strange] *= self.roaming_ & (weight[strange, None] > 0)
         votes[:, unknown] += (1 - votes.sum(axis=1, keepdims=True)).clip(0)
         return votes if self.vote == "xu" else _smoothed(votes, X.start.to_numpy(), self.stay_)
 
     def predict(self, X: pd.DataFrame) -> np.ndarray:
         return self.classes_[self.predict_proba(X).argmax(axis=1)]
 
-    def _with_clock(self, votes: np.ndarray, says: np.ndarray, clock: Member, frames: pd.DataFrame) -> np.ndarray:
-        """The clock answers where no sensor has a say. Elsewhere it is a prior, the stronger the larger its own say."""
-        proba, share = clock.predict_proba(frames), self.weights_["time"] / (self.weights_["time"] + says[:, None])
+    def _with_clock(self, votes: np.ndarray, weight: np.ndarray, clock: Member, frames: pd.DataFrame) -> np.ndarray:
+        """The clock answers where no sensor votes. Elsewhere it is a prior, the stronger the larger its weight."""
+        proba, share = clock.predict_proba(frames), self.weights_["time"] / (self.weights_["time"] + weight[:, None])
         prior = (self._widened(clock, proba) + _UNUSUAL) ** (_HABIT + (1 - _HABIT) * share)
-        return np.where(says[:, None] > 0, votes * prior, self._ballots(clock, proba))
+        return np.where(weight[:, None] > 0, votes * prior, self._ballots(clock, proba))
 
     def _ballots(self, member: Member, proba: np.ndarray) -> np.ndarray:
         if self.vote == "xu":

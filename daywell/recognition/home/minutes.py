@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from daywell.core.clock import MINUTE, SECOND, timestamps
+from daywell.core.clock import MINUTE, SECOND, clock_hours
 from daywell.core.spans import middles, shared_time, spans, touching, union, value_at
 from daywell.params.context import HomeParams
 from daywell.recognition.home.rules import activities_by_name, signs_of_life
@@ -25,8 +25,7 @@ def minute_features(
 ) -> pd.DataFrame:
     """Every feature is zero for a sensor that is not heard of, so the columns may differ from day to day."""
     start, end, middle = minutes.start.to_numpy(), minutes.end.to_numpy(), middles(minutes)
-    local = timestamps(middle).tz_convert(timezone)
-    hour = (local.hour + local.minute / 60).to_numpy()
+    hour = clock_hours(middle, timezone)
     features = {"hour": hour, "hour_from_noon": (hour + 12) % 24}
     features |= {f"in:{room}": (minutes.room == room).to_numpy() for room in minutes.room.unique()}
     events = events.assign(end=np.maximum(events.end, events.start + SECOND), name=events.room + "/" + events.sensor)

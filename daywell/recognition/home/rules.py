@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from daywell.core.clock import HOUR, MINUTE, timestamps
+from daywell.core.clock import HOUR, MINUTE, clock_hours, local_days
 from daywell.core.spans import covering, middles, spans, touching, union
 from daywell.params.context import HomeParams
 from daywell.recognition.context import UNKNOWN
@@ -129,7 +129,7 @@ def _asleep(signs: _Signs, silences: _Silences, middle: np.ndarray, timezone: st
     Where a motion sensor watches the bedroom, a silence that began in another room is no sleep.
     """
     in_bedroom = signs.role == "bedroom"
-    hour, began = _hours(middle, timezone), _hours(silences.start, timezone)
+    hour, began = clock_hours(middle, timezone), clock_hours(silences.start, timezone)
     watched = (~signs.switch & in_bedroom).any()
     ends_by = began + silences.length / HOUR
     at_night = (began < 7) | (ends_by >= 26) | (in_bedroom & (began >= 21) & (silences.before == ""))
@@ -138,7 +138,7 @@ def _asleep(signs: _Signs, silences: _Silences, middle: np.ndarray, timezone: st
     possible |= (silences.after != "exit") & (not watched)
     stays = union(_chosen(silences, in_bedroom), _chosen(signs, in_bedroom))
     start, end = stays.start.to_numpy(), stays.end.to_numpy()
-    stays = stays[(end - start >= _SHORTEST_SLEEP // 3) & ~_between(_hours(start, timezone), 7, 19)]
+    stays = stays[(end - start >= _SHORTEST_SLEEP // 3) & ~_between(clock_hours(start, timezone), 7, 19)]
     asleep = union(_chosen(silences, at_night & long & possible), stays)
     return touching(asleep, middle, middle) & ~_between(hour, 12, 21)
 
@@ -154,8 +154,8 @@ def _meals(signs: _Signs, minutes: pd.DataFrame, timezone: str) -> np.ndarray:
     food = signs.role == "food" if "food" in signs.role else used
     fired = set(zip(covering(stays, signs.start[food]).tolist(), signs.sensor[food].tolist(), strict=True))
     things = np.bincount(np.array([stay for stay, _ in fired], int), minlength=len(stays))
-    hour, proper = _hours(start, timezone), (end - start >= _SHORTEST_MEAL) | (things >= 3)
-    day = timestamps(start).tz_convert(timezone).date
+    hour, proper = clock_hours(start, timezone), (end - start >= _SHORTEST_MEAL) | (things >= 3)
+    day = local_days(start, timezone)
     same_day = day[:, None] == day
     first = (np.tril(same_day) & proper & (hour >= _MEALS["breakfast"][0])).sum(axis=1) == 1
     hour = np.where(first & (hour < _LATEST_BREAKFAST), np.minimum(hour, 11), hour)
@@ -169,11 +169,6 @@ def _meals(signs: _Signs, minutes: pd.DataFrame, timezone: str) -> np.ndarray:
     bounds = minutes.start.to_numpy(), minutes.end.to_numpy()
     kinds = {name: (names == name) & (things > 0) for name in (*_MEALS, "snack")}
     return np.select([touching(spans(start[own], end[own]), *bounds) for own in kinds.values()], list(kinds), "")
-
-
-def _hours(times: np.ndarray, timezone: str) -> np.ndarray:
-    local = timestamps(times).tz_convert(timezone)
-    return local.hour.to_numpy() + local.minute.to_numpy() / 60
 
 
 def _between(hour: np.ndarray, first: float, last: float) -> np.ndarray:

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from daywell.core.clock import HOUR, MINUTE, timestamps
+from daywell.core.clock import HOUR, MINUTE, clock_hours, timestamps
 from daywell.core.spans import covering, spans, touching, union
 
 FEWEST_DAYS, _DAYS_TO_FIND_A_BATHROOM = 3, 10
@@ -41,17 +41,13 @@ class _Home:
         }
         self.visits = {str(name): rows for name, rows in visits.items() if len(rows) >= _FEWEST_VISITS}
 
-    def hours(self, times: np.ndarray) -> np.ndarray:
-        local = timestamps(times).tz_convert(self._timezone)
-        return (local.hour + local.minute / 60).to_numpy()
-
     def furniture(self, name: str) -> str:
         """A bed or a seat stays on for long, and little else fires meanwhile, unlike behind a door left open."""
         own = self.sensor == name
         on = union(spans(self.start[own], self.end[own]))
         on = on[on.end - on.start >= _ONE_VISIT]
         times = np.arange(self.start[0], self.start[-1], 10 * MINUTE)
-        covered, hour = covering(on, times) >= 0, self.hours(times)
+        covered, hour = covering(on, times) >= 0, clock_hours(times, self._timezone)
         hours_a_day = covered.sum() / 6 / self.days
         if hours_a_day < 1 or own.all() or np.mean(covering(on, self.start[~own]) >= 0) > hours_a_day / 24 / 2:
             return ""
@@ -60,7 +56,7 @@ class _Home:
 
     def habits(self, furniture: list[str]) -> pd.DataFrame:
         """A row for each other sensor. All but ``visits_a_day`` and ``length`` are shares."""
-        start, hour = self.start, self.hours(self.start)
+        start, hour = self.start, clock_hours(self.start, self._timezone)
         busy = np.maximum.accumulate(np.where(np.isin(self.sensor, furniture), self.end, start))
         quiet = np.flatnonzero((start[1:] - busy[:-1] > _OUTING) & (hour[:-1] >= 7) & (hour[:-1] < 19))
         gap = np.append(np.diff(start), 0)
@@ -74,7 +70,7 @@ class _Home:
                 rows[name] = (
                     len(visits) / self.days,
                     np.median((self.end - start)[own]),
-                    np.mean(self.hours(visits.start.to_numpy()) < 5.5),
+                    np.mean(clock_hours(visits.start.to_numpy(), self._timezone) < 5.5),
                     2 * outings / len(visits),
                     outings / max(len(quiet), self.days / 2),
                     (own[nights].sum() + own[nights + 1].sum()) / 2 / max(len(nights), FEWEST_DAYS),

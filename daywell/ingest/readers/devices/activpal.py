@@ -12,11 +12,10 @@ from daywell.ingest.readers import limits
 from daywell.ingest.readers.devices.epochs import numbers, on_device_clock
 from daywell.ingest.readers.files import File
 from daywell.ingest.readers.request import Notes, ReadOptions
-from daywell.ingest.readers.times import DAY, EARLIEST, LATEST, YEAR
+from daywell.ingest.readers.times import DAY, EARLIEST, EXCEL_1970, LATEST, YEAR
 
 _HEADER = re.compile(r'(?i)^"?Time ?"?([,;\t])[^\n]*Data ?Count[^\n]*Cumulative ?Step ?Count[^\n]*', re.MULTILINE)
 _COLUMNS = ("time$", "interval|duration", "activitycode|eventtype", "cumulativestepcount")
-_EXCEL_1970 = 25569
 _NOT_WORN = 4
 
 
@@ -28,7 +27,7 @@ def read(file: File, options: ReadOptions, notes: Notes) -> Iterator[Recording]:
     """The count is of one leg's strides, which are two steps each. They are shared among the minutes that they took."""
     notes.format = "activpal_events"
     days, seconds, code, strides = _events(file, notes)
-    start = np.rint((days - _EXCEL_1970) * 864_000).astype(np.int64) * (SECOND // 10)
+    start = np.rint((days - EXCEL_1970) * 864_000).astype(np.int64) * (SECOND // 10)
     end = start + np.rint(seconds * 10).astype(np.int64) * (SECOND // 10)
     if end.max() - start[0] > YEAR:
         raise limits.exceeded("its time span", "a year for activPAL's events", "Correct the wrong dates, or split it.")
@@ -58,7 +57,7 @@ def _events(file: File, notes: Notes) -> np.ndarray:
     rows = [line.replace('"', "").split(header[1]) for line in text[header.end() :].split("\n") if line.strip(",; \t")]
     whole = [row for row in rows if len(row) > max(places) + 1]
     events = np.array([numbers([row[place].strip("# ") for row in whole], Notes()) for place in places])
-    day = events[0] - _EXCEL_1970
+    day = events[0] - EXCEL_1970
     usable = np.isfinite(events).all(axis=0) & (day >= EARLIEST / DAY) & (day < LATEST / DAY)
     usable &= (events[1] >= 0) & (events[1] < YEAR / SECOND)
     notes.tally("dropped {} events without a readable time and count", len(rows) - usable.sum())

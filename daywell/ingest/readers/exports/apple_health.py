@@ -13,11 +13,11 @@ import numpy as np
 import pandas as pd
 
 from daywell.core.catalogue import BUILT_IN
-from daywell.core.clock import HOUR, MINUTE, SECOND
+from daywell.core.clock import HOUR, MINUTE, SECOND, wall_times
 from daywell.core.errors import UnreadableFileError
 from daywell.core.spans import shared_time, union
 from daywell.ingest.readers import limits
-from daywell.ingest.readers.exports.measures import Series, wall_times
+from daywell.ingest.readers.exports.measures import Series
 from daywell.ingest.readers.exports.nights import nights
 from daywell.ingest.readers.files import File, blocks
 from daywell.ingest.readers.request import Notes, ReadOptions

@@ -7,9 +7,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from daywell.core.clock import HOUR
+from daywell.core.clock import HOUR, wall_times
 from daywell.core.recording import Recording
-from daywell.ingest.readers.exports.measures import Series, daily_recording, epochs_recordings, wall_times
+from daywell.ingest.readers.exports.measures import Series, daily_recording, epochs_recordings
 from daywell.ingest.readers.request import Notes
 from daywell.ingest.readers.times import DAY
 

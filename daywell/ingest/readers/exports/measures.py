@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from daywell.core.clock import instants, timestamps
 from daywell.core.recording import Recording
 from daywell.ingest.readers.clocks import readings
 from daywell.ingest.readers.times import DAY
@@ -32,10 +31,6 @@ class Series:
     """The day on which the export was made, where it says."""
     to_the_end: bool = False
     """Whether its last day is its table's last too."""
-
-
-def wall_times(time: np.ndarray, timezone: str) -> np.ndarray:
-    return instants(timestamps(time).tz_convert(timezone).tz_localize(None))
 
 
 def daily_recording(measures: Mapping[str, pd.Series], timezone: str) -> Iterator[Recording]:

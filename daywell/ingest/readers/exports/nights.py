@@ -3,8 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from daywell.core.clock import HOUR, MINUTE
-from daywell.ingest.readers.exports.measures import wall_times
+from daywell.core.clock import HOUR, MINUTE, wall_times
 from daywell.ingest.readers.times import DAY
 
 _ADDED = ("sleep_minutes", "minutes_in_bed")

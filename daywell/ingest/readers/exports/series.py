@@ -10,11 +10,11 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from daywell.core.clock import HOUR, MINUTE, SECOND
+from daywell.core.clock import HOUR, MINUTE, SECOND, wall_times
 from daywell.core.errors import UnreadableFileError
 from daywell.ingest.readers.clocks import readings
 from daywell.ingest.readers.exports.layout import App, Column, Layout, find
-from daywell.ingest.readers.exports.measures import Series, wall_times
+from daywell.ingest.readers.exports.measures import Series
 from daywell.ingest.readers.exports.nights import nights
 from daywell.ingest.readers.exports.records import Records
 from daywell.ingest.readers.request import Notes, ReadOptions
@@ -22,7 +22,7 @@ from daywell.ingest.readers.tables.dates import Dates
 from daywell.ingest.readers.tables.names import ROLES
 from daywell.ingest.readers.tables.stamps import NO_ZONE, split_stamps
 from daywell.ingest.readers.tables.values import Numbers, as_text, holds_numbers, is_empty
-from daywell.ingest.readers.times import DAY, MISSING, plausible
+from daywell.ingest.readers.times import DAY, EXCEL_1970, MISSING, plausible
 
 _DURATION = re.compile(
     r"(?:(\d+) ?(?:h|hrs?|std|u)\.?)? ?(?:(\d+) ?(?:m|mins?)\.?)?|(\d\d?):(\d\d)(?::\d\d)?(?: ?hrs)?"
@@ -35,7 +35,6 @@ _FEWEST_NIGHTS = 5
 _HALF_A_DAY_MINUTES = 720
 _NO_YEAR = re.compile(r"[^\W\d]{3,9}\.? \d\d?|\d\d?\.? [^\W\d]{3,9}\.?")
 _YEAR = re.compile(r"(?<!\d)20\d\d(?!\d)")
-_EXCEL_1970 = 25569
 _OFFSET = re.compile(r"([-+])(\d\d):?(\d\d)|Z$")
 
 
@@ -238,7 +237,7 @@ def _from_serial(cell: str) -> str:
     """A spreadsheet's count of days, as the time that it showed."""
     if not re.fullmatch(r"\d{5}([.,]\d+)?", cell := cell.strip()):
         return cell
-    return str(np.datetime64(round((float(cell.replace(",", ".")) - _EXCEL_1970) * 86_400), "s"))
+    return str(np.datetime64(round((float(cell.replace(",", ".")) - EXCEL_1970) * 86_400), "s"))
 
 
 def _from_epoch(cell: str) -> str:

@@ -6,13 +6,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from daywell.core.clock import wall_times
 from daywell.core.errors import UnreadableFileError
 from daywell.core.recording import Recording
 from daywell.ingest.readers.exports import apple_health
 from daywell.ingest.readers.exports.apps import APPLE, APPS
 from daywell.ingest.readers.exports.combining import combine
 from daywell.ingest.readers.exports.layout import App
-from daywell.ingest.readers.exports.measures import Series, wall_times
+from daywell.ingest.readers.exports.measures import Series
 from daywell.ingest.readers.exports.records import app_of, records
 from daywell.ingest.readers.exports.series import series_of
 from daywell.ingest.readers.files import File

@@ -9,10 +9,9 @@ import pandas as pd
 import pyarrow as pa
 
 from daywell.core.channels import HOURS_AHEAD
-from daywell.core.clock import MINUTE, local_days
+from daywell.core.clock import MINUTE, local_days, wall_times
 from daywell.core.recording import Recording
 from daywell.ingest.readers import limits
-from daywell.ingest.readers.exports.measures import wall_times
 from daywell.ingest.readers.exports.nights import nights
 from daywell.ingest.readers.request import Notes, ReadOptions
 from daywell.ingest.readers.tables import values
@@ -99,12 +98,14 @@ class MeasureRows:
         wide = pd.DataFrame(series).dropna(how="all")
         return Recording(plan.kind, wide.index.to_numpy(np.int64), {name: wide[name].to_numpy() for name in wide})
 
+    def _nightly(self, channels: dict[str, np.ndarray]) -> list[str]:
+        return [name for name in channels if self._options.catalogue.describe(name).nightly]
+
     def _naps_apart(self, channels: dict[str, np.ndarray], marks: np.ndarray) -> dict[str, np.ndarray]:
         """A nap is no night, even on a day without one, and its pulse is not the night's."""
         nap = np.array([bool(re.fullmatch(self._nap, mark)) for mark in marks])
-        nightly = [name for name in channels if self._options.catalogue.describe(name).nightly]
-        nights = {name: np.where(nap, np.nan, channels[name]) for name in nightly}
-        return channels | nights | {"nap_minutes": np.where(nap, channels["sleep_minutes"], np.nan)}
+        at_night = {name: np.where(nap, np.nan, channels[name]) for name in self._nightly(channels)}
+        return channels | at_night | {"nap_minutes": np.where(nap, channels["sleep_minutes"], np.nan)}
 
     def _one_night_a_day(
         self, channels: dict[str, np.ndarray], start: np.ndarray, end: np.ndarray
@@ -115,7 +116,7 @@ class MeasureRows:
             return channels
         length = (np.where(slept, channels["sleep_minutes"], 0).clip(max=DAY / MINUTE) * MINUTE).astype(np.int64)
         start = np.where(plausible(start) & (start < end) & (start > end - DAY), start, end - length)
-        nightly = [name for name in channels if self._options.catalogue.describe(name).nightly]
+        nightly = self._nightly(channels)
         sleeps = pd.DataFrame({name: channels[name] for name in nightly}).assign(start=start, end=end, nap=False)
         days = nights(sleeps[slept], zone)
         # A day's figures go on the row that ended last on it.
@@ -168,7 +169,7 @@ class MeasureRows:
             self._notes.caution(f"{label.written} is read as body_temperature, judging by its values")
         return found
 
-    def say_what_is_unknown(self) -> None:
+    def caution_of_unknown_measures(self) -> None:
         """The measures of a long table are known only after its last row."""
         if self._unknown:
             self._notes.caution(unknown_layout([], list(self._unknown), [], self._options.setting("columns")))

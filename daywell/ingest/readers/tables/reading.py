@@ -60,9 +60,9 @@ class _Reading:
         self._example, self._names = "", columns.names
         self._on_one_day: Counter[int] = Counter()
         if KINDS[plan.kind].any_numeric and plan.splitter is None and notes.format == table.format:
-            self._say_what_is_unknown()
+            self._caution_of_unknown_measures()
 
-    def _say_what_is_unknown(self) -> None:
+    def _caution_of_unknown_measures(self) -> None:
         plan, options = self._plan, self._options
         taken, unknown, used = [], [], {*plan.time, *plan.text.values(), plan.person}
         for given, place in plan.signals[plan.kind].items():
@@ -93,7 +93,7 @@ class _Reading:
                 yield from self._convert(batch, count)
         yield from self._minutes.means()
         yield from self._states.events()
-        self._measures.say_what_is_unknown()
+        self._measures.caution_of_unknown_measures()
         if self._timeless > self._rows / 2:
             raise UnreadableFileError(
                 f"its times, such as {self._example or 'an empty cell'}, cannot be read. Write each with its date, as "

@@ -11,7 +11,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from daywell.core.clock import SECOND, instants, timestamps
+from daywell.core.clock import SECOND, wall_times
 from daywell.core.errors import UnreadableFileError
 from daywell.core.kinds import KINDS
 from daywell.ingest.readers.clocks import LocalClock, readings
@@ -21,12 +21,11 @@ from daywell.ingest.readers.tables.names import Name
 from daywell.ingest.readers.tables.stamps import NO_ZONE, split_stamps
 from daywell.ingest.readers.tables.table import Batch, Table
 from daywell.ingest.readers.tables.values import Numbers, as_text, is_text
-from daywell.ingest.readers.times import DAY, EARLIEST, MISSING, plausible, start_from_name
+from daywell.ingest.readers.times import DAY, EARLIEST, EXCEL_1970, MISSING, plausible, start_from_name
 
 _ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d{1,9})?)?(Z|[-+]\d\d(?::?\d\d)?)?)?")
 _NUMBER = re.compile(r"[-+]?[\d ]*[.,]?\d+([eE][-+]?\d+)?|\d{1,3}([,.]\d{3})+([,.]\d+)?")
 _UNITS = {"s": SECOND, "ms": 10**6, "us": 10**3, "ns": 1, "min": 60 * SECOND}
-_EXCEL_1970 = 25569
 _FARTHEST = 8e18
 
 
@@ -80,7 +79,7 @@ class TimeColumn:
         """A date stays the date that is written. Only a moment within a day, in another zone, can move to another."""
         wall, zone = self._read(batch, as_written=True)[0].copy(), self._options.timezone
         moments = zoned & plausible(time) & (wall % DAY != 0)
-        wall[moments] = instants(timestamps(time[moments]).tz_convert(zone).tz_localize(None))
+        wall[moments] = wall_times(time[moments], zone)
         if (known := plausible(wall)).any():
             wall[known] = readings(wall[known] // DAY * DAY, zone)[0]
         return wall
@@ -136,7 +135,7 @@ class TimeColumn:
             midnight = self._dates.midnights(stamps.dates)[stamps.date_index]
             return np.where((midnight != MISSING) & (stamps.clock >= 0), midnight + stamps.clock, MISSING), False
         if form == "excel":
-            values = values - _EXCEL_1970
+            values = values - EXCEL_1970
         if not known.all() or max(float(values.max()), -float(values.min())) > _FARTHEST / scale:
             values = np.clip(np.where(known, values, 0), -int(_FARTHEST / scale), int(_FARTHEST / scale))
         if values.dtype.kind == "f":

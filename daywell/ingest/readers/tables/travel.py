@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from daywell.core.clock import HOUR, instants, timestamps
+from daywell.core.clock import HOUR, wall_times
 from daywell.ingest.readers.tables.values import as_text, is_text
 
 _ZONED = re.compile(r".*:\d\d(\.\d+)? ?[-+]\d\d:?\d\d")
@@ -23,7 +23,7 @@ def hours_ahead(stamps: pa.Array, time: np.ndarray, timezone: str) -> np.ndarray
     offsets = np.array([_hours(ending) for ending in endings.dictionary.to_pylist()])
     if not np.nansum(np.abs(offsets)):
         return None
-    home = (instants(timestamps(time).tz_convert(timezone).tz_localize(None)) - time) / HOUR
+    home = (wall_times(time, timezone) - time) / HOUR
     ahead = offsets[endings.indices.to_numpy()] - home
     away = np.abs(ahead) >= _LEAST_HOURS
     return np.where(away, ahead, np.nan) if away.any() else None

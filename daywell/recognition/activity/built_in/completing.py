@@ -18,7 +18,7 @@ _DOUBT_WINDOWS = 7
 """Added under each share, since half a minute that looks like walking need not be the person's name for it."""
 _NEAR_AND_FAR = (0.3, 0.6)
 """In the scores of ``Novelty``, on which 1 is the most that is usual."""
-_LEAST_SAY = 0.1
+_LEAST_WEIGHT = 0.1
 _NEARBY_WINDOWS = 5
 
 
@@ -26,8 +26,8 @@ class CompletedModel(ActivityModel):
     """A learnt model and the built-in one, which choose the gait together. The learnt one then names the activity.
 
     ``shares`` is activities × ``GAITS``: what the built-in model called the labelled windows of each. A few minutes of
-    labels say little of movements unlike them, so the learnt model's say falls with the distance from its windows. The
-    built-in model's names are added only while some gait has no labels.
+    labels say little of movements unlike them, so the learnt model's weight falls with the distance from its windows.
+    The built-in model's names are added only while some gait has no labels.
     """
 
     def __init__(self, learnt: ActivityModel, built_in: BuiltInModel, shares: np.ndarray) -> None:
@@ -90,8 +90,8 @@ class CompletedModel(ActivityModel):
         when_far = np.maximum(members, (self.shares >= _MOSTLY) / 2)
         fits = near * (seen @ when_near.T) + (1 - near) * (seen @ when_far.T)
         votes = (own @ members).clip(LEAST_CHANCE)
-        say = (votes / votes.max(axis=1, keepdims=True)) ** np.maximum(near, _LEAST_SAY)
-        scores = say * ((_within(own, self.gaits_) * fits) @ members)
+        weighted = (votes / votes.max(axis=1, keepdims=True)) ** np.maximum(near, _LEAST_WEIGHT)
+        scores = weighted * ((_within(own, self.gaits_) * fits) @ members)
         scores += self.unlabelled_ * seen * (1 - near * when_near.any(axis=0))
         return scores / scores.sum(axis=1, keepdims=True)
 

@@ -7,7 +7,7 @@ from datetime import date, time
 import numpy as np
 import pandas as pd
 
-from daywell.core.clock import MINUTE, timestamps
+from daywell.core.clock import MINUTE, timestamps, wall_times
 from daywell.core.spans import covered, union
 from daywell.params import Params
 from daywell.params.context import HomeParams
@@ -89,8 +89,7 @@ def _diary(
     midnight = pd.Timestamp(day).as_unit("ns").value
 
     def on_the_clock(stretches: np.ndarray) -> np.ndarray:
-        clock = timestamps(stretches.ravel()).tz_convert(timezone).tz_localize(None)
-        return np.sort((clock.asi8 - midnight).reshape(-1, 2), axis=1) / MINUTE
+        return np.sort((wall_times(stretches.ravel(), timezone) - midnight).reshape(-1, 2), axis=1) / MINUTE
 
     def minutes(rows: pd.DataFrame) -> np.ndarray:
         return on_the_clock(union(rows).to_numpy())
