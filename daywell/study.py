@@ -42,7 +42,7 @@ class Study(Folders):
 
     def table(self, name: str, person: str | None = None) -> "pd.DataFrame":
         """A result table, for one person or for everyone. Times are in UTC."""
-        from daywell.storage.partitions import read_together
+        from daywell.storage.partitions import parquet_files, read_together
         from daywell.storage.summaries import SUMMARIES
         from daywell.storage.tables import TABLES
 
@@ -50,8 +50,8 @@ class Study(Folders):
             return SUMMARIES[name](self.table("daily", person), self.table("wellness", person), self.params)
         if name not in TABLES:
             raise UsageError(f"There is no table named {name}. {suggestion(name, [*TABLES, *SUMMARIES])}")
-        table, paths = TABLES[name], (self.results / name / (person or "")).rglob("*.parquet")
-        return read_together(sorted(paths), table.schema, ("person", *table.identity))
+        table, paths = TABLES[name], parquet_files(self.results.joinpath(name, person or ""))
+        return read_together(paths, table.schema, ("person", *table.identity))
 
     def windows(self, person: str, day: date | str | None = None, *, labelled: bool = False) -> "pd.DataFrame":
         """A person's feature windows, on one local day or on all: what their activity model reads.

@@ -17,7 +17,7 @@ from daywell.steps.runner import Work
 from daywell.steps.shards import Failure
 from daywell.storage.data_set import DataSet
 from daywell.storage.names import as_text, is_text
-from daywell.storage.partitions import Partitions, read_together
+from daywell.storage.partitions import Partitions, parquet_files, read_together
 from daywell.storage.tables import TABLES
 from daywell.tasks.expecting import Verdict, evaluate
 from daywell.tasks.progress import progress
@@ -84,7 +84,7 @@ class _Gate:
             write_json(self._run.study.validations / self._run.id / f"{self._table.name}.json", record)
 
     def _contents(self, person: str) -> dict[Path, tuple[str, int]]:
-        paths = self._table.folder(self._run.study.root, person).rglob("*.parquet")
+        paths = parquet_files(self._table.folder(self._run.study.root, person))
         headers = {path: Partitions(path.parent).header(path.stem) for path in paths}
         return {path: (header.content, header.rows) for path, header in headers.items() if header and header.rows}
 

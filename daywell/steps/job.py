@@ -79,6 +79,10 @@ class Job:
     def timezone(self) -> str:
         return self.study.timezone(self.person)
 
+    @cached_property
+    def recorded_kinds(self) -> frozenset[str]:
+        return self.study.recorded_kinds(self.person)
+
     def within(self, names: Sequence[str]) -> list[str]:
         """Without the days after the last."""
         last = str(self.last_day)

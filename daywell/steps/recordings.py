@@ -33,7 +33,7 @@ class _FromRecordings:
 class _RecordingsReader(Reader):
     def __init__(self, job: Job, kinds: Sequence[str]) -> None:
         self.job, self.kinds = job, kinds
-        self.has_any = not job.study.recorded_kinds(job.person).isdisjoint(kinds)
+        self.has_any = not job.recorded_kinds.isdisjoint(kinds)
 
     @cached_property
     def recordings(self) -> Recordings:

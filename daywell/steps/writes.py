@@ -56,7 +56,7 @@ class Output(ABC):
 
 def _validated(data_set: DataSet, person: str, rows: pd.DataFrame | None) -> pa.Table | None:
     try:
-        return None if rows is None else data_set.validated(rows.assign(person=person) if data_set.is_result else rows)
+        return None if rows is None else data_set.validated(rows, person)
     except InvalidRowsError as error:
         cause = f"the {data_set.name} table failed its check: {error}"
         raise DaywellError(f"{cause}. Please report this as a bug.") from error

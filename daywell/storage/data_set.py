@@ -3,15 +3,17 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cache, cached_property, lru_cache
 from pathlib import Path
 from typing import Literal, Self
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from daywell.core.check import Check
+from daywell.storage.frames import as_table
 from daywell.storage.partitions import Partitions
 
 TEXT, NUMBER, COUNT, FLAG = pa.string(), pa.float64(), pa.int64(), pa.bool_()
@@ -31,7 +33,11 @@ class Stored:
     """Its folder below the study, with ``{person}`` unless it belongs to the whole study."""
 
     def folder(self, root: Path, person: str) -> Path:
-        return root / self.place.format(person=person)
+        return _below(root, self.place.format(person=person))
+
+
+_below = lru_cache(maxsize=1024)(Path.joinpath)
+"""It is asked several times for each partition, and pathlib is slow."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,19 +80,22 @@ class DataSet(Stored):
 
     def select(self, rows: pd.DataFrame) -> pd.DataFrame:
         """Those of the rows' columns that belong here."""
-        return rows.filter(items=list(self.columns))
+        names = rows.columns.tolist()
+        return rows.take([names.index(name) for name in self.columns if name in names], axis=1)
 
-    def validated(self, rows: pd.DataFrame) -> pa.Table:
-        """The rows as they will be stored."""
-        others = (name for name in rows.columns.tolist() if name not in self.schema.names)
+    def validated(self, rows: pd.DataFrame, person: str) -> pa.Table:
+        """The person's rows as they will be stored."""
+        known, named = self.schema.names, {"person": person} if self.is_result else {}
+        others = (name for name in rows.columns.tolist() if name not in known)
         if strange := [name for name in others if not re.fullmatch(self.more_columns, name, re.DOTALL)]:
             raise InvalidRowsError(f"it has no column {strange[0]}")
         try:
-            table = Partitions(Path(), None if self.more_columns else self.schema).as_table(rows)
+            table = as_table(rows, None if self.more_columns else self.schema, **named)
         except (pa.ArrowException, TypeError) as error:
             raise InvalidRowsError(f"a column has the wrong type ({error})") from error
         if len(table):
-            self._check_columns(table)
+            if self.more_columns:
+                self._check_columns(table)
             self._check_rows(table)
         return table
 
@@ -99,17 +108,33 @@ class DataSet(Stored):
 
     def _check_rows(self, table: pa.Table) -> None:
         for check in self.checks:
-            values = table[check.column]
-            if check.among is not None:
-                allowed = pc.if_else(pc.is_valid(values), pc.is_in(values, pa.array(check.among)), None)
-            else:
-                low = float("-inf") if check.low is None else check.low
-                high = float("inf") if check.high is None else check.high
-                allowed = pc.and_(pc.greater_equal(values, float(low)), pc.less_equal(values, float(high)))
-            if (row := pc.index(pc.fill_null(allowed, check.nullable), False).as_py()) >= 0:
-                raise InvalidRowsError(check.explain(table.slice(row, 1).to_pylist()[0]))
-        if self.identity and len(table.group_by(self.identity, use_threads=False).aggregate([])) < len(table):
+            if not (allowed := _allowed(table[check.column], check)).all():
+                raise InvalidRowsError(check.explain(table.slice(allowed.argmin(), 1).to_pylist()[0]))
+        if self.identity and _has_doubles(table, self.identity):
             raise InvalidRowsError("a row stands twice")
+
+
+def _allowed(values: pa.ChunkedArray, check: Check) -> np.ndarray:
+    if values.null_count == len(values):
+        return np.full(len(values), check.nullable)
+    if check.among is not None:
+        allowed = pc.is_in(values, options=_among(check.among)).to_numpy()
+    else:
+        low, high = -np.inf if check.low is None else check.low, np.inf if check.high is None else check.high
+        numbers = values.to_numpy().astype(float, copy=False)
+        allowed = (numbers >= low) & (numbers <= high)
+    return np.where(values.is_null().to_numpy(), check.nullable, allowed) if values.null_count else allowed
+
+
+@cache
+def _among(values: tuple[str, ...]) -> pc.SetLookupOptions:
+    return pc.SetLookupOptions(pa.array(values))
+
+
+def _has_doubles(table: pa.Table, columns: tuple[str, ...]) -> bool:
+    if len(table) < 2 or len(table[columns[0]].unique()) == len(table):
+        return False
+    return len(table.group_by(columns, use_threads=False).aggregate([])) < len(table)
 
 
 def _broad_type(kind: pa.DataType) -> str:

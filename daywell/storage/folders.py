@@ -2,6 +2,7 @@
 
 import os
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -28,11 +29,11 @@ class Folders:
     def _is_out_of_reach(self, path: Path) -> bool:
         return path.is_symlink() and (self.clean / path.name).is_dir()
 
-    @property
+    @cached_property
     def raw(self) -> Path:
         return self.root / "data" / "raw"
 
-    @property
+    @cached_property
     def clean(self) -> Path:
         return self.root / "data" / "clean"
 
@@ -44,7 +45,7 @@ class Folders:
     def interims(self) -> Path:
         return self.root / "data" / "interim"
 
-    @property
+    @cached_property
     def results(self) -> Path:
         return self.root / "data" / "results"
 
@@ -71,7 +72,7 @@ class Folders:
         """The gate's results, by run."""
         return self.root / "gx" / "validations"
 
-    @property
+    @cached_property
     def state(self) -> Path:
         """What belongs to this copy of the study alone: the lock, memos and Prefect's database."""
         return self.root / ".daywell"

@@ -10,16 +10,18 @@ from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
 from daywell.core.errors import DaywellError
 from daywell.core.files import keep_only, replacing, write_text
+from daywell.storage.frames import as_frame, as_table
 
 _KEY, _CONTENT = b"daywell.key", b"daywell.content"
 _NO_COLUMNS = pa.schema([])
+_SMALL_BYTES = 1 << 20
+_FORM = {"compression": "lz4", "use_dictionary": False, "write_page_checksum": True}
 
 
 class DamagedFileError(DaywellError, OSError, ValueError):
@@ -81,19 +83,10 @@ class Partitions:
         return marker.read_text(encoding="utf-8", errors="replace") if marker.is_file() else None
 
     def read(self, name: str, columns: list[str] | None = None) -> pd.DataFrame:
-        return read_parquet(self.path(name), columns).to_pandas(use_threads=False)
+        return as_frame(read_parquet(self.path(name), columns))
 
     def read_all(self) -> pd.DataFrame:
         return read_together(map(self.path, self.names()), self.schema)
-
-    def as_table(self, rows: pd.DataFrame) -> pa.Table:
-        if self.schema is None:
-            return pa.Table.from_pandas(rows, preserve_index=False, nthreads=1).replace_schema_metadata()
-        columns = [
-            _as_array(rows[field.name], field.type) if field.name in rows else pa.nulls(len(rows), field.type)
-            for field in self.schema
-        ]
-        return pa.table(columns, schema=self.schema)
 
     def write(self, name: str, key: str, rows: pd.DataFrame | pa.Table | None) -> None:
         """With ``None``, there is no partition of that name, and a hidden file keeps the key."""
@@ -101,10 +94,10 @@ class Partitions:
             write_text(self._marker(name), key)
             self.path(name).unlink(missing_ok=True)
             return
-        table = rows if isinstance(rows, pa.Table) else self.as_table(rows)
+        table = rows if isinstance(rows, pa.Table) else as_table(rows, self.schema)
         table = table.replace_schema_metadata({_KEY: key, _CONTENT: content_hash(table)})
         with replacing(self.path(name)) as draft:
-            pq.write_table(table, draft, compression="lz4", use_dictionary=False, write_page_checksum=True)
+            _write_parquet(table, draft)
             self._marker(name).unlink(missing_ok=True)
 
     def keep_only(self, names: Collection[str]) -> None:
@@ -114,13 +107,20 @@ class Partitions:
         return self.folder / f".{name}.none"
 
 
-def _as_array(column: pd.Series, kind: pa.DataType) -> pa.Array:
-    values = column.array
-    if values.isna().all():
-        return pa.nulls(len(values), kind)
-    if isinstance(column.dtype, np.dtype):  # Arrow takes longer to look a Series over than to convert a day's rows.
-        return pa.array(column.to_numpy(), kind, from_pandas=True)
-    return pa.array(column, kind, from_pandas=True)
+def _write_parquet(table: pa.Table, path: Path) -> None:
+    """Arrow makes several calls to the system for each column, so a small file is put together in memory."""
+    if table.get_total_buffer_size() > _SMALL_BYTES:
+        pq.write_table(table, path, **_FORM)
+    else:
+        pq.write_table(table, content := pa.BufferOutputStream(), **_FORM)
+        path.write_bytes(content.getvalue())
+
+
+def parquet_files(folder: Path) -> list[Path]:
+    """At any depth, in order."""
+    return sorted(
+        Path(parent, name) for parent, _, names in os.walk(folder) for name in names if name.endswith(".parquet")
+    )
 
 
 @lru_cache(maxsize=50_000)
@@ -162,10 +162,22 @@ def opened_parquet(path: Path | pa.Buffer) -> Iterator[pq.ParquetFile]:
 
 def read_together(paths: Iterable[Path], schema: pa.Schema | None = None, order: Sequence[str] = ()) -> pd.DataFrame:
     """The rows of several files. A column that a file lacks is null there."""
-    if not (tables := list(map(read_parquet, paths))):
+    if not (paths := list(paths)):
         return _no_rows(schema or _NO_COLUMNS).copy()
-    rows = pa.concat_tables([_no_table(schema or _NO_COLUMNS), *tables], promote_options="permissive")
-    return (rows.sort_by([(column, "ascending") for column in order]) if order else rows).to_pandas(use_threads=False)
+    return as_frame(read_as_one(paths, schema, order))
+
+
+def read_as_one(paths: Iterable[Path], schema: pa.Schema | None = None, order: Sequence[str] = ()) -> pa.Table:
+    """The same in Arrow."""
+    rows = joined(list(map(read_parquet, paths)), schema or _NO_COLUMNS)
+    return rows.sort_by([(column, "ascending") for column in order]) if order and len(rows) > 1 else rows
+
+
+def joined(tables: Sequence[pa.Table], schema: pa.Schema) -> pa.Table:
+    """With the schema's columns first."""
+    if len(tables) == 1 and tables[0].schema == schema:
+        return tables[0]
+    return pa.concat_tables([_no_table(schema), *tables], promote_options="permissive")
 
 
 def read_columns(paths: Iterable[Path], schema: pa.Schema, columns: list[str]) -> pd.DataFrame:

@@ -21,6 +21,7 @@ from daywell.storage.folders import Folders
 from daywell.storage.names import on_disk
 from daywell.storage.partitions import read_parquet
 from daywell.storage.raw import stamp
+from daywell.storage.tables import VALIDATION
 
 
 @lru_cache(maxsize=64)
@@ -37,7 +38,8 @@ def _kinds(folder: Path, verdicts: tuple[Path, ...], stamps: str) -> frozenset[s
 
 
 def _state(study: Folders, person: str) -> tuple[Path, tuple[Path, ...], str]:
-    folder, verdicts = study.clean / person, tuple((study.results / "validation" / person).glob("*.parquet"))
+    folder, stored = study.clean / person, VALIDATION.of(study.root, person)
+    verdicts = tuple(map(stored.path, stored.names()))
     return folder, verdicts, str([stamp(path) for path in (*verdicts, folder, folder / corrections.FILE)])
 
 
