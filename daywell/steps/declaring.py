@@ -21,7 +21,10 @@ from daywell.storage.data_sets import PRIVATE
 from daywell.study import Study
 
 Param = str | Callable[[Params, str], Any]
-"""A dotted name in ``params.yaml``, or a function of the parameters and the person. Its last word is the argument."""
+"""A dotted name in ``params.yaml``, or a function of the parameters and the person. Its last word is the argument.
+
+A function must give the same for all who have the same settings under ``people``.
+"""
 
 FROM_THE_RUNNER = frozenset({"day", "part", "plan", "person", "timezone", "through", "memo"})
 """What any step may take: the partition's day, name and plan, the person and their zone, the run's last day, a

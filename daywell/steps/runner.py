@@ -1,11 +1,13 @@
 """The one place that makes keys, skips what is current, and stores what a step gives."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 from datetime import date
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 from daywell.core.files import digest
+from daywell.params import Params
 from daywell.steps.declaring import Each, Step
 from daywell.steps.job import Job, Memo, is_day
 from daywell.steps.reads import Part, Read
@@ -31,6 +33,21 @@ def applies(step: Step, study: Study, person: str, through: date, given: Mapping
     """Whether the step has anything to make, or to remove."""
     work = Work(step, study, person, through, given)
     return bool(work.parts) or any(output.holds_anything(work.job) for output in step.writes)
+
+
+@dataclass
+class _Shared:
+    """What a step's work has in common for people with the same settings. Hashing it takes milliseconds."""
+
+    made_from: Params | None = None
+    """While they are held here, no other parameters can have their id."""
+    params: dict[str, Any] = field(default_factory=dict)
+    settings: dict[str, str] = field(default_factory=dict)
+
+
+@lru_cache(maxsize=256)
+def _shared_by(_step: Step, _params_id: int, _own_settings: str) -> _Shared:
+    return _Shared()
 
 
 class Work:
@@ -82,22 +99,28 @@ class Work:
 
     @cached_property
     def _values(self) -> dict[str, Any]:
-        step, job = self._step, self.job
-        params = {name: step.param(name, job.study.params, job.person) for name in step.params}
-        return {"person": job.person, "timezone": job.timezone, "through": job.through, **params}
+        job = self.job
+        return {"person": job.person, "timezone": job.timezone, "through": job.through, **self._shared.params}
+
+    @cached_property
+    def _shared(self) -> _Shared:
+        step, params, person = self._step, self.job.study.params, self.job.person
+        shared = _shared_by(step, id(params), params.person(person).model_dump_json())
+        if shared.made_from is not params:
+            shared.params = {name: step.param(name, params, person) for name in step.params}
+            shared.settings, shared.made_from = {}, params
+        return shared
 
     @cached_property
     def _settings(self) -> str:
         """What all the partitions' keys share. What only ``parts`` reads counts through the plans alone."""
         step, study = self._step, self.job.study
-        return digest(
-            step.name,
-            step.version,
-            self.job.timezone,
-            {name: value for name, value in self._values.items() if name in step.arguments},
-            step.plugins and plugin_key(study.root, study.params.activity),
-            step.trains and library_versions(),
-        )
+        taken = {name: value for name, value in self._values.items() if name in step.arguments}
+        code = step.plugins and plugin_key(study.root, study.params.activity), step.trains and library_versions()
+        known, case = self._shared.settings, digest(taken.get("person"), taken.get("through"), code)
+        if case not in known:
+            known[case] = digest(step.name, step.version, self.job.timezone, taken, *code)
+        return known[case]
 
     @cached_property
     def _keyed_reads(self) -> dict[str, Read | Mapping[str, Read]]:

@@ -68,6 +68,22 @@ def test_a_step_carries_on_from_its_own_day_before(study):
     assert (running_total(study, "ann"), values(study)) == (3, [1, 21, 24, 30])
 
 
+def test_people_share_parameters_only_while_their_settings_are_the_same(study):
+    def last_month(params, person):
+        return (params.person(person).until or date.max).month
+
+    @step(version=1, parts=Once("all"), reads={}, params=[last_month], writes=[OUT])
+    def month(last_month):
+        return pd.DataFrame({"x": [last_month]})
+
+    def months(study):
+        built = [month(study, person) for person in ("ann", "bob", "cy")]
+        return built, [study.stored(OUT, person).read("all").x[0] for person in ("ann", "bob", "cy")]
+
+    assert months(with_params(study, people={"bob": {"until": "2026-05-01"}})) == ([1, 1, 1], [12, 5, 12])
+    assert months(with_params(study, people={"bob": {"until": "2026-06-01"}})) == ([0, 1, 0], [12, 6, 12])
+
+
 def test_only_declared_parameters_count(study):
     @step(version=1, parts=Once("all", IN), reads={}, params=["wellness.alert_rate"], writes=[OUT])
     def rate(alert_rate):
