@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable
 from functools import partial
 
-import pandas as pd
+import pyarrow as pa
 
 from daywell.core.files import read_json, remove, replacing, write_json
 from daywell.delivery.audit.erasure import erase_derived
@@ -14,6 +14,7 @@ from daywell.delivery.audit.runs import load_run, new_run_id, run_ids
 from daywell.delivery.audit.snapshot import NOT_COMPARABLE, hash_rows, hashed_partitions
 from daywell.delivery.notifications.ledger import ledger_folder as notifications_folder
 from daywell.params.file import rename_key
+from daywell.storage.partitions import read_parquet
 from daywell.study import Study
 
 
@@ -41,7 +42,7 @@ def _rename_ledger(study: Study, old: str, new: str, model_name: Callable[[str],
     hashes = {}
     for _, stored, name in hashed_partitions(study, old):
         if stored.header(name):
-            rows = stored.read(name)
+            rows = read_parquet(stored.path(name))
             hashes[hash_rows(rows)] = hash_rows(_renamed_rows(rows, new, in_paths))
 
     def renamed(entry: State) -> State:
@@ -65,5 +66,8 @@ def _rename_ledger(study: Study, old: str, new: str, model_name: Callable[[str],
     remove(ledger_folder(study, old))
 
 
-def _renamed_rows(rows: pd.DataFrame, new: str, in_paths: Callable[[str], str]) -> pd.DataFrame:
-    return rows.assign(person=new, **({"file": rows.file.map(in_paths)} if "file" in rows else {}))
+def _renamed_rows(rows: pa.Table, new: str, in_paths: Callable[[str], str]) -> pa.Table:
+    columns = dict(zip(rows.column_names, rows.columns, strict=True)) | {"person": [new] * len(rows)}
+    if "file" in columns:
+        columns["file"] = list(map(in_paths, rows["file"].to_pylist()))
+    return pa.table(columns)
