@@ -11,6 +11,7 @@ MINUTE = 60 * SECOND
 HOUR = 60 * MINUTE
 UNDATED_BEFORE = 10**17
 """A recording with no date, such as an enrolment, starts at instant 0. Any real one is later than this."""
+_FEW_DAYS = 72 * HOUR
 
 
 def day_start(day: date, timezone: str) -> int:
@@ -33,20 +34,28 @@ def local_days(instants: np.ndarray, timezone: str) -> np.ndarray:
 
 def wall_times(time: np.ndarray, timezone: str) -> np.ndarray:
     """What the zone's clocks showed at each instant, in nanoseconds as if it were UTC."""
+    time = np.asarray(time, np.int64)
+    # No zone changes its clocks and back within days, and on a day's rows pandas takes ten times as long.
+    if len(time) and (last := int(time.max())) - (first := int(time.min())) <= _FEW_DAYS:
+        before, after = (datetime.fromtimestamp(one // SECOND, ZoneInfo(timezone)).utcoffset() for one in (first, last))
+        if before is not None and before == after:
+            return time + int(before.total_seconds()) * SECOND
     return instants(timestamps(time).tz_convert(timezone).tz_localize(None))
 
 
 def clock_hours(time: np.ndarray, timezone: str) -> np.ndarray:
     """The local time of day of each instant in hours, to the minute."""
-    local = timestamps(time).tz_convert(timezone)
-    return local.hour.to_numpy() + local.minute.to_numpy() / 60
+    hour, minute = np.divmod(wall_times(time, timezone) // MINUTE % (24 * 60), 60)
+    return hour + minute / 60
 
 
 def timestamps(instants: np.ndarray) -> pd.DatetimeIndex:
     return pd.DatetimeIndex(np.asarray(instants, np.int64).view("datetime64[ns]"), tz="UTC")
 
 
-def instants(times: pd.Series | pd.DatetimeIndex) -> np.ndarray:
+def instants(times: pd.Series | pd.DatetimeIndex | np.ndarray) -> np.ndarray:
+    if isinstance(times, np.ndarray) and times.dtype == np.int64:
+        return times
     return pd.DatetimeIndex(times).as_unit("ns").asi8
 
 

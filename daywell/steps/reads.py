@@ -33,10 +33,15 @@ class Read:
     earlier: bool = False
     """Whether it is of the step's own output for earlier days."""
     only_if: Callable[[Params], bool] | None = None
+    arrays: bool = False
 
     def when(self, condition: Callable[[Params], bool]) -> Self:
         """Under other parameters the step receives ``None``, and does not depend on this source."""
         return replace(self, only_if=condition)
+
+    def as_columns(self) -> Self:
+        """The step receives one part of a data set as ``Columns``, and not as a DataFrame."""
+        return replace(self, arrays=True)
 
     def key(self, job: Job, part: Part) -> Any:
         if self.only_if and not self.only_if(job.study.params):
@@ -49,6 +54,8 @@ class Read:
             return None
         reader = job.reader(self.source)
         names = self.choose(reader, part, job)
+        if self.arrays:
+            return parts.rows(names[0]) if (parts := reader.view(names)) else None
         return reader.one(names[0]) if self.single else reader.view(names)
 
     def everything(self, job: Job) -> Any:

@@ -13,6 +13,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from daywell.core.check import Check
+from daywell.core.columns import Columns, Table
+from daywell.storage.arrays import from_columns
 from daywell.storage.frames import as_table
 from daywell.storage.partitions import Partitions
 
@@ -83,14 +85,15 @@ class DataSet(Stored):
         names = rows.columns.tolist()
         return rows.take([names.index(name) for name in self.columns if name in names], axis=1)
 
-    def validated(self, rows: pd.DataFrame, person: str) -> pa.Table:
+    def validated(self, rows: Table, person: str) -> pa.Table:
         """The person's rows as they will be stored."""
         known, named = self.schema.names, {"person": person} if self.is_result else {}
-        others = (name for name in rows.columns.tolist() if name not in known)
+        names, convert = (rows.arrays, from_columns) if isinstance(rows, Columns) else (rows.columns.tolist(), as_table)
+        others = (name for name in names if name not in known)
         if strange := [name for name in others if not re.fullmatch(self.more_columns, name, re.DOTALL)]:
             raise InvalidRowsError(f"it has no column {strange[0]}")
         try:
-            table = as_table(rows, None if self.more_columns else self.schema, **named)
+            table = convert(rows, None if self.more_columns else self.schema, **named)
         except (pa.ArrowException, TypeError) as error:
             raise InvalidRowsError(f"a column has the wrong type ({error})") from error
         if len(table):

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from daywell.core.clock import timestamps
+from daywell.core.columns import Columns
 from daywell.core.recording import Recording
 from daywell.steps.declaring import Each, step
 from daywell.steps.measures import measure_rows
@@ -36,7 +37,7 @@ _TRIALS = Files("force_plate")
 @step(
     version=2, parts=Each(_TRIALS), reads={"files": same_day(_TRIALS)}, writes=[BALANCE, SWAY_PATHS, BALANCE_MEASURES]
 )
-def measure_balance(day: date | None, files: list[File]) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame | None]:
+def measure_balance(day: date | None, files: list[File]) -> tuple[pd.DataFrame, pd.DataFrame, Columns | None]:
     """Each file is one trial. A day's measures are the medians of its trials, and an undated trial gives none."""
     starts = timestamps(np.array([file.signal.start for file in files]))
     rows = pd.DataFrame(_measure(file.load()) for file in files)

@@ -8,6 +8,7 @@ import pandas as pd
 
 from daywell.core.catalogue import Catalogue
 from daywell.core.clock import MINUTE, instants, timestamps
+from daywell.core.columns import Columns, distinct
 from daywell.core.recording import Recording
 from daywell.core.spans import shared_time, spans
 from daywell.measures.daytime import worn_enough
@@ -56,19 +57,19 @@ def import_measures(
 @step(
     version=2,
     parts=Each(ACTIVITIES),
-    reads={"bouts": same_day(ACTIVITIES), "minutes": same_day(MINUTES)},
+    reads={"bouts": same_day(ACTIVITIES).as_columns(), "minutes": same_day(MINUTES)},
     params=["wellness.min_wear_hours"],
     writes=[ACTIVITY_MEASURES],
 )
 def measure_activities(
-    day: date, bouts: pd.DataFrame, minutes: pd.DataFrame | None, min_wear_hours: float
-) -> pd.DataFrame | None:
+    day: date, bouts: Columns, minutes: pd.DataFrame | None, min_wear_hours: float
+) -> Columns | None:
     """Minutes in each activity while a device was worn, on days when enough of the time was seen.
 
     Activities that come from home sensors need no wear.
     """
-    bouts = bouts.dropna(subset="activity")
-    start, end = instants(bouts.start), instants(bouts.end)
+    bouts = bouts[pd.notna(bouts.activity)]
+    start, end = bouts.start, bouts.end
     lengths = end - start
     if minutes is not None:
         minutes = minutes[minutes.worn]
@@ -77,8 +78,9 @@ def measure_activities(
         if not worn_enough(seen, minutes.clock.to_numpy(), min_wear_hours):
             return None
         lengths = shared_time(worn, start, end)
-    totals = pd.Series(lengths / MINUTE).groupby(bouts.activity.to_numpy()).sum().round(2)
-    return measure_rows(day, totals.add_prefix("minutes_").to_dict())
+    names, places = distinct(bouts.activity)
+    totals = (np.bincount(places, lengths, len(names)) / MINUTE).round(2)
+    return measure_rows(day, {f"minutes_{name}": total for (name,), total in sorted(zip(names, totals, strict=True))})
 
 
 @step(

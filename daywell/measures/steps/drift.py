@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from daywell.core.clock import MINUTE, day_bounds, instants
+from daywell.core.columns import Columns
 from daywell.core.spans import touching, union
 from daywell.measures.minutes import CHANNEL, POSTURE
 from daywell.measures.steps.minutes import night_of
@@ -49,7 +50,7 @@ def measure_drift(
     sessions: Parts,
     drift: DriftParams,
     memo: Memo,
-) -> tuple[pd.DataFrame, pd.DataFrame]:
+) -> tuple[pd.DataFrame, Columns]:
     """Each day's session learns from those before it.
 
     A session of sleep runs from noon to noon, and one of any other context from midnight to midnight.

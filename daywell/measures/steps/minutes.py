@@ -5,6 +5,7 @@ from datetime import date
 import pandas as pd
 
 from daywell.core.catalogue import Catalogue
+from daywell.core.columns import Columns
 from daywell.measures.daytime import daytime_measures
 from daywell.measures.minutes import CHANNEL, Minutes, minute_table, source_of
 from daywell.measures.rhythm import extremes, stability
@@ -43,9 +44,7 @@ def tabulate_minutes(day: date, timezone: str, worn: SignalDays, channel_catalog
     params=["wellness.min_wear_hours", value_catalogue],
     writes=[MINUTE_MEASURES],
 )
-def measure_minutes(
-    day: date, stored: Parts, min_wear_hours: float, value_catalogue: Catalogue, memo: Memo
-) -> pd.DataFrame:
+def measure_minutes(day: date, stored: Parts, min_wear_hours: float, value_catalogue: Catalogue, memo: Memo) -> Columns:
     """Steps, intensity, sleep, vital signs at night, and the rhythm of the week that ends on the day."""
     week = [memo(read_minutes, one, stored=stored) for one in days_to(day, _WEEK)]
     nights = [memo(night_of, one, stored=stored, memo=memo) for one in days_to(day, _WEEK)]

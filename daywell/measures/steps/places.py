@@ -2,8 +2,7 @@
 
 from datetime import date
 
-import pandas as pd
-
+from daywell.core.columns import Columns
 from daywell.params.context import HomeParams
 from daywell.recognition.context import UNKNOWN
 from daywell.recognition.home import layout
@@ -26,38 +25,41 @@ _RECENT_DAYS = 14
     params=["home"],
     writes=[PLACE_MEASURES],
 )
-def measure_places(
-    day: date, timezone: str, contexts: Parts, firings: Parts, home: HomeParams, memo: Memo
-) -> pd.DataFrame:
+def measure_places(day: date, timezone: str, contexts: Parts, firings: Parts, home: HomeParams, memo: Memo) -> Columns:
     """Minutes in each room and context, out of the house and in bed, and movement at home by day and night."""
     days = [memo(_places, name, contexts=contexts) for name in contexts.names]
-    today, recent = days[-1], pd.concat(days)
+    today, _ = days[-1]
     measures: dict[str, float] = {}
     for column in ("context", "room"):
         rows = today[today[column] != ""]
         if _length(rows) + _length(today[today.private]) >= ENOUGH_OF_A_DAY:
-            known = set(recent[column].unique()) - {"", UNKNOWN}
+            known = set().union(*(names[column] for _, names in days)) - {"", UNKNOWN}
             measures |= minutes_in_places(rows[rows[column] != UNKNOWN], column, known)
     if str(day) in firings:
-        events = firings.read(str(day))
-        sensors = pd.concat([memo(_sensors, name, firings=firings) for name in firings.names]).drop_duplicates()
+        fired = [memo(_firings, name, firings=firings, home=home) for name in firings.names]
+        events, lately = fired[-1][0], set().union(*(own for _, own in fired))
+        sensors = layout.described(Columns.from_rows(list(lately), ["sensor", "room"]), home)
         seen = today[(today.room != "") | today.private]
         measures |= night_measures(events, seen, day, timezone, home)
-        measures |= night_movement(events, sensors, seen, day, timezone, home)
+        measures |= night_movement(events, sensors, seen, day, timezone)
         if _length(seen) >= ENOUGH_OF_A_DAY:
-            measures |= day_movement(events, sensors, day, timezone, home)
-            if layout.exits(events, home).any():
+            measures |= day_movement(events, sensors, day, timezone)
+            if events.exit.any():
                 measures.setdefault("minutes_out_of_house", 0.0)
     return measure_rows(day, dict(sorted(measures.items())))
 
 
-def _places(day: str, contexts: Parts) -> pd.DataFrame:
-    return contexts.read(day, list(CONTEXTS.columns))
+def _places(day: str, contexts: Parts) -> tuple[Columns, dict[str, set[str]]]:
+    """With the names of its contexts and rooms."""
+    rows = contexts.rows(day, list(CONTEXTS.columns))
+    return rows, {column: set(rows[column]) for column in ("context", "room")}
 
 
-def _sensors(day: str, firings: Parts) -> pd.DataFrame:
-    return firings.read(day)[["sensor", "room"]].drop_duplicates()
+def _firings(day: str, firings: Parts, home: HomeParams) -> tuple[Columns, set[tuple[str, str]]]:
+    """With each sensor and its room."""
+    events = layout.described(firings.rows(day), home)
+    return events, set(zip(events.sensor.tolist(), events.room.tolist(), strict=True))
 
 
-def _length(rows: pd.DataFrame) -> int:
+def _length(rows: Columns) -> int:
     return int((rows.end - rows.start).sum())

@@ -2,9 +2,8 @@
 
 from datetime import date
 
-import pandas as pd
-
 from daywell.core.clock import day_bounds
+from daywell.core.columns import Columns
 from daywell.recognition.emergencies.sequences import day_states, sequence_surprise
 from daywell.steps.declaring import Each, step
 from daywell.steps.job import Memo
@@ -16,12 +15,12 @@ from daywell.storage.tables import ACTIVITIES
 
 
 @step(version=1, parts=Each(ACTIVITIES), reads={"bouts": last(1 + 28, ACTIVITIES)}, writes=[SEQUENCE_MEASURES])
-def measure_sequences(day: date, timezone: str, bouts: Parts, memo: Memo) -> pd.DataFrame:
+def measure_sequences(day: date, timezone: str, bouts: Parts, memo: Memo) -> Columns:
     """``sequence_surprise``, against the four weeks before the day."""
     *earlier, today = (memo(_states, name, timezone=timezone, bouts=bouts) for name in bouts.names)
     return measure_rows(day, {"sequence_surprise": sequence_surprise(today, earlier)})
 
 
-def _states(day: str, timezone: str, bouts: Parts) -> pd.DataFrame:
-    rows = bouts.read(day, ["start", "end", "activity"])
+def _states(day: str, timezone: str, bouts: Parts) -> Columns:
+    rows = bouts.rows(day, ["start", "end", "activity"])
     return day_states(rows, *day_bounds(date.fromisoformat(day), timezone), timezone)

@@ -6,6 +6,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
+from daywell.core.columns import Columns
 from daywell.recognition.identity.examples import thin
 from daywell.recognition.identity.steps.screening import verdicts
 from daywell.recognition.identity.steps.sounds import SoundSensor, sound_sensors, unpack
@@ -41,7 +42,7 @@ def measure_sounds(
     fuse_within_s: float,
     classifier: str,
     memo: Memo,
-) -> pd.DataFrame:
+) -> Columns:
     """The manner of accepted recordings. The fit, the near misses and Grigoryan's drift also count near misses.
 
     Were they left out, a voice that changes with illness would be filtered away, and what was left would look usual.

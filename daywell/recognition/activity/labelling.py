@@ -1,9 +1,12 @@
 """From labelled stretches of time to labelled windows, and from labelled windows back to bouts."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
 from daywell.core.clock import instants, timestamps
+from daywell.core.columns import Columns, Table
 from daywell.recognition.features.table import EPOCHS, feature_columns, follows, set_of
 
 UNKNOWN = "unknown"
@@ -39,17 +42,18 @@ def fingerprints(windows: pd.DataFrame) -> np.ndarray:
     return pd.util.hash_pandas_object(marks, index=False).to_numpy().astype(np.uint32)
 
 
-def bouts(windows: pd.DataFrame, activity: np.ndarray, confidence: np.ndarray) -> pd.DataFrame:
+def bouts(windows: Table, activity: np.ndarray, confidence: np.ndarray) -> Any:
     """Join consecutive windows of one activity. Neighbouring bouts meet halfway through their overlap."""
     start, end, joined = instants(windows.start), instants(windows.end), follows(windows)
     meeting = np.append(0, start[1:] + (end[:-1] - start[1:]) // 2)
     first = np.flatnonzero(~joined | np.append(True, activity[1:] != activity[:-1]))
     after = np.append(first[1:], len(start))
-    return pd.DataFrame(
-        {
-            "start": timestamps(np.where(joined, meeting, start)[first]),
-            "end": timestamps(np.where(np.append(joined, False)[after], np.append(meeting, 0)[after], end[after - 1])),
-            "activity": activity[first],
-            "confidence": (np.add.reduceat(confidence.astype(float), first) / (after - first)).clip(0, 1),
-        }
-    )
+    rows = {
+        "start": np.where(joined, meeting, start)[first],
+        "end": np.where(np.append(joined, False)[after], np.append(meeting, 0)[after], end[after - 1]),
+        "activity": activity[first],
+        "confidence": (np.add.reduceat(confidence.astype(float), first) / (after - first)).clip(0, 1),
+    }
+    if isinstance(windows, Columns):
+        return Columns(rows)
+    return pd.DataFrame(rows | {side: timestamps(rows[side]) for side in ("start", "end")})

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from daywell.core.clock import MINUTE, instants, timestamps
+from daywell.core.clock import MINUTE, clock_hours
+from daywell.core.columns import Columns, Table
 from daywell.recognition.activity.prevailing import prevailing
 
 _STEP_MINUTES = 10
@@ -15,19 +16,20 @@ _PRIOR_STEPS = 4
 """How many observed transitions the hour's own mix of activities is worth."""
 
 
-def day_states(bouts: pd.DataFrame, start: int, end: int, timezone: str) -> pd.DataFrame:
+def day_states(bouts: Table, start: int, end: int, timezone: str) -> Columns:
     """``hour, previous, state``: the main activity of each ten minutes that are at least half known.
 
     ``previous`` is empty after a gap.
     """
-    bouts = bouts[bouts.activity.notna() & (bouts.activity != "unknown")]
+    bouts = Columns.of(bouts)
+    bouts = bouts[pd.notna(bouts.activity) & (bouts.activity != "unknown")]
     edges = np.arange(start, end + 1, _STEP_MINUTES * MINUTE)
-    state = pd.Series(prevailing(instants(bouts.start), instants(bouts.end), bouts.activity.to_numpy(), edges))
-    hour = timestamps(edges[:-1]).tz_convert(timezone).hour
-    return pd.DataFrame({"hour": hour, "previous": state.shift(fill_value=""), "state": state})[state != ""]
+    state, hour = prevailing(bouts.start, bouts.end, bouts.activity, edges), clock_hours(edges[:-1], timezone)
+    steps = Columns({"hour": hour.astype(int)}).assign(previous=np.append("", state[:-1]), state=state)
+    return steps[state != ""]
 
 
-def sequence_surprise(day: pd.DataFrame, earlier: Sequence[pd.DataFrame]) -> float:
+def sequence_surprise(day: Table, earlier: Sequence[Table]) -> float:
     """The day's mean of -log2 P(state | previous state, hour), in bits. NaN under eight hours or five earlier days.
 
     Winkley and Jiang's transitions are the same all day, so that a day spent in bed is the likeliest of all. Here
@@ -36,11 +38,11 @@ def sequence_surprise(day: pd.DataFrame, earlier: Sequence[pd.DataFrame]) -> flo
     earlier = [rows for rows in earlier if len(rows) >= _LEAST_STEPS]
     if len(day) < _LEAST_STEPS or len(earlier) < _LEAST_DAYS:
         return np.nan
-    steps = pd.concat([*earlier, day], ignore_index=True)
-    names = pd.Index(sorted({"", *steps.state.unique()}))
-    codes = np.stack([steps.hour.to_numpy(int), names.get_indexer(steps.previous), names.get_indexer(steps.state)])
-    counts = np.zeros((24, len(names), len(names)))
-    np.add.at(counts, tuple(codes[:, : -len(day)]), 1)
+    steps = Columns.concat(map(Columns.of, [*earlier, day]))
+    places, names = pd.factorize(np.concatenate([[""], steps.previous, steps.state], dtype=object))
+    codes, shape = np.vstack([steps.hour, places[1:].reshape(2, -1)]), (24, len(names), len(names))
+    counts = np.bincount(np.ravel_multi_index(tuple(codes[:, : -len(day)]), shape), minlength=np.prod(shape))
+    counts = counts.reshape(shape)
     counts = counts + np.roll(counts, 1, axis=0) + np.roll(counts, -1, axis=0)
     hour, previous, state = codes[:, -len(day) :]
     at_hour = (counts.sum(axis=1)[hour, state] + 0.5) / (counts.sum(axis=(1, 2))[hour] + 0.5 * (len(names) - 1))

@@ -8,6 +8,7 @@ from functools import cache
 import pandas as pd
 
 from daywell.core.clock import day_start
+from daywell.core.columns import Columns
 from daywell.steps.declaring import Each, step
 from daywell.steps.measures import measure_rows
 from daywell.steps.reads import (
@@ -31,7 +32,7 @@ _HEART = Signals("ecg", "ppg")
 )
 def measure_heart(
     day: date, timezone: str, signals: SignalDays, acceleration: SignalDays, pulse: str
-) -> tuple[pd.DataFrame, pd.DataFrame]:
+) -> tuple[pd.DataFrame, Columns]:
     """The rate in every window, and resting heart rate and RMSSD."""
     from daywell.recognition.heart.day import analyse_day
 

@@ -4,11 +4,13 @@ Events may have a ``guess``: the role that their sensor's timing suggests, where
 """
 
 import re
+from collections.abc import Sequence
 from functools import lru_cache
+from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 
+from daywell.core.columns import Columns, Table, distinct
 from daywell.params.context import HomeParams
 
 _BED = r"\b(bed(?! ?(room|side))|mattress)"
@@ -29,119 +31,139 @@ _BY_SENSOR = {
     "living": r"\btv\b|television",
 }
 _BY_ROOM = {"bedroom": r"\bbed|sleep", "kitchen": r"kitchen|dining", "living": r"living|lounge|sitting|study|office"}
+_ANY_NAME = "|".join(
+    [_BED, _SEAT, _EXIT, _HALL, _PASSAGE, _BATHROOM, _CHORES, _FITTING, *_BY_SENSOR.values(), *_BY_ROOM.values()]
+)
 
 
-def named(names: pd.Series, pattern: str) -> np.ndarray:
+class _Settings(NamedTuple):
+    """``HomeParams`` as a cache can hold them, with their names casefolded."""
+
+    beds: frozenset[str]
+    exits: frozenset[str]
+    bathrooms: frozenset[str]
+    roles: tuple[tuple[str, str], ...]
+
+
+class _Traits(NamedTuple):
+    role: str
+    bed: bool
+    seat: bool
+    exit: bool
+    door: bool
+    switch: bool
+    """A contact, which may be left open for hours with nobody near."""
+    in_bathroom: bool
+
+
+def described(events: Table, params: HomeParams) -> Columns:
+    """The events with their sensors' traits as further columns. Those that have them are given back."""
+    rows = Columns.of(events)
+    if all(name in rows for name in _Traits._fields):
+        return rows
+    rooms, guesses = (rows[name] if name in rows else [""] * len(rows) for name in ("room", "guess"))
+    sensors, places = distinct(rows.sensor, rooms, guesses)
+    settings = _settings(params)
+    traits = np.array([_traits(*sensor, settings) for sensor in sensors], object).reshape(-1, len(_Traits._fields))
+    flags = dict(zip(_Traits._fields[1:], traits[:, 1:].astype(bool).T[:, places], strict=True))
+    return rows.assign(role=traits[places, 0], **flags)
+
+
+def roles(events: Table, params: HomeParams) -> np.ndarray:
+    return described(events, params).role
+
+
+def beds(events: Table, params: HomeParams) -> np.ndarray:
+    return described(events, params).bed
+
+
+def seats(events: Table, params: HomeParams | None = None) -> np.ndarray:
+    return described(events, params or HomeParams()).seat
+
+
+def exits(events: Table, params: HomeParams) -> np.ndarray:
+    return described(events, params).exit
+
+
+def bathrooms(rooms: Sequence[str] | np.ndarray, params: HomeParams) -> np.ndarray:
+    settings = _settings(params)
+    return np.array([_is_bathroom(room, settings) for room in rooms], bool)
+
+
+def named(names: Sequence[str] | np.ndarray, pattern: str) -> np.ndarray:
     """Which names hold the pattern, once they are lower case with spaces between their words."""
-    codes, distinct = names.array.factorize(use_na_sentinel=False)
-    return np.array([_holds(name, pattern) for name in distinct.tolist()], bool)[codes]
+    found, places = distinct(names)
+    return np.array([_holds(name, pattern) for (name,) in found], bool)[places]
+
+
+def is_nameless(events: Table) -> np.ndarray:
+    """Sensors whose own name does not say what they are. Their room may still say where."""
+    return ~named(events.sensor, _ANY_NAME)
+
+
+def fitting_guesses(events: Table, guess: np.ndarray) -> np.ndarray:
+    """The guesses that neither a sensor's name nor its room speaks against, and ``""`` for the others."""
+    sensors, places = distinct(events.sensor, events.room, guess)
+    return np.array([guess if _fits(sensor, room, guess) else "" for sensor, room, guess in sensors], object)[places]
+
+
+def _fits(sensor: str, room: str, guess: str) -> bool:
+    if _holds(sensor, _ANY_NAME):
+        return False
+    in_hall, in_bathroom = _holds(room, _HALL), _holds(room, _BATHROOM)
+    if guess in ("bed", "seat"):
+        return not (_holds(sensor, _SWITCH) or in_bathroom or in_hall)
+    anywhere = not (in_hall or in_bathroom or _holds(room, "|".join([_PASSAGE, *_BY_ROOM.values()])))
+    return anywhere or (guess == "exit" and in_hall) or (guess == "shower" and in_bathroom)
+
+
+def _settings(params: HomeParams) -> _Settings:
+    beds, exits, bathrooms = (
+        frozenset(map(str.casefold, one)) for one in (params.beds, params.exits, params.bathrooms)
+    )
+    return _Settings(beds, exits, bathrooms, tuple((name.casefold(), role) for name, role in params.roles.items()))
+
+
+@lru_cache(maxsize=10_000)
+def _traits(sensor: str, room: str, guess: Any, settings: _Settings) -> _Traits:
+    """``home.roles`` counts first, then the sensor's name, its room and its timing.
+
+    A door in the hall is an outer one, unless it is named for the room or the cupboard behind it.
+    """
+    name, door, in_bathroom = sensor.casefold(), _holds(sensor, "door"), _is_bathroom(room, settings)
+    inner = _holds(sensor, "|".join([_BATHROOM, *_BY_SENSOR.values(), *_BY_ROOM.values()]))
+    outer = _holds(sensor, _EXIT) or (door and _holds(room, _HALL) and not inner)
+    bed = name in settings.beds if settings.beds else (_holds(sensor, _BED) and not door) or guess == "bed"
+    seat = (_holds(sensor, _SEAT) and not _holds(sensor, "toilet")) or guess == "seat"
+    outer = name in settings.exits if settings.exits else outer or guess == "exit"
+    if stated := dict(settings.roles).get(name):
+        bed, seat, outer = (stated == role for role in ("bed", "seat", "exit"))
+    found = [
+        ("bed", bed),
+        ("seat", seat),
+        ("exit", outer),
+        ("other", _holds(sensor, _CHORES)),
+        ("basin", in_bathroom and _holds(sensor, r"sink|\btap\b|cabinet|cupboard")),
+        *((role, _holds(sensor, pattern)) for role, pattern in _BY_SENSOR.items()),
+        ("food", _holds(sensor, "cupboard|cabinet|drawer") and not _holds(room, "bed|living|lounge")),
+        ("bathroom", _holds(sensor, _BATHROOM)),
+        *((role, _holds(sensor, pattern)) for role, pattern in _BY_ROOM.items()),
+        ("shower", guess == "shower"),
+        ("bathroom", in_bathroom),
+        *((role, _holds(room, pattern)) for role, pattern in _BY_ROOM.items()),
+        *((role, guess == role) for role in ("bedroom", "bathroom", "food")),
+    ]
+    role = stated or next((role for role, holds in found if holds), "other")
+    return _Traits(role, bed, seat, outer, door, _holds(sensor, _SWITCH), in_bathroom)
+
+
+def _is_bathroom(room: str, settings: _Settings) -> bool:
+    return room.casefold() in settings.bathrooms if settings.bathrooms else _holds(room, _BATHROOM)
 
 
 @lru_cache(maxsize=10_000)
 def _holds(name: str, pattern: str) -> bool:
     return bool(re.search(pattern, _words(name)))
-
-
-def beds(events: pd.DataFrame, params: HomeParams) -> np.ndarray:
-    found = (named(events.sensor, _BED) & ~doors(events)) | (_guessed(events) == "bed")
-    return _unless_stated(_listed(events.sensor, params.beds) if params.beds else found, events, params, "bed")
-
-
-def seats(events: pd.DataFrame, params: HomeParams | None = None) -> np.ndarray:
-    found = (named(events.sensor, _SEAT) & ~named(events.sensor, "toilet")) | (_guessed(events) == "seat")
-    return _unless_stated(found, events, params, "seat") if params else found
-
-
-def exits(events: pd.DataFrame, params: HomeParams) -> np.ndarray:
-    """A door in the hall is an outer one, unless it is named for the room or the cupboard behind it."""
-    inner = named(events.sensor, "|".join([_BATHROOM, *_BY_SENSOR.values(), *_BY_ROOM.values()]))
-    found = named(events.sensor, _EXIT) | (doors(events) & named(events.room, _HALL) & ~inner)
-    found |= _guessed(events) == "exit"
-    return _unless_stated(_listed(events.sensor, params.exits) if params.exits else found, events, params, "exit")
-
-
-def switches(events: pd.DataFrame) -> np.ndarray:
-    """Contacts, which may be left open for hours with nobody near."""
-    return named(events.sensor, _SWITCH)
-
-
-def roles(events: pd.DataFrame, params: HomeParams) -> np.ndarray:
-    """What each event's sensor shows. ``home.roles`` counts first, then the sensor's name, its room and its timing."""
-    stated, guess, in_bathroom = _stated(events, params), _guessed(events), bathrooms(events.room, params)
-    found = [
-        *((role, stated == role) for role in set(params.roles.values())),
-        ("bed", beds(events, params)),
-        ("seat", seats(events)),
-        ("exit", exits(events, params)),
-        ("other", named(events.sensor, _CHORES)),
-        ("basin", in_bathroom & named(events.sensor, r"sink|\btap\b|cabinet|cupboard")),
-        *((role, named(events.sensor, pattern)) for role, pattern in _BY_SENSOR.items()),
-        ("food", named(events.sensor, "cupboard|cabinet|drawer") & ~named(events.room, "bed|living|lounge")),
-        ("bathroom", named(events.sensor, _BATHROOM)),
-        *((role, named(events.sensor, pattern)) for role, pattern in _BY_ROOM.items()),
-        ("shower", guess == "shower"),
-        ("bathroom", in_bathroom),
-        *((role, named(events.room, pattern)) for role, pattern in _BY_ROOM.items()),
-        *((role, guess == role) for role in ("bedroom", "bathroom", "food")),
-    ]
-    return np.select([rows for _, rows in found], [role for role, _ in found], "other")
-
-
-def is_nameless(events: pd.DataFrame) -> np.ndarray:
-    """Sensors whose own name does not say what they are. Their room may still say where."""
-    known = [
-        _BED,
-        _SEAT,
-        _EXIT,
-        _HALL,
-        _PASSAGE,
-        _BATHROOM,
-        _CHORES,
-        _FITTING,
-        *_BY_SENSOR.values(),
-        *_BY_ROOM.values(),
-    ]
-    return ~named(events.sensor, "|".join(known))
-
-
-def fitting_guesses(events: pd.DataFrame, guess: np.ndarray) -> np.ndarray:
-    """The guesses that neither a sensor's name nor its room speaks against, and ``""`` for the others."""
-    in_hall, in_bathroom = named(events.room, _HALL), named(events.room, _BATHROOM)
-    anywhere = ~(in_hall | in_bathroom | named(events.room, "|".join([_PASSAGE, *_BY_ROOM.values()])))
-    fits = np.select(
-        [np.isin(guess, ["bed", "seat"]), guess == "exit", guess == "shower"],
-        [~switches(events) & ~in_bathroom & ~in_hall, anywhere | in_hall, anywhere | in_bathroom],
-        anywhere,
-    )
-    return np.where(fits & is_nameless(events), guess, "")
-
-
-def bathrooms(rooms: pd.Series, params: HomeParams) -> np.ndarray:
-    return _listed(rooms, params.bathrooms) if params.bathrooms else named(rooms, _BATHROOM)
-
-
-def _guessed(events: pd.DataFrame) -> np.ndarray:
-    return events.guess.to_numpy(object) if "guess" in events else np.full(len(events), "")
-
-
-def doors(events: pd.DataFrame) -> np.ndarray:
-    return named(events.sensor, "door")
-
-
-def _stated(events: pd.DataFrame, params: HomeParams) -> np.ndarray:
-    if not params.roles:
-        return np.full(len(events), "")
-    stated = {name.casefold(): role for name, role in params.roles.items()}
-    return events.sensor.map({name: stated.get(name.casefold(), "") for name in events.sensor.unique()}).to_numpy(str)
-
-
-def _unless_stated(found: np.ndarray, events: pd.DataFrame, params: HomeParams, role: str) -> np.ndarray:
-    stated = _stated(events, params)
-    return np.where(stated == "", found, stated == role)
-
-
-def _listed(names: pd.Series, listed: list[str]) -> np.ndarray:
-    return names.str.casefold().isin([name.casefold() for name in listed]).to_numpy(bool)
 
 
 def _words(name: str) -> str:

@@ -4,9 +4,9 @@ from datetime import date, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
 import numpy as np
-import pandas as pd
 
 from daywell.core.clock import HOUR, MINUTE, SECOND
+from daywell.core.columns import Columns, Table, distinct
 from daywell.core.spans import clip, shared_time, union
 from daywell.params.context import HomeParams
 from daywell.recognition.home import layout
@@ -21,18 +21,18 @@ def local_instant(day: date, clock: time, timezone: str) -> int:
     return int(datetime.combine(day, clock, ZoneInfo(timezone)).timestamp()) * SECOND
 
 
-def minutes_in_places(places: pd.DataFrame, column: str, known: set[str]) -> dict[str, float]:
+def minutes_in_places(places: Table, column: str, known: set[str]) -> dict[str, float]:
     """From one day's spans. A ``known`` place that was not visited has no minutes."""
-    minutes = ((places.end - places.start) / MINUTE).groupby(places[column]).sum()
+    names, which = distinct(places[column])
+    lengths = np.bincount(which, np.asarray(places.end - places.start), len(names)) / MINUTE
+    minutes = {name: length for (name,), length in zip(names, lengths, strict=True)}
     return {
         "minutes_out_of_house" if place == OUT else f"minutes_in_{place}": float(minutes.get(place, 0))
-        for place in sorted(known | set(minutes.index))
+        for place in sorted(known | set(minutes))
     }
 
 
-def night_measures(
-    events: pd.DataFrame, rooms: pd.DataFrame, day: date, timezone: str, params: HomeParams
-) -> dict[str, float]:
+def night_measures(events: Table, rooms: Table, day: date, timezone: str, params: HomeParams) -> dict[str, float]:
     """``minutes_in_bed`` and ``night_bathroom_visits`` of the night that ends on ``day``.
 
     Time in bed runs from 18:00 to 18:00. Bathroom events under five minutes apart are one visit.
@@ -40,26 +40,27 @@ def night_measures(
     midnight, morning = (np.array([local_instant(day, time(hour), timezone)]) for hour in (0, 6))
     if shared_time(union(rooms[rooms.room != OUT]), midnight, morning)[0] < 3 * HOUR:
         return {}
-    in_bed, measures = _in_bed(events, day, timezone, params), {}
+    events = layout.described(events, params)
+    in_bed, measures = _in_bed(events, day, timezone), {}
     if (minutes := float((in_bed.end - in_bed.start).sum() / MINUTE)) > 0:
         measures["minutes_in_bed"] = minutes
-    if (in_bathroom := layout.bathrooms(events.room, params)).any():
-        first, last = night_bounds(events, day, timezone, params)
-        visits = union(events[in_bathroom], bridge=ONE_VISIT)
+    if events.in_bathroom.any():
+        first, last = night_bounds(events, day, timezone)
+        visits = union(events[events.in_bathroom], bridge=ONE_VISIT)
         measures["night_bathroom_visits"] = float(((visits.start >= first) & (visits.start < last)).sum())
     return measures
 
 
-def night_bounds(events: pd.DataFrame, day: date, timezone: str, params: HomeParams) -> tuple[int, int]:
+def night_bounds(events: Columns, day: date, timezone: str) -> tuple[int, int]:
     """The longest stay in bed with no break over two hours, or 23:00 to 06:00 without a bed sensor."""
-    if len(in_bed := _in_bed(events, day, timezone, params)):
+    if len(in_bed := _in_bed(events, day, timezone)):
         stays = union(in_bed, bridge=_ONE_NIGHT)
-        main = stays.iloc[shared_time(in_bed, stays.start, stays.end).argmax()]
-        if main.end - main.start >= _ONE_NIGHT:
-            return main.start, main.end
+        main = shared_time(in_bed, stays.start, stays.end).argmax()
+        if stays.end[main] - stays.start[main] >= _ONE_NIGHT:
+            return stays.start[main], stays.end[main]
     return local_instant(day - timedelta(1), time(23), timezone), local_instant(day, time(6), timezone)
 
 
-def _in_bed(events: pd.DataFrame, day: date, timezone: str, params: HomeParams) -> pd.DataFrame:
+def _in_bed(events: Columns, day: date, timezone: str) -> Columns:
     evenings = (local_instant(one, time(18), timezone) for one in (day - timedelta(1), day))
-    return clip(union(events[layout.beds(events, params)]), *evenings)
+    return clip(union(events[events.bed]), *evenings)

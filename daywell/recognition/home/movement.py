@@ -1,14 +1,15 @@
-"""How much and when somebody moved about at home, from the firings of any sensors but a bed's."""
+"""How much and when somebody moved about at home, from the firings of any sensors but a bed's.
+
+Events are as ``layout.described`` gives them.
+"""
 
 from datetime import date, time, timedelta
 
 import numpy as np
-import pandas as pd
 
-from daywell.core.clock import HOUR, MINUTE, timestamps
-from daywell.core.spans import shared_time, spans, union
-from daywell.params.context import HomeParams
-from daywell.recognition.home import layout
+from daywell.core.clock import HOUR, MINUTE, clock_hours
+from daywell.core.columns import Columns
+from daywell.core.spans import shared_time, span_columns, union
 from daywell.recognition.home.measures import ONE_VISIT, local_instant, night_bounds
 from daywell.recognition.home.rooms import OUT
 
@@ -17,49 +18,43 @@ _ONE_OPENING = 2 * MINUTE
 _ENOUGH_OF_A_NIGHT = 3 * HOUR
 
 
-def day_movement(
-    events: pd.DataFrame, known: pd.DataFrame, day: date, timezone: str, params: HomeParams
-) -> dict[str, float]:
+def day_movement(events: Columns, known: Columns, day: date, timezone: str) -> dict[str, float]:
     """Of a day that the sensors saw. ``known`` has the ``sensor`` and ``room`` of all that fired lately."""
     midnight, early, morning = (local_instant(day, time(hour), timezone) for hour in (0, 4, 6))
-    moved = events[~layout.beds(events, params)]
-    today = moved[moved.start >= midnight]
+    today = events[~events.bed & (events.start >= midnight)]
     if today.empty:
         return {}
-    rooms = today.room[today.room != ""].to_numpy()
+    rooms = today.room[today.room != ""]
     measures = {"firings": float(len(today)), "last_movement": _hours(today.start.max(), timezone)}
-    if known.room.nunique() > 1:
+    if len(set(known.room)) > 1:
         measures["room_changes"] = float(np.sum(rooms[1:] != rooms[:-1]))
-    starts = today.start[today.start >= early].to_numpy()
-    spells = union(spans(starts, starts + 1), bridge=_ONE_SPELL)
+    starts = today.start[today.start >= early]
+    spells = union(span_columns(starts, starts + 1), bridge=_ONE_SPELL)
     # A short spell before six is a trip to the bathroom.
     if len(up := spells.start[(spells.end >= morning) | (spells.end - spells.start >= _UP_FOR_GOOD)]):
-        measures["first_movement"] = _hours(up.iloc[0], timezone)
-    if layout.bathrooms(known.room, params).any():
-        visits = union(events[layout.bathrooms(events.room, params)], bridge=ONE_VISIT).start
-        woke = max(midnight, night_bounds(events, day, timezone, params)[1])
+        measures["first_movement"] = _hours(up[0], timezone)
+    if known.in_bathroom.any():
+        visits = union(events[events.in_bathroom], bridge=ONE_VISIT).start
+        woke = max(midnight, night_bounds(events, day, timezone)[1])
         measures["day_bathroom_visits"] = float(
             ((visits >= woke) & (visits < local_instant(day, time(23), timezone))).sum()
         )
     return measures
 
 
-def night_movement(
-    events: pd.DataFrame, known: pd.DataFrame, rooms: pd.DataFrame, day: date, timezone: str, params: HomeParams
-) -> dict[str, float]:
+def night_movement(events: Columns, known: Columns, rooms: Columns, day: date, timezone: str) -> dict[str, float]:
     """From 23:00 to 06:00. An outer door that opened always counts: whoever left by it is no longer at home."""
     first = local_instant(day - timedelta(1), time(23), timezone)
     midnight, last = (local_instant(day, time(hour), timezone) for hour in (0, 6))
     night, measures = events[(events.start >= first) & (events.start < last)], {}
     at_home = shared_time(union(rooms[rooms.room != OUT]), np.array([midnight]), np.array([last]))[0]
     if at_home >= _ENOUGH_OF_A_NIGHT:
-        measures["night_firings"] = float(np.sum(~layout.beds(night, params)))
-    doors = night.start[layout.exits(night, params)].to_numpy()
-    if len(doors) or (measures and layout.exits(known, params).any()):
+        measures["night_firings"] = float(np.sum(~night.bed))
+    doors = night.start[night.exit]
+    if len(doors) or (measures and known.exit.any()):
         measures["night_door_openings"] = float(np.sum(np.diff(doors, prepend=0) > _ONE_OPENING))
     return measures
 
 
 def _hours(instant: int, timezone: str) -> float:
-    local = timestamps(np.array([instant])).tz_convert(timezone)[0]
-    return round(local.hour + local.minute / 60, 4)
+    return round(float(clock_hours(np.array([instant]), timezone)[0]), 4)

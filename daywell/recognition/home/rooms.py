@@ -1,12 +1,14 @@
 """Which room someone is in, from the events of fixed sensors: spans with ``sensor`` and ``room``, in order."""
 
 import re
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from daywell.core.clock import HOUR, MINUTE, SECOND
-from daywell.core.spans import joined, pieces, spans, union, value_at
+from daywell.core.columns import Columns, Table, among, like
+from daywell.core.spans import joined, pieces, span_columns, union, value_at
 from daywell.params.context import HomeParams
 from daywell.recognition.home import layout
 
@@ -32,49 +34,47 @@ def with_rooms(events: pd.DataFrame) -> pd.DataFrame:
     return events.assign(room=events.sensor.map(rooms))
 
 
-def track_rooms(events: pd.DataFrame, until: int, params: HomeParams) -> pd.DataFrame:
+def track_rooms(events: Table, until: int, params: HomeParams) -> Any:
     """Spans with ``room``, up to ``until``. They leave out time for which the sensors may have been off.
 
     Someone is where a sensor last fired, or back on the bed or seat that still bears their weight. They are out
     through a silence that starts and ends at an outer door. Any other silence of over 16 hours is no data, and so
     is one that has not yet ended, after its first four hours.
     """
-    events = events[events.room != ""].reset_index(drop=True)
-    if events.empty:
-        return spans(room=pd.array([], "str"))
-    furniture = layout.beds(events, params) | layout.seats(events, params)
-    start, reach = events.start.to_numpy(), np.maximum.accumulate(events.end.to_numpy())
+    fired = layout.described(events, params)
+    if (fired := fired[fired.room != ""]).empty:
+        return like(span_columns(room=""), events)
+    furniture, start, reach = fired.bed | fired.seat, fired.start, np.maximum.accumulate(fired.end)
     following = np.append(start[1:], until)
     known_until = np.where(following - reach > _LONGEST_SILENCE, reach, following)
     known_until[-1] = min(until, reach[-1] + _LAST_SILENCE)
-    last_fired = spans(start, known_until, room=events.room)
-    weighted = _back_on_furniture(events, furniture, known_until)
-    outings = _outings(events, furniture, until, params)
+    last_fired = span_columns(start, known_until, room=fired.room)
+    weighted = _back_on_furniture(fired, furniture, known_until)
+    outings = _outings(fired, furniture, until)
     rooms = pieces(last_fired, weighted, outings)
     room = np.full(len(rooms), "", object)
     for layer in (last_fired, weighted, outings):
-        found = value_at(layer[layer.end > layer.start], "room", rooms.start.to_numpy())
+        found = value_at(layer[layer.end > layer.start], "room", rooms.start)
         room = np.where(found != "", found, room)
-    return joined(rooms.assign(room=room), "room")
+    return like(joined(rooms.assign(room=room), "room"), events)
 
 
-def _back_on_furniture(events: pd.DataFrame, furniture: np.ndarray, until: np.ndarray) -> pd.DataFrame:
+def _back_on_furniture(events: Columns, furniture: np.ndarray, until: np.ndarray) -> Columns:
     latest = np.maximum.accumulate(np.where(furniture, np.arange(len(events)), -1))
-    rows = spans(events.end, until, room=events.room.to_numpy()[latest])
-    return rows[(latest >= 0) & (events.end.to_numpy()[latest] > rows.start) & (rows.end > rows.start)]
+    rows = span_columns(events.end, until, room=events.room[latest])
+    return rows[(latest >= 0) & (events.end[latest] > rows.start) & (rows.end > rows.start)]
 
 
-def _outings(events: pd.DataFrame, furniture: np.ndarray, until: int, params: HomeParams) -> pd.DataFrame:
+def _outings(events: Columns, furniture: np.ndarray, until: int) -> Columns:
     """A door or cupboard that is left open is no sign of anybody, so only furniture counts by its length."""
-    door = layout.exits(events, params)
-    start = events.start.to_numpy()
+    door, start = events.exit, events.start
     busy = np.where(furniture, events.end, np.minimum(events.end, start + _SHORTEST_OUTING))
-    busy = np.where(layout.switches(events) & ~furniture & ~door & (events.end > busy), start, busy)
+    busy = np.where(events.switch & ~furniture & ~door & (events.end > busy), start, busy)
     left, back = np.maximum.accumulate(busy), np.append(start[1:], until)
     last_door = np.maximum.accumulate(np.where(door, busy, 0))
     next_door = np.minimum.accumulate(np.where(door, start, np.iinfo(np.int64).max)[::-1])[::-1]
-    in_hall = events.room.isin(events.room[door]).to_numpy()
+    in_hall = among(events.room, set(events.room[door]))
     leaves = in_hall & (left - last_door <= _AT_THE_DOOR)
     returns = np.append(next_door[1:] - start[1:] <= _AT_THE_DOOR, True)
     away = leaves & returns & (back - left >= _SHORTEST_OUTING)
-    return union(spans(left[away], back[away])).assign(room=OUT)
+    return union(span_columns(left[away], back[away])).assign(room=OUT)

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
+from statistics import median
 from typing import NamedTuple
 
 import numpy as np
@@ -51,6 +52,11 @@ class Step:
     minutes: float
 
 
+class _Morning(NamedTuple):
+    window: Window
+    times: dict[Sign, np.ndarray]
+
+
 @dataclass
 class Diary:
     """A day and the day before. Each array has a row of start and end, in minutes as in ``Window``."""
@@ -58,6 +64,14 @@ class Diary:
     signs: dict[Sign, np.ndarray] = field(default_factory=dict)
     worn: np.ndarray = field(default_factory=lambda: np.empty((0, 2)))
     private: np.ndarray = field(default_factory=lambda: np.empty((0, 2)))
+    _mornings: dict[frozenset[Sign], _Morning | None] = field(default_factory=dict, repr=False, compare=False)
+
+    def morning(self, signs: frozenset[Sign]) -> _Morning | None:
+        """Worked out once, since each of the next four weeks' days asks for it."""
+        if signs not in self._mornings:
+            window = _morning(self, signs)
+            self._mornings[signs] = window and _Morning(window, {sign: self.times(sign, window) for sign in signs})
+        return self._mornings[signs]
 
     def times(self, sign: Sign, window: Window) -> np.ndarray:
         """The stretches in the window that show the sign. A sensor without a room is that sensor in any room."""
@@ -91,31 +105,33 @@ def learn_morning(history: Sequence[Diary], candidates: set[Sign]) -> list[Step]
     under half the time of its quickest mornings. Mornings over four hours from the usual rising are left out. Someone
     with many of those, or with a window of over nine hours, has no routine.
     """
-    risen = [(diary, morning) for diary in history if (morning := _morning(diary, candidates))]
-    rising = np.median([morning.opens for _, morning in risen] or [0])
-    mornings, usual = [pair for pair in risen if abs(pair[1].opens - rising) <= _FROM_USUAL_RISING], {}
+    signs = frozenset(candidates)
+    risen = [morning for diary in history if (morning := diary.morning(signs))]
+    rising = median([morning.window.opens for morning in risen] or [0])
+    mornings, usual = [one for one in risen if abs(one.window.opens - rising) <= _FROM_USUAL_RISING], {}
     if len(mornings) < _OFTEN * len(risen):
         return []
     for sign in sorted(candidates):
-        seen = [diary.times(sign, morning) for diary, morning in mornings]
-        done = [times for times in seen if len(times)]
-        if len(done) >= max(_FEWEST_MORNINGS, _USUALLY * len(seen)):
-            usual[sign] = done
+        done = [morning.times[sign] for morning in mornings if len(morning.times[sign])]
+        if len(done) >= max(_FEWEST_MORNINGS, _USUALLY * len(mornings)):
+            usual[sign] = np.concatenate(done), np.cumsum([0, *map(len, done[:-1])])
     if not usual:
         return []
-    starts = [times[:, 0].min() for done in usual.values() for times in done]
-    window = Window((min(starts) - _MARGINS[0]) // 30 * 30, np.ceil((max(starts) + _MARGINS[1]) / 30) * 30)
+    starts = np.concatenate([np.minimum.reduceat(times[:, 0], firsts) for times, firsts in usual.values()])
+    window = Window((starts.min() - _MARGINS[0]) // 30 * 30, np.ceil((starts.max() + _MARGINS[1]) / 30) * 30)
     if window.closes - window.opens > _LONGEST_WINDOW:
         return []
     steps = []
-    for sign, done in usual.items():
-        quick = float(np.quantile([_minutes(_within(times, window)) for times in done], 0.1))
+    for sign, (times, firsts) in usual.items():
+        start, end = np.minimum(np.maximum(times, window.opens), window.closes).T
+        lengths = np.add.reduceat(end - start, firsts)
+        quick = float(np.quantile(lengths, 0.1)) if lengths.any() else 0.0
         name = sign.activity or (f"{sign.sensor} ({sign.room})" if sign.room not in ("", sign.sensor) else sign.sensor)
         steps.append(Step("usual morning", name, window, sign, quick / 2 if quick >= 1 else 0))
     return steps
 
 
-def _morning(diary: Diary, signs: set[Sign]) -> Window | None:
+def _morning(diary: Diary, signs: frozenset[Sign]) -> Window | None:
     """It starts with the first sign after the night, which is the last quiet of two hours to begin before 05:00."""
     times = np.concatenate([np.empty((0, 2)), *(diary.signs[sign] for sign in signs & diary.signs.keys())])
     starts = np.sort(times[:, 0])

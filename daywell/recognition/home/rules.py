@@ -1,13 +1,12 @@
 """Each minute's activity in a home with no labels, from what its sensors mean and the silences between them."""
 
 from functools import cache
-from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
-from daywell.core.clock import HOUR, MINUTE, clock_hours, local_days
-from daywell.core.spans import covering, middles, spans, touching, union
+from daywell.core.clock import HOUR, MINUTE, clock_hours, wall_times
+from daywell.core.columns import Columns, Table, among
+from daywell.core.spans import covering, middles, span_columns, touching, union
 from daywell.params.context import HomeParams
 from daywell.recognition.context import UNKNOWN
 from daywell.recognition.home import layout
@@ -28,76 +27,54 @@ _LATEST_BREAKFAST = 12.5
 _MEALS = {"breakfast": (5, 11.5), "lunch": (11.5, 16), "dinner": (17, 22.5)}
 
 
-def signs_of_life(events: pd.DataFrame, until: int, params: HomeParams) -> pd.DataFrame:
+def signs_of_life(events: Table, until: int, params: HomeParams) -> Columns:
     """When somebody surely did something: spans with ``sensor``, ``role`` and ``switch``, in order.
 
     A door that is left open says nothing until it is shut again, which is a sign of its own.
     """
-    start, end = events.start.to_numpy(), events.end.to_numpy()
-    role, switch, door = layout.roles(events, params), layout.switches(events), layout.doors(events)
+    events = layout.described(events, params)
+    start, end, role, switch, door = events.start, events.end, events.role, events.switch, events.door
     if (~door & (role == "toilet")).any():
         # The flush tells of the toilet, so its door is only a room's, which may hold the shower too.
         role = np.where(door & (role == "toilet"), "bathroom", role)
-    length, furniture = end - start, np.isin(role, ["bed", "seat"])
+    length, furniture = end - start, among(role, ["bed", "seat"])
     left_open = switch & ~furniture & (length > _LEFT_OPEN)
     shut = np.flatnonzero(left_open & (end < until))
     lasts = np.where(left_open, 0, np.where(furniture, length, np.minimum(length, _LONGEST_USE)))
     start, end = np.append(start, end[shut]), np.append(start + lasts, end[shut])
     order = np.argsort(start, kind="stable")
     rows = np.append(np.arange(len(events)), shut)[order]
-    return spans(start[order], end[order], sensor=events.sensor.array.take(rows), role=role[rows], switch=switch[rows])
+    return span_columns(start[order], end[order], sensor=events.sensor[rows], role=role[rows], switch=switch[rows])
 
 
-class _Signs(NamedTuple):
-    """A day's signs as arrays, on which the rules take a fraction of the time that they take on a table."""
-
-    start: np.ndarray
-    end: np.ndarray
-    sensor: np.ndarray
-    role: np.ndarray
-    switch: np.ndarray
+def _chosen(rows: Columns, which: np.ndarray) -> Columns:
+    return span_columns(rows.start[which], rows.end[which])
 
 
-class _Silences(NamedTuple):
-    """For each sign, the time until the next: it comes ``after`` one role and ``before`` another, or ``""``."""
-
-    start: np.ndarray
-    end: np.ndarray
-    length: np.ndarray
-    after: np.ndarray
-    before: np.ndarray
-
-
-def _chosen(rows: _Signs | _Silences, which: np.ndarray) -> pd.DataFrame:
-    return spans(rows.start[which], rows.end[which])
-
-
-def activities_by_name(minutes: pd.DataFrame, events: pd.DataFrame, timezone: str, params: HomeParams) -> np.ndarray:
+def activities_by_name(minutes: Table, events: Table, timezone: str, params: HomeParams) -> np.ndarray:
     """Of the rules that hold in a minute, the first counts."""
     if minutes.empty or len(events) < 2:
         return np.full(len(minutes), UNKNOWN)
-    start, end, middle = minutes.start.to_numpy(), minutes.end.to_numpy(), middles(minutes)
-    table = signs_of_life(events, int(end[-1]), params)
-    signs = _Signs(*(table[name].to_numpy(str if name in ("sensor", "role") else None) for name in _Signs._fields))
+    minutes = Columns.of(minutes)
+    start, end, middle = minutes.start, minutes.end, middles(minutes)
+    signs = signs_of_life(events, int(end[-1]), params)
     silences, has = _silences(signs, int(end[-1])), set(signs.role.tolist())
     latest = (np.searchsorted(signs.start, middle, side="right") - 1).clip(0)
-    _, silence_ends, length, after, before = (column[latest] for column in silences)
+    silence_ends, length, after, before = (silences[name][latest] for name in ("end", "length", "after", "before"))
 
-    def during(rows: pd.DataFrame) -> np.ndarray:
-        return touching(union(spans(rows["start"], rows["end"].to_numpy() + 1)), start, end)
+    def during(rows: Columns) -> np.ndarray:
+        return touching(union(span_columns(rows.start, rows.end + 1)), start, end)
 
     @cache
     def fires(*roles: str) -> np.ndarray:
-        return (
-            np.zeros(len(start), bool) if has.isdisjoint(roles) else during(_chosen(signs, np.isin(signs.role, roles)))
-        )
+        return np.zeros(len(start), bool) if has.isdisjoint(roles) else during(_chosen(signs, among(signs.role, roles)))
 
-    in_washroom = np.isin(signs.role, _WASHROOM)
-    within = in_washroom & np.isin(silences.before, _WASHROOM)
+    in_washroom = among(signs.role, _WASHROOM)
+    within = in_washroom & np.append(in_washroom[1:], False)
     visits = union(_chosen(signs, in_washroom), _chosen(silences, within & (silences.length <= _LONGEST_WASH)))
     visiting, long_visit = during(visits), during(visits[visits.end - visits.start >= _SHORTEST_WASH])
     behind_a_door = (after == "bathroom") & (before == "bathroom") & signs.switch[latest] & visiting
-    meal, moving, out = _meals(signs, minutes, timezone), during(table), (minutes.room == OUT).to_numpy()
+    meal, moving, out = _meals(signs, minutes, timezone), during(signs), minutes.room == OUT
     rules = {
         "showering": fires("shower") | (("shower" not in has) & behind_a_door & (length >= _SHORTEST_WASH)),
         "toileting": fires("toilet")
@@ -114,16 +91,17 @@ def activities_by_name(minutes: pd.DataFrame, events: pd.DataFrame, timezone: st
         # Had they gone on to sit down, a sensor would have shown it.
         "inactive": in_washroom[latest] & bool(has & {"seat", "living"}),
     }
-    return np.select(list(rules.values()), list(rules), "resting")
+    return np.array([*rules, "resting"], object)[np.argmax([*rules.values(), np.ones(len(start), bool)], axis=0)]
 
 
-def _silences(signs: _Signs, until: int) -> _Silences:
+def _silences(signs: Columns, until: int) -> Columns:
+    """For each sign, the time until the next: it comes ``after`` one role and ``before`` another, or ``""``."""
     start = np.maximum.accumulate(signs.end)
     end = np.maximum(np.append(signs.start[1:], until), start)
-    return _Silences(start, end, end - start, signs.role, np.append(signs.role[1:], ""))
+    return span_columns(start, end, length=end - start, after=signs.role, before=np.append(signs.role[1:], ""))
 
 
-def _asleep(signs: _Signs, silences: _Silences, middle: np.ndarray, timezone: str) -> np.ndarray:
+def _asleep(signs: Columns, silences: Columns, middle: np.ndarray, timezone: str) -> np.ndarray:
     """Without a bed sensor: the night's long silences, and the night's time in the bedroom.
 
     Where a motion sensor watches the bedroom, a silence that began in another room is no sleep.
@@ -134,28 +112,28 @@ def _asleep(signs: _Signs, silences: _Silences, middle: np.ndarray, timezone: st
     ends_by = began + silences.length / HOUR
     at_night = (began < 7) | (ends_by >= 26) | (in_bedroom & (began >= 21) & (silences.before == ""))
     long = (silences.length >= _SHORTEST_SLEEP) | (silences.before == "") & (began >= 21)
-    possible = np.isin(silences.after, ["bedroom", "other"]) if watched else silences.before != "exit"
+    possible = among(silences.after, ["bedroom", "other"]) if watched else silences.before != "exit"
     possible |= (silences.after != "exit") & (not watched)
     stays = union(_chosen(silences, in_bedroom), _chosen(signs, in_bedroom))
-    start, end = stays.start.to_numpy(), stays.end.to_numpy()
+    start, end = stays.start, stays.end
     stays = stays[(end - start >= _SHORTEST_SLEEP // 3) & ~_between(clock_hours(start, timezone), 7, 19)]
     asleep = union(_chosen(silences, at_night & long & possible), stays)
     return touching(asleep, middle, middle) & ~_between(hour, 12, 21)
 
 
-def _meals(signs: _Signs, minutes: pd.DataFrame, timezone: str) -> np.ndarray:
+def _meals(signs: Columns, minutes: Columns, timezone: str) -> np.ndarray:
     """A stay in the kitchen is named for the hour at which it began. A short one, or one at another hour, is a snack.
 
     Where there are sensors on the fridge or the cupboards, a stay in which none of them fired is no meal.
     """
-    used = np.isin(signs.role, _KITCHEN)
-    stays = union(spans(signs.start[used], signs.end[used] + 1), bridge=_PAUSE_IN_A_MEAL)
-    start, end = stays.start.to_numpy(), stays.end.to_numpy()
+    used = among(signs.role, _KITCHEN)
+    stays = union(span_columns(signs.start[used], signs.end[used] + 1), bridge=_PAUSE_IN_A_MEAL)
+    start, end = stays.start, stays.end
     food = signs.role == "food" if "food" in signs.role else used
     fired = set(zip(covering(stays, signs.start[food]).tolist(), signs.sensor[food].tolist(), strict=True))
     things = np.bincount(np.array([stay for stay, _ in fired], int), minlength=len(stays))
     hour, proper = clock_hours(start, timezone), (end - start >= _SHORTEST_MEAL) | (things >= 3)
-    day = local_days(start, timezone)
+    day = wall_times(start, timezone) // (24 * HOUR)
     same_day = day[:, None] == day
     first = (np.tril(same_day) & proper & (hour >= _MEALS["breakfast"][0])).sum(axis=1) == 1
     hour = np.where(first & (hour < _LATEST_BREAKFAST), np.minimum(hour, 11), hour)
@@ -166,9 +144,9 @@ def _meals(signs: _Signs, minutes: pd.DataFrame, timezone: str) -> np.ndarray:
     others = np.append(signs.start[~used], 2**62)
     eaten = np.minimum(end + _EATING, others[np.searchsorted(others, end)])
     end = np.where(names == "snack", np.minimum(end, start + _LONGEST_SNACK), np.minimum(eaten, start + _LONGEST_MEAL))
-    bounds = minutes.start.to_numpy(), minutes.end.to_numpy()
     kinds = {name: (names == name) & (things > 0) for name in (*_MEALS, "snack")}
-    return np.select([touching(spans(start[own], end[own]), *bounds) for own in kinds.values()], list(kinds), "")
+    meals = (span_columns(start[own], end[own]) for own in kinds.values())
+    return np.select([touching(one, minutes.start, minutes.end) for one in meals], list(kinds), "")
 
 
 def _between(hour: np.ndarray, first: float, last: float) -> np.ndarray:

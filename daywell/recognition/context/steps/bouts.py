@@ -2,10 +2,12 @@
 
 from collections.abc import Callable, Mapping
 
+import numpy as np
 import pandas as pd
 
-from daywell.core.clock import SECOND, timestamps
-from daywell.core.spans import as_spans, covering, joined, middles, spans, touching, union, value_at, without
+from daywell.core.clock import SECOND
+from daywell.core.columns import Columns, distinct
+from daywell.core.spans import as_spans, covering, joined, middles, span_columns, touching, union, value_at, without
 from daywell.params.scenarios import Scenario
 from daywell.recognition.activity.labelling import bouts
 from daywell.recognition.activity.steps.activities import champion_for
@@ -43,9 +45,9 @@ _SLIVER = 5 * SECOND
     parts=Each(PREDICTIONS, HOME_ACTIVITIES, CONTEXTS),
     reads={
         "predictions": same_day(PREDICTIONS),
-        "at_home": same_day(HOME_ACTIVITIES),
-        "contexts": same_day(CONTEXTS),
-        "private": same_day(PRIVATE),
+        "at_home": same_day(HOME_ACTIVITIES).as_columns(),
+        "contexts": same_day(CONTEXTS).as_columns(),
+        "private": same_day(PRIVATE).as_columns(),
         "windows": last(1, WINDOWS),
         "wearer": whole(WEARER),
         "habits": whole(HABITS),
@@ -58,39 +60,36 @@ _SLIVER = 5 * SECOND
 def join_bouts(
     part: str,
     predictions: pd.DataFrame | None,
-    at_home: pd.DataFrame | None,
-    contexts: pd.DataFrame | None,
-    private: pd.DataFrame | None,
+    at_home: Columns | None,
+    contexts: Columns | None,
+    private: Columns | None,
     windows: Parts,
     wearer: Parts,
     habits: Parts,
     models: Mapping[str, Mapping[str, Model]],
     scenario: Scenario,
     guidance: bool,
-) -> pd.DataFrame:
+) -> Columns:
     """A row for each stretch of one activity in one context. Private time has no row.
 
     Where only the context is known, ``activity`` is null.
     """
-    hidden, labelled = spans() if private is None else private, None
+    hidden, labelled = private or span_columns(), at_home
     if predictions is not None and len(predictions):
-        labelled = predictions
-        if contexts is not None and len(contexts) and guidance:
+        if contexts and guidance:
             columns = windows.columns(part)
             champion, epochs = champion_for(columns, wearer, models["activity"]), from_epochs(columns)
             # Contexts' own models read the windows of the person's main model.
             specialists = models["guided"].get("guided") if champion is models["activity"].get("activity") else None
             guide = Guidance(scenario, habits, champion, models["context"].get("context"), specialists, epochs)
-            labelled = _guided(guide, predictions, contexts, lambda: windows.read(part))
-    elif at_home is not None:
-        labelled = _with_timestamps(at_home)
+            predictions = _guided(guide, predictions, contexts.frame(), lambda: windows.read(part))
+        labelled = Columns.of(predictions[list(HOME_ACTIVITIES.columns)])
     tables = [] if labelled is None else _activity_bouts(labelled, contexts, hidden)
     if contexts is not None:
         rest = without(joined(contexts[~contexts.private], "context"), union(hidden, *tables))
         tables.append(rest[rest.end - rest.start >= _SLIVER] if tables else rest)
-    if not (tables := [table for table in tables if len(table)]):
-        return pd.DataFrame()
-    return _with_timestamps(pd.concat(tables).sort_values("start", ignore_index=True))
+    rows = Columns.concat([span_columns(), *tables])
+    return rows[np.argsort(rows.start, kind="stable")]
 
 
 def _guided(
@@ -102,18 +101,11 @@ def _guided(
     return guidance.guided(predictions, chances, rooms, windows)
 
 
-def _activity_bouts(windows: pd.DataFrame, contexts: pd.DataFrame | None, hidden: pd.DataFrame) -> list[pd.DataFrame]:
-    times = as_spans(windows[["start", "end"]])
-    public = ~touching(hidden, times.start.to_numpy(), times.end.to_numpy())
-    if not public.any():
+def _activity_bouts(windows: Columns, contexts: Columns | None, hidden: Columns) -> list[Columns]:
+    if (windows := windows[~touching(hidden, windows.start, windows.end)]).empty:
         return []
-    windows, times = windows[public], times[public]
-    context = UNKNOWN if contexts is None else value_at(contexts, "context", middles(times), UNKNOWN)
-    codes, pairs = pd.MultiIndex.from_frame(windows[["activity"]].assign(context=context)).factorize()
-    rows = as_spans(bouts(windows, codes, windows.confidence.to_numpy()))
-    activity, context = (pairs.get_level_values(level)[rows.activity] for level in (0, 1))
-    return [rows.assign(activity=activity, context=context, model_version=windows.model_version.iloc[0])]
-
-
-def _with_timestamps(rows: pd.DataFrame) -> pd.DataFrame:
-    return rows.assign(start=timestamps(rows.start.to_numpy()), end=timestamps(rows.end.to_numpy()))
+    context = value_at(contexts or span_columns(context=""), "context", middles(windows), UNKNOWN)
+    pairs, codes = distinct(windows.activity, context)
+    rows = bouts(windows, codes, windows.confidence)
+    activity, context = np.array(pairs, object)[rows.activity].T
+    return [rows.assign(activity=activity, context=context, model_version=windows.model_version[0])]

@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from daywell.core.clock import MINUTE, day_bounds
-from daywell.core.spans import clip, covering, pieces, spans, union, value_at
+from daywell.core.columns import Columns, among
+from daywell.core.spans import clip, covering, pieces, span_columns, union, value_at
 from daywell.params.scenarios import Scenario
 from daywell.recognition.context import UNKNOWN
 from daywell.recognition.context.guidance import likely_private
@@ -36,7 +37,7 @@ _PRIVATE_GAP = 30 * MINUTE
     parts=Each(FRAMES, ROOMS),
     reads={
         "frames": same_day(FRAMES),
-        "rooms": same_day(ROOMS),
+        "rooms": same_day(ROOMS).as_columns(),
         "labels": same_day(Labels("context")),
         "committees": champions(COMMITTEES),
     },
@@ -48,61 +49,62 @@ def predict_contexts(
     day: date,
     timezone: str,
     frames: pd.DataFrame | None,
-    rooms: pd.DataFrame | None,
+    rooms: Columns | None,
     labels: pd.DataFrame,
     committees: Mapping[str, Model],
     privacy: Scenario,
-) -> tuple[pd.DataFrame, pd.DataFrame | None]:
+) -> tuple[Columns, Columns | None]:
     """Spans with ``context``, ``room``, ``private`` and ``p:<context>``, and the time that is private.
 
     A label counts before the committee. The room stands in where no sensor tells the committee a known place.
     Of a private span, nothing is kept but its times.
     """
-    labels = clip(labelled_spans(labels, "context"), *day_bounds(day, timezone))
-    voted = _vote(spans() if frames is None else frames, committees.get(FAMILY))
-    rows = _combine(voted, spans(room=pd.array([], "str")) if rooms is None else rooms, labels, privacy)
+    labelled = span_columns(context="")
+    if len(labels):
+        labelled = clip(Columns.of(labelled_spans(labels, "context")), *day_bounds(day, timezone))
+    rows = _combine(*_vote(frames, committees.get(FAMILY)), rooms or span_columns(room=""), labelled, privacy)
     if not privacy.contexts:
         return rows, None
     # Between two private spans, a short time that nothing recorded was private too.
-    bridged = rows.private & rows.private.shift(-1, fill_value=False)
-    follows = rows.start.shift(-1, fill_value=0)
-    found = rows.assign(end=rows.end.mask(bridged & (follows - rows.end <= _PRIVATE_GAP), follows))[rows.private]
-    return rows, union(found, labels[_are_private(labels.context.to_numpy(), privacy)])
+    follows, end = np.append(rows.start, 0)[1:], rows.end
+    bridged = np.append(rows.private, False)[1:] & (follows - end <= _PRIVATE_GAP)
+    found = span_columns(rows.start, np.where(bridged, follows, end))[rows.private]
+    return rows, union(found, labelled[_are_private(labelled.context, privacy)])
 
 
-def _vote(frames: pd.DataFrame, committee: Model | None) -> pd.DataFrame:
-    if committee is None or frames.empty:
-        return frames[["start", "end"]].assign(sensed=False, **{f"p:{UNKNOWN}": 1.0})
-    model = committee.estimator
-    chances = pd.DataFrame(model.predict_proba(frames), columns=model.classes_).add_prefix("p:")
+def _vote(frames: pd.DataFrame | None, committee: Model | None) -> tuple[Columns, np.ndarray, np.ndarray]:
+    """The frames' spans with ``sensed``, the contexts, and their probabilities as frames × contexts."""
+    voted = span_columns() if frames is None else span_columns(frames.start, frames.end)
+    if frames is None or committee is None or frames.empty:
+        return voted.assign(sensed=False), np.array([UNKNOWN]), np.ones((len(voted), 1))
     sensed = frames.filter(regex="^(wifi|sound|epochs):").notna().any(axis=1)
-    return frames[["start", "end"]].assign(sensed=sensed).join(chances)
+    return voted.assign(sensed=sensed), committee.estimator.classes_, committee.estimator.predict_proba(frames)
 
 
-def _combine(voted: pd.DataFrame, rooms: pd.DataFrame, labels: pd.DataFrame, scenario: Scenario) -> pd.DataFrame:
+def _combine(
+    voted: Columns, known: np.ndarray, votes: np.ndarray, rooms: Columns, labels: Columns, scenario: Scenario
+) -> Columns:
     rows = pieces(voted, rooms, labels)
-    rows = rows[covering(union(voted, rooms), rows.start.to_numpy()) >= 0].reset_index(drop=True)
-    start = rows.start.to_numpy()
-    chances = probabilities(voted).reindex(covering(voted, start)).reset_index(drop=True)
-    chances = chances.fillna({UNKNOWN: 1.0}).fillna(0.0)
-    room, label = value_at(rooms, "room", start), value_at(labels, "context", start)
-    sensed = value_at(voted, "sensed", start, False).astype(bool)
-    private = _are_private(room, scenario) | np.where(
-        label != "", _are_private(label, scenario), likely_private(chances, scenario) & (sensed | (room == ""))
-    )
-    if len(given := sorted(set(label) - {""})):
-        chances = chances.reindex(columns=chances.columns.union(given), fill_value=0.0)
-        chances[label != ""] = (label[label != "", None] == chances.columns.to_numpy()).astype(float)
-    context = chances.columns.to_numpy(object)[chances.to_numpy().argmax(axis=1)]
+    rows = rows[covering(union(voted, rooms), rows.start) >= 0]
+    room, label = value_at(rooms, "room", rows.start), value_at(labels, "context", rows.start)
+    sensed = value_at(voted, "sensed", rows.start, False).astype(bool)
+    names = np.array(sorted({*known.tolist(), *label} - {""}), object)
+    chances = np.zeros((len(rows), len(names)))
+    chances[:, np.searchsorted(names, known)] = np.vstack([votes, known == UNKNOWN])[covering(voted, rows.start)]
+    private = _are_private(room, scenario)
+    if scenario.contexts:
+        guessed = likely_private(pd.DataFrame(chances, columns=names), scenario) & (sensed | (room == ""))
+        private |= np.where(label != "", _are_private(label, scenario), guessed)
+    chances[label != ""] = label[label != "", None] == names
+    context = names[chances.argmax(axis=1)]
     by_room = (room != "") & (label == "") & (~sensed | (context == UNKNOWN))
-    chances[by_room | private] = 0.0
-    chances.loc[by_room | private, UNKNOWN] = 1.0
-    rows = rows.assign(
-        context=pd.array(np.where(private, "", np.where(by_room, room, context)), "str"),
-        room=pd.array(np.where(private, "", room), "str"),
+    chances[by_room | private] = names == UNKNOWN
+    return rows.assign(
+        context=np.where(private, "", np.where(by_room, room, context)),
+        room=np.where(private, "", room),
         private=private,
+        **{f"p:{name}": own for name, own in zip(names, chances.T.astype(np.float32), strict=True)},
     )
-    return rows.join(chances.astype(np.float32).add_prefix("p:"))
 
 
 def probabilities(rows: pd.DataFrame) -> pd.DataFrame:
@@ -111,4 +113,4 @@ def probabilities(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def _are_private(names: np.ndarray, scenario: Scenario) -> np.ndarray:
-    return np.isin(names, [name for name in set(names) if scenario.plan(name).private])
+    return among(names, [name for name in set(names) if scenario.plan(name).private])

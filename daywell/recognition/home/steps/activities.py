@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from daywell.core.clock import MINUTE, day_bounds
+from daywell.core.columns import Columns
 from daywell.core.spans import clip, middles, touching, value_at, without
 from daywell.params.context import HomeParams
 from daywell.params.scenarios import Scenario
@@ -123,8 +124,8 @@ def labelled_minutes(
     version=4,
     parts=lambda events, predictions: set(events.names) - set(predictions.names),
     reads={
-        "events": same_day(FIRINGS),
-        "rooms": same_day(ROOMS),
+        "events": same_day(FIRINGS).as_columns(),
+        "rooms": same_day(ROOMS).as_columns(),
         "predictions": whole(PREDICTIONS),
         "models": champions(HOME_MODELS),
     },
@@ -132,8 +133,8 @@ def labelled_minutes(
     writes=[HOME_ACTIVITIES],
 )
 def recognise_from_events(
-    day: date, timezone: str, events: pd.DataFrame, rooms: pd.DataFrame, models: Mapping[str, Model], home: HomeParams
-) -> pd.DataFrame:
+    day: date, timezone: str, events: Columns, rooms: Columns, models: Mapping[str, Model], home: HomeParams
+) -> Columns:
     """Each minute's activity on a day with no wearable: by the home's model, or else by the sensors' names."""
     minutes, champion = minute_grid(rooms, *day_bounds(day, timezone)), models.get(FAMILY)
     if champion and len(minutes):

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from daywell.core.clock import HOUR, day_bounds, day_start
+from daywell.core.columns import Columns, Table
 from daywell.core.recording import Recording
 from daywell.core.spans import clip, days_between, spans, union
 from daywell.params.context import HomeParams
@@ -29,7 +30,7 @@ _EVENTS = Tables("events")
 
 
 @step(version=4, parts=Once("all", _EVENTS), reads={"tables": whole(_EVENTS)}, writes=[EachDay(FIRINGS)])
-def split_events(tables: Mapping[str, Recording], timezone: str) -> dict[str, pd.DataFrame]:
+def split_events(tables: Mapping[str, Recording], timezone: str) -> dict[str, Columns]:
     """For each day with events, those that were known by its end, from the start of the day before.
 
     ``guess`` is the role that a sensor's timing up to then suggests, where its name says nothing.
@@ -38,11 +39,12 @@ def split_events(tables: Mapping[str, Recording], timezone: str) -> dict[str, pd
     events = events.astype({"sensor": str, "room": str})
     events["end"] = events.end.clip(events.start, events.start + _LONGEST_EVENT)
     events = events.drop_duplicates().sort_values(["start", "end", "room", "sensor"], ignore_index=True)
+    columns = Columns.of(events)
 
-    def known(day: date) -> pd.DataFrame:
+    def known(day: date) -> Columns:
         first, end = day_start(day - timedelta(1), timezone), day_bounds(day, timezone)[1]
-        rows = events[slice(*np.searchsorted(events.start.to_numpy(), [first, end]))]
-        return rows.assign(end=rows.end.clip(upper=end))
+        rows = columns[slice(*np.searchsorted(columns.start, [first, end]))]
+        return rows.assign(end=np.minimum(rows.end, end))
 
     stretches = union(events, bridge=HOUR).itertuples()
     days = {day for row in stretches for day in days_between(row.start, row.end, timezone)}
@@ -53,24 +55,24 @@ def split_events(tables: Mapping[str, Recording], timezone: str) -> dict[str, pd
             past = events[events.start.between(end - _REMEMBERED, end - 1)]
             roles = roles_by_timing(past.assign(sensor=_full_names(past), end=past.end.clip(upper=end)), timezone)
         rows = known(date.fromisoformat(day))
-        guess = np.array([roles.get(name, "") for name in _full_names(rows).tolist()], str)
-        found[day] = rows.assign(guess=layout.fitting_guesses(rows, guess))
+        guess = np.array([roles.get(name, "") for name in _full_names(rows)], object) if roles else None
+        found[day] = rows.assign(guess="" if guess is None else layout.fitting_guesses(rows, guess))
     return found
 
 
-def _full_names(events: pd.DataFrame) -> pd.Series:
+def _full_names(events: Table) -> pd.Series | np.ndarray:
     return events.room + "/" + events.sensor
 
 
 @step(
     version=2,
     parts=Each(FIRINGS),
-    reads={"events": same_day(FIRINGS)},
+    reads={"events": same_day(FIRINGS).as_columns()},
     params=["home"],
     writes=[ROOMS],
     sees_private_time=True,
 )
-def find_rooms(day: date, timezone: str, events: pd.DataFrame, home: HomeParams) -> pd.DataFrame:
+def find_rooms(day: date, timezone: str, events: Columns, home: HomeParams) -> Columns:
     """Spans with ``room``, private ones too."""
     start, end = day_bounds(day, timezone)
     return clip(track_rooms(events, end, home), start, end)
