@@ -22,6 +22,7 @@ _PRESSURE = Measure(
     combine="mean_and_extremes",
     spot=True,
 )
+_MOVEMENT = Measure("movement at home", "firings", "both", "movement", "root", 0.5, possible=(0, inf))
 _NIGHTLY = {
     "resting_hr": Measure(
         "resting heart rate",
@@ -238,8 +239,13 @@ ENTRIES: dict[str, Measure] = {name: replace(measure, nightly=True) for name, me
     "minutes_unknown": Measure("time in no known activity", "min", "none", scale="root", floor=1),
     "minutes_lying": Measure("time lying", "min", "high", "activity", "root", 0.5),
     "minutes_out_of_house": Measure("time out of the house", "min", "low", "activity", "root", 2),
-    "firings": Measure("movement at home", "firings", "both", "movement", "root", 0.5, possible=(0, inf)),
-    "room_changes": Measure("changes of room", "", "both", "movement", "root", 0.4, possible=(0, inf)),
+    "firings": replace(_MOVEMENT, weight=0.5, typical_spread=2.0),
+    "peak_firings": replace(_MOVEMENT, label="movement at home in the busiest three hours", typical_spread=1.0),
+    "room_changes": replace(_MOVEMENT, label="changes of room", unit="", floor=0.4, weight=0.5, typical_spread=1.7),
+    **{
+        f"minutes_{meal}": Measure(f"time at {meal}", "min", scale="root", floor=1)
+        for meal in ("breakfast", "lunch", "dinner")
+    },
     "day_bathroom_visits": Measure("bathroom visits by day", "", "high", scale="root", floor=0.3, possible=(0, inf)),
     "first_movement": Measure("first movement at", direction="high", floor=0.6, clock=True),
     "last_movement": Measure("last movement at", direction="none", floor=0.6, clock=True),
@@ -300,7 +306,7 @@ class Catalogue:
         prefix, _, rest = name.replace("_", " ").partition(" ")
         conversions = TO_MINUTES if name.endswith("_minutes") else TO_CELSIUS if name.endswith("temperature") else {}
         if prefix == "minutes" and rest:
-            return Measure(f"time {rest}", "min", scale="root", floor=1)
+            return Measure(f"time {rest}", "min", "none" if rest in _VAGUE else "both", scale="root", floor=1)
         if prefix == "night" and rest:
             return Measure(f"night-time {rest}", decimals=None, nightly=True, conversions=conversions)
         return Measure(name.replace("_", " "), decimals=None, conversions=conversions)
@@ -337,6 +343,8 @@ def plain_name(written: str) -> str:
     return re.sub(r"[\W_]", "", written.lower())
 
 
+_VAGUE = ("snack", "moving", "resting", "inactive", "out")
+"""Activities that a home's rules give where nothing better fits, or that another measure tells of."""
 _EXTREMES = {"min": "lowest", "max": "highest"}
 _WORDING_AND_MONITOR = (
     "label",

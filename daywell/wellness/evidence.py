@@ -41,7 +41,7 @@ _ALONE_DISCOUNT = 0.7
 
 
 @njit
-def weigh(sums: np.ndarray, signals: Signals, day: int, z: np.ndarray) -> tuple[float, float, float]:
+def weigh(sums: np.ndarray, signals: Signals, day: int, z: np.ndarray, alone: np.ndarray) -> tuple[float, float, float]:
     """Add one day's deviations to ``sums``, which are spans × signals of ``SUM``.
 
     Gives the standing p-value, the fresh one, and the day's own highest score of a signal whose meaning is known.
@@ -53,7 +53,7 @@ def weigh(sums: np.ndarray, signals: Signals, day: int, z: np.ndarray) -> tuple[
     for span in range(SPANS):
         pooled = _pooled_variance(sums[span], len(z), span)
         steady = math.sqrt(min(pooled / _LIMITS_VARIANCE, 1.0)) if span else 1.0
-        combine(signals, z, _VOTE_LIMIT[span] * steady, values)
+        combine(signals, z, alone, _VOTE_LIMIT[span] * steady, values)
         for signal in range(len(values)):
             one, value, both = sums[span, signal], values[signal], signals.two_sided[signal]
             one.score = np.nan

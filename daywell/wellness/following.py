@@ -9,7 +9,8 @@ import numpy as np
 from numba import njit
 
 from daywell.core.measure import Measure
-from daywell.wellness import baseline, calibration, evidence, history, signals, spells
+from daywell.wellness import adjusting, baseline, calibration, evidence, history, signals, spells
+from daywell.wellness.adjusting import adjusted
 from daywell.wellness.calibration import LEVELS, calibrated, count
 from daywell.wellness.evidence import SPANS, SUM, learn, weigh
 from daywell.wellness.history import VALUE, compare, new_values, take_in
@@ -23,7 +24,8 @@ _UNSETTLED_DAYS = 3
 """The last days are judged again each night, since a late sync most often changes them."""
 
 _KINDS: tuple[Any, ...] = (VALUE, float, SUM, float, SPELL)
-_SOURCES = [__file__, *(str(one.__file__) for one in (baseline, calibration, evidence, history, signals, spells))]
+_CALLED = (adjusting, baseline, calibration, evidence, history, signals, spells)
+_SOURCES = [__file__, *(str(one.__file__) for one in _CALLED)]
 _CODE = hashlib.sha256(b"".join(Path(name).read_bytes() for name in _SOURCES)).hexdigest()
 
 
@@ -125,7 +127,8 @@ def _compiled(code: str) -> Callable[..., None]:
                 own, floor = values[measure, first : row + 1], watched.floor[measure]
                 found = compare(own, day[first : row + 1], floor, watched.typical_spread[measure])
                 z[measure] = found if ready[row] else np.nan
-            standing, fresh, today = weigh(sums, watched, day[row], z)
+            alone = adjusted(values[:, first : row + 1], z, watched.vital)
+            standing, fresh, today = weigh(sums, watched, day[row], z, alone)
             odd = standing < _ODD_P
             for measure in range(len(z)):
                 take_in(values[measure, first : row + 1], z[measure], odd, ill[row])

@@ -15,7 +15,7 @@ _THIN, _THIN_ON_RETURN = 0.25, 0.75
 """The share of its usual firings under which a home counts as silent. A feed comes back in the course of a day."""
 _STRAY_STEPS, _STRAY_SHARE = 300, 0.05
 _LEAST_WEAR_HOURS, _NIGHT_HOURS, _WEAR_SHARE = 4, 6, 0.6
-_STOPPED_DAYS, _TOLD_DAYS = 2, 60
+_STOPPED_DAYS, TOLD_DAYS = 2, 60
 _MOST_NAMED = 3
 
 
@@ -31,9 +31,9 @@ def outages(heard: pd.DataFrame, calendar: Calendar) -> Iterator[tuple[str, np.n
         week, began = np.zeros((len(calendar.people), 7)), None
         for rows in days:
             who, day = calendar.person[rows], int(calendar.day[rows[0]])
-            usual = np.median(week[who], axis=1)  # Above zero for whoever was heard on most days.
-            silent = amount[rows] < usual * (_THIN if began is None else _THIN_ON_RETURN)
-            if silent.sum() >= max(_LEAST_SILENT, _SILENT_SHARE * (usual > 0).sum()):
+            typical = np.median(week[who], axis=1)  # Above zero for whoever was heard on most days.
+            silent = amount[rows] < typical * (_THIN if began is None else _THIN_ON_RETURN)
+            if silent.sum() >= max(_LEAST_SILENT, _SILENT_SHARE * (typical > 0).sum()):
                 began = day if began is None else began
                 yield str(sensor), rows[silent], began
                 who, rows = who[~silent], rows[~silent]
@@ -48,7 +48,7 @@ def shelved(values: pd.DataFrame, calendar: Calendar, catalogue: Catalogue) -> p
     few = steps.value < _STRAY_STEPS
     if not few.any():
         return steps[few]
-    steps = steps[few & (steps.value < _STRAY_SHARE * _usual(steps, calendar))]
+    steps = steps[few & (steps.value < _STRAY_SHARE * usual(steps, calendar))]
     same_day = values[values.row.isin(steps.row) & (values.value > 0)]
     entries = {name: catalogue.describe(name) for name in same_day.measure.unique()}
     signs = [name for name, one in entries.items() if one.vital or one.family in ("heart", "sleep")]
@@ -70,7 +70,7 @@ def short_wear(values: pd.DataFrame, calendar: Calendar, min_wear_hours: float) 
     if wear.empty or not min_wear_hours:
         return {}
     hours = wear.value / 60
-    less = (hours < min_wear_hours + _NIGHT_HOURS) & (wear.value < _WEAR_SHARE * _usual(wear, calendar))
+    less = (hours < min_wear_hours + _NIGHT_HOURS) & (wear.value < _WEAR_SHARE * usual(wear, calendar))
     short = less | (hours < min(min_wear_hours, _LEAST_WEAR_HOURS))
     return {
         row: f"worn for only {worn:.1f} hours" if worn else "the device was not worn"
@@ -90,7 +90,7 @@ def stopped(
         last = calendar.last_marked(present)
         since = np.arange(len(calendar)) - last
         regular = (calendar.count_within(present, 7) >= 5)[last]
-        gone = (last >= np.maximum(restarted, 0)) & regular & (since >= _STOPPED_DAYS) & (since <= _TOLD_DAYS)
+        gone = (last >= np.maximum(restarted, 0)) & regular & (since >= _STOPPED_DAYS) & (since <= TOLD_DAYS)
         return zip(np.flatnonzero(gone := gone & (counts > 0)).tolist(), last[gone].tolist(), strict=True)
 
     for sensor, rows in heard.groupby("sensor").row:
@@ -114,7 +114,7 @@ def stopped(
     return found
 
 
-def _usual(rows: pd.DataFrame, calendar: Calendar) -> pd.Series:
-    """The upper quartile of the person's latest values, so that a long gap does not soon pass for usual."""
+def usual(rows: pd.DataFrame, calendar: Calendar, quantile: float = 0.75) -> pd.Series:
+    """Of the person's latest values. With the upper quartile, a long gap does not soon pass for usual."""
     windows = rows.value.groupby(calendar.person[rows.row]).rolling(120, min_periods=3)
-    return windows.quantile(0.75).droplevel(0).reindex(rows.index)
+    return windows.quantile(quantile).droplevel(0).reindex(rows.index)

@@ -26,7 +26,7 @@ class _Pattern(NamedTuple):
 
 
 _PATTERNS = (
-    _Pattern(0.8, _UNWELL),
+    _Pattern(1.4, _UNWELL),
     _Pattern(10.0, {"movement": -1}, _ON_THE_DAY),  # Restless at home, as in agitation.
     _Pattern(0.4, {"movement": 1}),
     *(_Pattern(0.02, {family: 1}) for family in ("heart", "activity", "sleep", "gait", "balance", "voice")),
@@ -60,6 +60,7 @@ class Signals(NamedTuple):
     family: np.ndarray
     """Each measure's place in ``votes``, or -1."""
     weight: np.ndarray
+    vital: np.ndarray
     votes: np.ndarray
     """Patterns × families."""
     two_sided: np.ndarray
@@ -77,6 +78,7 @@ def signals_of(measures: list[Measure]) -> Signals:
         known=np.array([m.direction != "both" or bool(m.family) for m in measures], bool),
         family=np.array([_FAMILIES.index(m.family) if m.family in _FAMILIES else -1 for m in measures], np.int64),
         weight=np.array([m.weight for m in measures], float),
+        vital=np.array([m.family in _FAMILIES[:_VITALS] for m in measures], bool),
         votes=np.array([[one.votes.get(family, 0) for family in _FAMILIES] for one in _PATTERNS], float),
         two_sided=np.array([m.direction == "both" for m in measures] + [False] * len(_PATTERNS)),
         claim=np.array(
@@ -87,19 +89,19 @@ def signals_of(measures: list[Measure]) -> Signals:
 
 
 @njit
-def combine(signals: Signals, z: np.ndarray, vote_limit: float, values: np.ndarray) -> None:
+def combine(signals: Signals, z: np.ndarray, alone: np.ndarray, vote_limit: float, values: np.ndarray) -> None:
     """Fill ``values`` with how far each signal is to its worrying side today, with about unit variance, or NaN.
 
-    No measure gives more than ``vote_limit`` to a pattern, so that breadth counts.
+    ``z`` goes into the patterns, and ``alone`` is each measure's own. No measure gives more than ``vote_limit`` to
+    a pattern, so that breadth counts.
     """
-    for measure in range(len(z)):
-        values[measure] = z[measure] * signals.sign[measure]
     count = signals.votes.shape[1]
     scores, weights, squares = np.zeros(count), np.zeros(count), np.zeros(count)
     for measure in range(len(z)):
         family, weight = signals.family[measure], signals.weight[measure]
+        values[measure] = alone[measure] * signals.sign[measure]
         if family >= 0 and not np.isnan(values[measure]):
-            scores[family] += weight * min(max(values[measure], -vote_limit), vote_limit)
+            scores[family] += weight * min(max(z[measure] * signals.sign[measure], -vote_limit), vote_limit)
             weights[family] += weight
             squares[family] += weight**2
     for pattern in range(len(signals.votes)):

@@ -76,7 +76,7 @@ def find_outages(through: date, heard: Cohort, leavers: dict[str, date]) -> dict
 
 
 @step(
-    version=8,
+    version=9,
     parts=lambda through, until: {_PARTITION: min(through, until)},
     reads={"stored": RECORDS, "before": whole(WELLNESS), "carried": whole(MONITOR)},
     params=["wellness", catalogue, until],

@@ -12,6 +12,7 @@ from daywell.storage.notes import Note
 from daywell.wellness import gaps
 from daywell.wellness.baseline import LEAST_VALUES
 from daywell.wellness.following import Days, State
+from daywell.wellness.homes import home_gaps
 from daywell.wellness.limits import find_breaches
 from daywell.wellness.monitor import as_score, score_person
 from daywell.wellness.outages import silent_days
@@ -24,6 +25,7 @@ MOST_UNKNOWN = 64
 _URGENT_P = 1e-4
 """What a day past a limit gets, which is a score of 0."""
 _FLAGGED = ("alert", "watch")
+_OF_A_WEARABLE = ("wear_minutes", "steps", "resting_hr")
 _DRIFT_SOURCES = ("drift", "voice_drift", "footsteps_drift")
 
 
@@ -71,10 +73,12 @@ def judge_cohort(
     values, outages = _without_outages(values, heard, calendar, silent)
     strays = gaps.shelved(values, calendar, catalogue)
     values = values[~gaps.same_source(values, strays)] if len(strays) else values
+    at_home = home_gaps(values, calendar, catalogue)
+    judged = values[~at_home.misleading] if at_home.misleading.any() else values
 
     starts = calendar.marked(np.array([row for row, note in restarts.items() if restarts.get(row - 1) != note]))
     marks = calendar.marked(np.array(list(ill))), starts
-    bands = _monitor(days, values, calendar, params, catalogue, marks, {} if states is None else states)
+    bands = _monitor(days, judged, calendar, params, catalogue, marks, {} if states is None else states)
     for row, reasons in gaps.stopped(values, heard, calendar, catalogue, starts).items():
         for reason in reasons if row not in outages else ():
             days.partly_seen(row, reason)
@@ -84,6 +88,13 @@ def judge_cohort(
             days.reasons[row].append(reason)
         else:
             (days.partly_seen if several[row] and days.status[row] != "no_data" else days.unseen)(row, reason)
+    worn = set(values.row[values.measure.isin(_OF_A_WEARABLE)]) if at_home.unseen else set()
+    for row, reason in at_home.unseen.items():
+        (days.partly_seen if row in worn and days.status[row] != "no_data" else days.unseen)(row, reason)
+        days.reasons[row].insert(0, reason)  # It explains whatever else was odd.
+    for row, reasons in at_home.partly_seen.items():
+        for reason in reasons:
+            days.partly_seen(row, reason)
     for row, steps in zip(strays.row, strays.value, strict=True):
         reason = f"only {steps:.0f} steps and no sign of wear: the device lay still, or the person did"
         (days.unseen if days.status[row] == "no_data" else days.partly_seen)(row, reason)

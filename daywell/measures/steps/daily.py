@@ -14,6 +14,8 @@ from daywell.core.spans import shared_time, spans
 from daywell.measures.daytime import worn_enough
 from daywell.measures.readings import by_day, reasons_to_leave_out
 from daywell.measures.sources import from_one_source
+from daywell.recognition.home.measures import ENOUGH_OF_A_DAY
+from daywell.recognition.home.steps.seen import from_events
 from daywell.steps.declaring import Each, Once, step
 from daywell.steps.measures import measure_rows, value_catalogue
 from daywell.steps.reads import (
@@ -23,7 +25,15 @@ from daywell.steps.reads import (
 )
 from daywell.steps.recordings import Tables
 from daywell.steps.stored import Parts
-from daywell.storage.data_sets import ACTIVITY_MEASURES, DOUBTED, IMPORTED_MEASURES, LEFT_OUT, MEASURES, MINUTES
+from daywell.storage.data_sets import (
+    ACTIVITY_MEASURES,
+    DOUBTED,
+    IMPORTED_MEASURES,
+    LEFT_OUT,
+    MEASURES,
+    MINUTES,
+    PRIVATE,
+)
 from daywell.storage.tables import ACTIVITIES, DAILY, READINGS
 
 _IMPORTED = Tables("daily")
@@ -55,18 +65,18 @@ def import_measures(
 
 
 @step(
-    version=2,
+    version=3,
     parts=Each(ACTIVITIES),
-    reads={"bouts": same_day(ACTIVITIES).as_columns(), "minutes": same_day(MINUTES)},
+    reads={"bouts": same_day(ACTIVITIES).as_columns(), "minutes": same_day(MINUTES), "private": same_day(PRIVATE)},
     params=["wellness.min_wear_hours"],
     writes=[ACTIVITY_MEASURES],
 )
 def measure_activities(
-    day: date, bouts: Columns, minutes: pd.DataFrame | None, min_wear_hours: float
+    day: date, bouts: Columns, minutes: pd.DataFrame | None, private: pd.DataFrame | None, min_wear_hours: float
 ) -> Columns | None:
     """Minutes in each activity while a device was worn, on days when enough of the time was seen.
 
-    Activities that come from home sensors need no wear.
+    Activities that come from home sensors need no wear, but most of the day.
     """
     bouts = bouts[pd.notna(bouts.activity)]
     start, end = bouts.start, bouts.end
@@ -78,6 +88,10 @@ def measure_activities(
         if not worn_enough(seen, minutes.clock.to_numpy(), min_wear_hours):
             return None
         lengths = shared_time(worn, start, end)
+    elif from_events(bouts).any():
+        hidden = 0 if private is None else (private.end - private.start).sum()
+        if lengths.sum() + hidden < ENOUGH_OF_A_DAY:
+            return None
     names, places = distinct(bouts.activity)
     totals = (np.bincount(places, lengths, len(names)) / MINUTE).round(2)
     return measure_rows(day, {f"minutes_{name}": total for (name,), total in sorted(zip(names, totals, strict=True))})

@@ -19,7 +19,7 @@ _RECENT_DAYS = 14
 
 
 @step(
-    version=2,
+    version=3,
     parts=Each(CONTEXTS),
     reads={"contexts": last(_RECENT_DAYS + 1, CONTEXTS), "firings": last(_RECENT_DAYS + 1, FIRINGS)},
     params=["home"],

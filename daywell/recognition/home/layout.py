@@ -54,6 +54,8 @@ class _Traits(NamedTuple):
     switch: bool
     """A contact, which may be left open for hours with nobody near."""
     in_bathroom: bool
+    task: bool
+    """Whether it shows that something was done, and not only where the person sat, lay or passed by."""
 
 
 def described(events: Table, params: HomeParams) -> Columns:
@@ -154,7 +156,9 @@ def _traits(sensor: str, room: str, guess: Any, settings: _Settings) -> _Traits:
         *((role, guess == role) for role in ("bedroom", "bathroom", "food")),
     ]
     role = stated or next((role for role, holds in found if holds), "other")
-    return _Traits(role, bed, seat, outer, door, _holds(sensor, _SWITCH), in_bathroom)
+    passed = role == "other" and _holds(sensor, f"{_HALL}|{_PASSAGE}") and not _holds(sensor, f"{_CHORES}|{_FITTING}")
+    task = not passed and role not in ("bed", "seat", "exit", "bedroom", "living")
+    return _Traits(role, bed, seat, outer, door, _holds(sensor, _SWITCH), in_bathroom, task)
 
 
 def _is_bathroom(room: str, settings: _Settings) -> bool:

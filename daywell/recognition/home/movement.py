@@ -16,6 +16,8 @@ from daywell.recognition.home.rooms import OUT
 _ONE_SPELL, _UP_FOR_GOOD = 30 * MINUTE, 15 * MINUTE
 _ONE_OPENING = 2 * MINUTE
 _ENOUGH_OF_A_NIGHT = 3 * HOUR
+_BUSIEST = 3 * HOUR
+"""Agitation comes in spells of some hours, which the rest of a day waters down."""
 
 
 def day_movement(events: Columns, known: Columns, day: date, timezone: str) -> dict[str, float]:
@@ -26,6 +28,8 @@ def day_movement(events: Columns, known: Columns, day: date, timezone: str) -> d
         return {}
     rooms = today.room[today.room != ""]
     measures = {"firings": float(len(today)), "last_movement": _hours(today.start.max(), timezone)}
+    following = np.searchsorted(today.start, today.start + _BUSIEST) - np.arange(len(today))
+    measures["peak_firings"] = float(following.max())
     if len(set(known.room)) > 1:
         measures["room_changes"] = float(np.sum(rooms[1:] != rooms[:-1]))
     starts = today.start[today.start >= early]

@@ -22,7 +22,7 @@ _FEWEST_MORNINGS = 7
 _USUALLY = 0.9
 _OFTEN = 0.7
 _MARGINS = (60, 120)
-_ENOUGH_WEAR = 0.7
+_ENOUGH_SEEN = 0.7
 
 
 class Sign(NamedTuple):
@@ -82,7 +82,12 @@ class Diary:
         return {sign for sign, times in self.signs.items() if sign.sensor and len(_within(times, window))}
 
     def is_worn(self, window: Window) -> bool:
-        return _minutes(_within(self.worn, window)) >= _ENOUGH_WEAR * (window.closes - window.opens)
+        return _minutes(_within(self.worn, window)) >= _ENOUGH_SEEN * (window.closes - window.opens)
+
+    def is_watched(self, window: Window) -> bool:
+        """Whether the home's sensors were working, which the person's room being known shows."""
+        rooms = [times for sign, times in self.signs.items() if sign.room and not sign.sensor]
+        return sum(_minutes(_within(times, window)) for times in rooms) >= _ENOUGH_SEEN * (window.closes - window.opens)
 
 
 def written_steps(name: str, routine: Routine) -> list[Step]:
@@ -157,7 +162,7 @@ def _could_be_seen(step: Step, today: Diary, history: Sequence[Diary]) -> bool:
     sign, onwards = step.sign, Window(step.window.opens, _DAY)
     if sign.activity and (len(today.worn) or not today.sensors(Window(-_DAY, _DAY))):
         return today.is_worn(step.window)
-    if not today.sensors(onwards):
+    if not today.sensors(onwards) or not today.is_watched(step.window):
         return False
     sensors = _sensors_behind(step, history) if sign.activity else [sign]
     return not any(_seems_dead(sensor, step.window, today, history) for sensor in sensors)

@@ -16,7 +16,7 @@ _WASHROOM = ("shower", "toilet", "basin", "bathroom")
 _KITCHEN = ("food", "kitchen")
 _LONGEST_USE = 45 * MINUTE
 """Anything but furniture that stays on for longer was left on."""
-_LEFT_OPEN = _BEFORE_A_FLUSH = 2 * MINUTE
+_LEFT_OPEN = _BEFORE_A_FLUSH = _SITTING = 2 * MINUTE
 _PAUSE_IN_A_MEAL, _SHORTEST_MEAL, _LONGEST_MEAL, _LONGEST_SNACK = (count * MINUTE for count in (20, 3, 90, 15))
 _LONGEST_TOILET, _SHORTEST_WASH, _LONGEST_WASH = (count * MINUTE for count in (15, 5, 40))
 _SHORTEST_SLEEP, _SHORTEST_OUTING = 90 * MINUTE, 5 * MINUTE
@@ -75,6 +75,9 @@ def activities_by_name(minutes: Table, events: Table, timezone: str, params: Hom
     visiting, long_visit = during(visits), during(visits[visits.end - visits.start >= _SHORTEST_WASH])
     behind_a_door = (after == "bathroom") & (before == "bathroom") & signs.switch[latest] & visiting
     meal, moving, out = _meals(signs, minutes, timezone), during(signs), minutes.room == OUT
+    # Passing through the lounge does not end a meal.
+    in_lounge = (signs.role == "living") & (signs.end - signs.start >= _SITTING)
+    sits = fires("seat") | during(_chosen(signs, in_lounge))
     rules = {
         "showering": fires("shower") | (("shower" not in has) & behind_a_door & (length >= _SHORTEST_WASH)),
         "toileting": fires("toilet")
@@ -84,7 +87,7 @@ def activities_by_name(minutes: Table, events: Table, timezone: str, params: Hom
         "grooming": fires("basin"),
         "sleeping": fires("bed") if "bed" in has else _asleep(signs, silences, middle, timezone) & ~out,
         OUT: (out | ((after == "exit") & (before == "exit") & (length >= _SHORTEST_OUTING))) & ~fires("seat"),
-        **{name: (meal == name) & (fires(*_KITCHEN) | ~fires("seat", "living")) for name in (*_MEALS, "snack")},
+        **{name: (meal == name) & (fires(*_KITCHEN) | ~sits) for name in (*_MEALS, "snack")},
         "resting": fires("seat", "living"),
         "washing": visiting,
         "moving": moving,

@@ -32,7 +32,7 @@ from daywell.storage.data_sets import FIRINGS, HOME_ACTIVITIES, HOME_MODELS, PRE
 from daywell.storage.models import MODEL_FILE, Card
 
 FAMILY = "home"
-_VERSION = 5
+_VERSION = 6
 _FITTED_SHARE, _CHOICE_SHARE = 0.7, 0.85
 _NEAR_A_LABEL = 15 * MINUTE
 
@@ -121,7 +121,7 @@ def labelled_minutes(
 
 
 @step(
-    version=4,
+    version=5,
     parts=lambda events, predictions: set(events.names) - set(predictions.names),
     reads={
         "events": same_day(FIRINGS).as_columns(),

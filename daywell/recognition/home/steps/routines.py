@@ -43,7 +43,7 @@ def _days(seen: Mapping[str, Parts], predictions: Parts, routines: dict[str, Rou
 
 
 @step(
-    version=2,
+    version=3,
     parts=_days,
     # The oldest day's diary reaches back into the day before it.
     reads={
@@ -122,7 +122,7 @@ def _diary(
         rooms = Columns.concat(memo(_rooms, one, seen=seen) for one in both_days("contexts"))
         diary.signs |= {sign: times for sign, times in signs(rooms, "room").items() if sign.room}
         diary.signs |= signs(events, "sensor", "room")
-        used = events[~(events.bed | events.seat | events.exit)]
+        used = events[events.task]
         tasks |= {Sign("", *names) for names in set(zip(used.sensor.tolist(), used.room.tolist(), strict=True))}
     return diary, tasks
 
