@@ -242,10 +242,6 @@ ENTRIES: dict[str, Measure] = {name: replace(measure, nightly=True) for name, me
     "firings": replace(_MOVEMENT, weight=0.5, typical_spread=2.0),
     "peak_firings": replace(_MOVEMENT, label="movement at home in the busiest three hours", typical_spread=1.0),
     "room_changes": replace(_MOVEMENT, label="changes of room", unit="", floor=0.4, weight=0.5, typical_spread=1.7),
-    **{
-        f"minutes_{meal}": Measure(f"time at {meal}", "min", scale="root", floor=1)
-        for meal in ("breakfast", "lunch", "dinner")
-    },
     "day_bathroom_visits": Measure("bathroom visits by day", "", "high", scale="root", floor=0.3, possible=(0, inf)),
     "first_movement": Measure("first movement at", direction="high", floor=0.6, clock=True),
     "last_movement": Measure("last movement at", direction="none", floor=0.6, clock=True),
@@ -343,8 +339,8 @@ def plain_name(written: str) -> str:
     return re.sub(r"[\W_]", "", written.lower())
 
 
-_VAGUE = ("snack", "moving", "resting", "inactive", "out")
-"""Activities that a home's rules give where nothing better fits, or that another measure tells of."""
+_VAGUE = ("breakfast", "lunch", "dinner", "snack", "moving", "resting", "inactive", "out")
+"""A home's activities that are named by the hour or for want of anything better, or that another measure tells of."""
 _EXTREMES = {"min": "lowest", "max": "highest"}
 _WORDING_AND_MONITOR = (
     "label",

@@ -77,7 +77,7 @@ def judge_cohort(
     judged = values[~at_home.misleading] if at_home.misleading.any() else values
 
     starts = calendar.marked(np.array([row for row, note in restarts.items() if restarts.get(row - 1) != note]))
-    marks = calendar.marked(np.array(list(ill))), starts
+    marks = calendar.marked(np.array([*ill, *at_home.not_learnt])), starts
     bands = _monitor(days, judged, calendar, params, catalogue, marks, {} if states is None else states)
     for row, reasons in gaps.stopped(values, heard, calendar, catalogue, starts).items():
         for reason in reasons if row not in outages else ():
@@ -159,7 +159,7 @@ def _monitor(
     marks: tuple[np.ndarray, np.ndarray],
     states: dict[str, State],
 ) -> pd.DataFrame:
-    """Fills in the monitor's verdicts, and gives the bands. ``marks`` are the days of illness, and the restarts."""
+    """Fills in the monitor's verdicts, and gives the bands. ``marks`` are the days not to learn, and the restarts."""
     if values.empty:
         return pd.DataFrame(columns=["person"])
     order = np.argsort(values.row.to_numpy(), kind="stable")

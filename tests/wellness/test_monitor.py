@@ -182,6 +182,19 @@ def test_no_reason_reads_as_inside_its_band():
     assert len(found) > 50 and not [one for one in found if float(one[1]) <= float(one[0]) <= float(one[2])]
 
 
+def test_a_pulse_that_rises_without_its_variability_falling_is_caught_sooner_where_the_two_go_together():
+    noise = cohort(60, 44, noise=2)
+    pulse = noise.noise_0
+
+    def caught(together):
+        variability = -together * pulse + np.sqrt(1 - together**2) * noise.noise_1
+        nights = pd.DataFrame({"resting_hr": 60 + 4 * pulse, "hrv_rmssd": 40 * np.exp(0.2 * variability)})
+        assert alert_share(score(nights)) < 0.04
+        return (by_day(score(shifted(nights, range(40, 44), {"resting_hr": 6})))[:, 40:] == "alert").any(axis=1).mean()
+
+    assert caught(0.8) > caught(0) + 0.15
+
+
 def home(people=20, days=44):
     """Firings, the changes of room that go with them, and minutes in a room."""
     noise = cohort(people, days, noise=2)

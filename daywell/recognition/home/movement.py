@@ -37,7 +37,7 @@ def day_movement(events: Columns, known: Columns, day: date, timezone: str) -> d
     # A short spell before six is a trip to the bathroom.
     if len(up := spells.start[(spells.end >= morning) | (spells.end - spells.start >= _UP_FOR_GOOD)]):
         measures["first_movement"] = _hours(up[0], timezone)
-    if known.in_bathroom.any():
+    if today.in_bathroom.any():  # A whole day with no visit is a dead sensor.
         visits = union(events[events.in_bathroom], bridge=ONE_VISIT).start
         woke = max(midnight, night_bounds(events, day, timezone)[1])
         measures["day_bathroom_visits"] = float(

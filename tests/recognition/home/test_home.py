@@ -75,6 +75,7 @@ def test_a_day_is_measured_and_named_without_labels(tmp_path):
         "night_bathroom_visits": 1,
         "day_bathroom_visits": 2,
         "firings": 10,
+        "peak_firings": 4,
         "room_changes": 6,
         "first_movement": pytest.approx(7 + 5 / 60, abs=1e-3),
         "last_movement": pytest.approx(22 + 50 / 60, abs=1e-3),
@@ -87,6 +88,8 @@ def test_a_day_is_measured_and_named_without_labels(tmp_path):
         "night_firings",
         "night_door_openings",
     }
+    running.run(study, pipeline.measure_activities)
+    assert study.stored("measures/activities", "bo").names() == ["2026-03-01", "2026-03-02"]
     times = [f"2026-03-02T{clock}+01:00" for clock in ("02:00", "07:08", "07:32", "10:00", "15:00")]
     assert list(said_at(study, "bo", "activity", times)) == ["sleeping", "showering", "breakfast", "out", "resting"]
     assert list(said_at(study, "bo", "context", times)) == ["bedroom", "bathroom", "kitchen", "out", "lounge"]
@@ -151,6 +154,19 @@ def test_the_usual_morning_is_learnt_from_earlier_days_alone(tmp_path):
     assert len(study.table("events")) == 1
     for name in ("routines", "activities"):
         pd.testing.assert_frame_equal(study.table(name)[: len(earlier.table(name))], earlier.table(name))
+
+
+def test_a_morning_that_the_feed_missed_and_a_room_only_passed_through_are_no_missed_routine(tmp_path):
+    passing = [*DAY[:2], ("07:02", 0, "landing", "landing"), *DAY[2:]]
+    back_at_noon = [("12:00", 1, "toilet", "bathroom"), ("12:10", 6, "shower", "bathroom"), *DAY[8:]]
+    study = run(flat(tmp_path, [passing] * 8 + [DAY[:-3], back_at_noon]))
+    assert {day for day, _ in statuses(study)} == {10} and set(statuses(study).values()) == {"no_data"}
+    assert study.table("events").empty
+
+
+def test_a_day_with_no_firing_in_the_bathroom_has_no_count_of_visits(tmp_path):
+    study = run(flat(tmp_path, [DAY, but("toilet", "shower", "toothbrush")]))
+    assert "firings" in (found := measures(study, "2026-03-02")) and "day_bathroom_visits" not in found
 
 
 def test_a_private_room_leaves_no_trace(tmp_path):

@@ -77,9 +77,9 @@ def test_drinks_after_dinner_are_no_second_dinner_and_a_meal_is_eaten_after_it_i
 
 
 def test_passing_through_the_lounge_does_not_end_a_meal_but_sitting_down_there_does():
-    cooking = [(f"12:{minute:02}", 0, "pir", "kitchen") for minute in (0, 4, 12, 28)]
-    rows = sorted([*cooking, ("12:08", 0, "pir", "lounge"), ("12:16", 10, "tv", "lounge"), ("15:00", 0, "pir", "hall")])
-    assert list(said(rows, ["12:08", "12:20", "12:28"]).values()) == ["lunch", "resting", "lunch"]
+    cooking = [(f"13:{minute:02}", 0, "pir", "kitchen") for minute in (0, 4, 12, 28)]
+    rows = sorted([*cooking, ("13:08", 0, "pir", "lounge"), ("13:16", 10, "tv", "lounge"), ("15:00", 0, "pir", "hall")])
+    assert list(said(rows, ["13:08", "13:20", "13:28"]).values()) == ["lunch", "resting", "lunch"]
 
 
 def test_a_door_left_open_just_before_leaving_does_not_hide_a_night_away():
