@@ -5,6 +5,7 @@ import { alarm, say } from "./sound.js";
 
 const REPEAT_S = 15;
 const AROUND_FALL_S = 3;
+const CALLING = "Calling for help. If nothing follows, phone someone.";
 const QUESTIONS = {
   asking: "Are you all right?",
   alerting: "Your contacts are being told.",
@@ -17,6 +18,12 @@ const UNDELIVERED = {
 
 const question = ({ state, delivery }) => (state === "alerting" && UNDELIVERED[delivery]) || QUESTIONS[state];
 
+/** "I am fine" goes to the third of the screen that is furthest from a finger that is on, or making for, "I need help". */
+function layoutAwayFromHelp() {
+  const { top, height } = $("help").getBoundingClientRect();
+  return top + height / 2 < innerHeight / 2 ? "fine-below" : "fine-above";
+}
+
 /** Gives the function that shows a check-in. */
 export function watchCheckIns({ person, label, teaching, place }) {
   const path = personPath(person);
@@ -27,6 +34,7 @@ export function watchCheckIns({ person, label, teaching, place }) {
   let sentPlace = "";
   let away = false;
   let layout = "";
+  let calling = 0;
 
   function speak() {
     spoken = Date.now();
@@ -46,11 +54,11 @@ export function watchCheckIns({ person, label, teaching, place }) {
     away = false;
     setText($("question"), question(checkIn));
     if (!$("check-in").open) {
-      $("check-in").className = layout;
+      $("check-in").className = layout || layoutAwayFromHelp();
       $("check-in").showModal();
       $("question").focus();
     }
-    if (changed) speak();
+    if (changed || !spoken) speak();
     tick();
   }
 
@@ -66,8 +74,8 @@ export function watchCheckIns({ person, label, teaching, place }) {
     const alone = shown.delivery === "no_contacts";
     const next = alone ? "If not, phone someone: you have no contacts." : `Your contacts will be told in ${left} seconds.`;
     const unknown = "The service does not answer. If you need help, phone someone.";
-    setText($("countdown"), away ? unknown : shown.state === "asking" ? next : "");
-    if (shown.state === "asking" && Date.now() - spoken > REPEAT_S * 1000) speak();
+    setText($("countdown"), away ? unknown : calling ? CALLING : shown.state === "asking" ? next : "");
+    if (shown.state === "asking" && !calling && Date.now() - spoken > REPEAT_S * 1000) speak();
   }
 
   function offerLabel({ cause, time }, end) {
@@ -83,8 +91,23 @@ export function watchCheckIns({ person, label, teaching, place }) {
     $("afterwards").showModal();
   }
 
+  function countCalls(change) {
+    calling += change;
+    setText($("calling"), calling ? CALLING : "");
+    tick();
+  }
+
+  /** It speaks within the tap, since iOS would keep the answer silent otherwise. */
   async function callForHelp() {
-    return call("POST", `${path}/help`, { place: await place.forCall() });
+    say("Calling for help.");
+    countCalls(1);
+    try {
+      const checkIn = await call("POST", `${path}/help`, { place: await place.forCall() });
+      spoken = 0; // What came of it is said, even if nothing has changed.
+      return checkIn;
+    } finally {
+      countCalls(-1);
+    }
   }
 
   async function reply(answer) {
@@ -114,10 +137,10 @@ export function watchCheckIns({ person, label, teaching, place }) {
   $("not-fine").onclick = () => reply("help");
   $("no-label").onclick = () => $("afterwards").close();
   $("check-in").oncancel = (event) => event.preventDefault();
-  $("help").onclick = showingProblems(async ({ clientY }) => {
-    // "I am fine" goes to the third of the screen that is furthest from the finger.
-    layout = clientY < innerHeight / 2 ? "fine-below" : "fine-above";
+  $("help").onclick = showingProblems(async () => {
+    layout = layoutAwayFromHelp(); // The page may move before the answer comes.
     const checkIn = await callForHelp().catch((error) => {
+      layout = "";
       say("The call did not go through. Phone someone.");
       throw new Error(`${error.message} The call did not go through: phone someone.`);
     });

@@ -7,7 +7,7 @@ const items = (text) => text.split(",").map((item) => item.trim()).filter(Boolea
 function goals(text) {
   return Object.fromEntries(
     items(text).map((item) => {
-      const [, activity, minutes] = item.match(/^(.+?)\s*:\s*([\d.]+)$/) ?? [];
+      const [, activity, minutes] = item.match(/^(.+?)\s*:\s*(\d*\.?\d+)\s*(?:m|mins?|minutes?)?$/i) ?? [];
       if (!activity) throw new Error(`Write the goal "${item}" as an activity and its minutes: walking: 20`);
       if (!(minutes > 0)) throw new Error(`The goal for ${activity} must be over 0 minutes. For no goal, leave it out.`);
       return [activity, Number(minutes)];
@@ -63,6 +63,7 @@ export async function editScenarios(onChange) {
     }
     if (!/[^./]/.test(name)) throw new Error("Give the scenario a name with a letter or a digit in it.");
     const entries = [...$("contexts").children].map(readContext);
+    if (entries.some(([context]) => !context)) throw new Error("Give every context a name, or remove it.");
     const twice = entries.find(([context], place) => entries.findIndex(([other]) => other === context) < place);
     if (twice) throw new Error(`Two contexts are named ${twice[0]}. Rename one, or remove it.`);
     const contexts = Object.fromEntries(entries);

@@ -158,12 +158,18 @@ def test_the_editor_drops_no_context_and_asks_before_it_deletes(browser, url, nu
             field.fill("home")
         tap(page, "Save")
         expect(page.get_by_role("alert")).to_contain_text("Two contexts are named home")
+        field.fill(" ")
+        tap(page, "Save")
+        expect(page.get_by_role("alert")).to_contain_text("Give every context a name")
         field.fill("garden")
+        page.get_by_label("Activities").last.fill("walking")
+        page.get_by_label("Goals").last.fill("walking: 20 min")
         tap(page, "Save")
         expect(page.get_by_text("Saved Ann's am/pm")).to_be_visible()
         page.once("dialog", lambda question: question.dismiss())
         tap(page, "Delete")
         assert list(nurse.get("/scenarios").json()["Ann's am/pm"]["contexts"]) == ["home", "garden"]
+        assert nurse.get("/scenarios").json()["Ann's am/pm"]["contexts"]["garden"]["goals"] == {"walking": 20}
         page.once("dialog", lambda question: question.accept())
         tap(page, "Delete")
         until(lambda: not nurse.get("/scenarios").json())

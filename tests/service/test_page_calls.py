@@ -9,7 +9,7 @@ from daywell.live.database import Database
 from daywell.params.file import update_params
 from tests.service.phone import eventually, finger, move, phone, tap
 from tests.service.test_check_ins import FALL, latest, set_up
-from tests.services import caller, enrol, link_in, send, until
+from tests.services import START, batches, caller, enrol, link_in, motion, send, until
 
 
 def button(page, name):
@@ -32,6 +32,35 @@ def test_a_second_tap_or_key_does_not_end_a_call_wherever_the_button_was(browser
             assert latest(ann)["state"] == "alerting"
             tap(page, "I am fine")
             expect(page.get_by_role("dialog")).to_be_hidden()
+
+
+def test_a_tap_that_was_meant_for_help_does_not_end_a_check_in_that_has_just_opened(browser, url, ann):
+    with phone(browser, url, "ann") as page:
+        expect(button(page, "sitting")).to_be_visible()
+        for minute, height in enumerate((844, 600, 420)):
+            page.set_viewport_size({"width": 390, "height": height})
+            press = finger(page, button(page, "I need help"))
+            send(ann, "ann", batches(motion("fall", 16), START + 600 * minute))
+            eventually(page, page.get_by_text("Are you all right?").is_visible)
+            press()
+            page.wait_for_timeout(200)
+            assert latest(ann)["state"] in ("asking", "alerting")
+            tap(page, "I am fine")
+            page.clock.run_for(2000)
+            tap(page, "Not now")
+
+
+def test_a_call_that_is_slow_to_go_through_is_seen_and_heard_without_sensing(browser, url, ann):
+    with phone(browser, url, "ann") as page:
+        held, notice = [], page.get_by_text("Calling for help. If nothing follows, phone someone.")
+        page.route("**/help", lambda route: held.append(route))
+        tap(page, "I need help")
+        expect(notice).to_be_in_viewport()
+        eventually(page, lambda: held)
+        held[0].continue_()
+        expect(page.get_by_role("dialog")).to_be_visible()
+        expect(notice).to_have_count(0)
+        assert page.evaluate("spoken") == ["Calling for help.", "You have no contacts to tell. Please phone someone."]
 
 
 def test_wearer_and_nurse_are_told_when_no_contact_can_be_reached(browser, study, url, ann, nurse, receiver):
