@@ -31,7 +31,7 @@ def _times(column: pa.ChunkedArray) -> Any:
 
 
 _CONVERSIONS: dict[pa.DataType, Callable[[pa.ChunkedArray], Any]] = {
-    **dict.fromkeys((pa.float64(), pa.float32(), pa.int64(), pa.bool_()), _numbers),
+    **dict.fromkeys((pa.float64(), pa.float32(), pa.int64(), pa.bool_(), pa.timestamp("s")), _numbers),
     **dict.fromkeys((pa.string(), pa.large_string()), _text),
     pa.date32(): _days,
     pa.timestamp("ns", "UTC"): _times,

@@ -26,7 +26,7 @@ def is_litter(name: str) -> bool:
     return name.startswith((".", "~$")) or name.lower() in _DESKTOP_LITTER
 
 
-def walk(folder: Path) -> Iterator[Path]:
+def walk(folder: Path | str) -> Iterator[Path]:
     for parent, folders, files in os.walk(folder, followlinks=True):
         folders[:] = sorted(name for name in folders if not is_litter(name))
         yield from (Path(parent, name) for name in sorted(files) if not is_litter(name))

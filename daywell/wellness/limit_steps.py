@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from daywell.core.catalogue import Catalogue
-from daywell.core.clock import MINUTE, day_bounds, instants, timestamps
+from daywell.core.clock import HOUR, MINUTE, day_bounds, instants, timestamps, wall_times
 from daywell.core.measure import Limits
 from daywell.params import Params
 from daywell.steps.declaring import Each, Once, step
@@ -81,11 +81,11 @@ def gather_extremes(
 ) -> pd.DataFrame | None:
     """With those of ``daily`` sensors. A day's only reading is left out, since it is the day's value."""
     rows = readings.read_all()
+    if not _has_second_readings(rows, timezone):
+        return streams.read_all() if streams else None
     local = rows.time.dt.tz_convert(timezone).dt.tz_localize(None)
     rows = rows.assign(day=local.dt.normalize(), timed=local - local.dt.normalize() >= timedelta(seconds=1))
     rows = rows[rows.duplicated(_SERIES, keep=False)]
-    if rows.empty:
-        return streams.read_all() if streams else None
     vital = rows.measure.isin([name for name, one in limited.entries.items() if one.vital])
     most = np.where(vital, _MOST_SINGLE_VITALS, _MOST_SINGLE_READINGS)
     streamed = rows.measure.isin(limited.entries) & (rows.groupby(_SERIES).timed.transform("sum") > most)
@@ -100,6 +100,12 @@ def gather_extremes(
         found.append(_table(_held(day.date(), timezone, [(source, channels)], minutes, limited)))
     kept = [part for part in found if part is not None and len(part)]
     return pd.concat(kept, ignore_index=True).reindex(columns=list(EXTREMES.columns)) if kept else None
+
+
+def _has_second_readings(rows: pd.DataFrame, timezone: str) -> bool:
+    """Of one measure on one day. Most daily tables have none, and this is the quick way to tell."""
+    days = wall_times(instants(rows["time"]), timezone) // (24 * HOUR)
+    return len(set(zip(days.tolist(), rows["source"].tolist(), rows["measure"].tolist(), strict=True))) < len(rows)
 
 
 def _held(

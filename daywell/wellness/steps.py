@@ -19,7 +19,8 @@ from daywell.steps.reads import Cohort, cohort, whole
 from daywell.steps.stored import Parts
 from daywell.steps.writes import EachPerson
 from daywell.storage.data_sets import BANDS, EXTREMES, HEARD, LEFT_OUT, MONITOR, OUTAGES, RECORDED_SPAN
-from daywell.storage.partitions import DamagedFileError, read_parquet
+from daywell.storage.frames import as_frame
+from daywell.storage.partitions import DamagedFileError, joined, read_as_one, read_parquet
 from daywell.storage.tables import DAILY, WELLNESS
 from daywell.wellness.outages import silent_days
 from daywell.wellness.records import MEASURE_ROWS, Records
@@ -141,21 +142,22 @@ def _of_person(table: pa.Table, person: str) -> pa.Table:
 
 
 def _together(tables: Iterable[pa.Table], schema: pa.Schema) -> pd.DataFrame:
-    rows = pa.concat_tables([schema.empty_table(), *tables], promote_options="permissive")
+    rows = joined(list(tables), schema)
     columns = {name: rows[name] for name in schema.names} | {"day": rows["day"].cast(pa.timestamp("s"))}
     if "source" in columns:
         columns["source"] = columns["source"].fill_null("")
-    return pa.table(columns).to_pandas(use_threads=False)
+    return as_frame(pa.table(columns))
 
 
 def _versioned(rows: pd.DataFrame, stored: Parts, data_version: str) -> pd.DataFrame:
     """A row keeps the data version under which it took its present values."""
     try:
-        before = stored.read_all()
+        before = read_as_one(stored.paths(), WELLNESS.schema)
     except DamagedFileError:
         return rows.assign(data_version=data_version)
-    before, same = before.set_index("day").reindex(rows.day), np.ones(len(rows), bool)
+    before = before.take(pc.index_in(pa.array(rows["day"].to_numpy(), pa.date32()), before["day"]))
+    same = np.ones(len(rows), bool)
     for name in _COLUMNS:
         old, new = before[name].to_numpy(), rows[name].to_numpy()
         same &= (old == new) | (pd.isna(old) & pd.isna(new))
-    return rows.assign(data_version=np.where(same, before.data_version, data_version))
+    return rows.assign(data_version=np.where(same, before["data_version"].to_numpy(), data_version))

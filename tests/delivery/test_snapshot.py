@@ -15,7 +15,7 @@ def hash_in_pandas(table):
 
 
 @settings(max_examples=150)
-@given(tables())
+@given(tables().filter(lambda table: pa.timestamp("s") not in table.schema.types))
 def test_rows_have_the_hash_that_stored_ledgers_hold(table):
     table = table.append_column("person", pa.repeat("ann", len(table)))
     assert hash_rows(table) == hash_in_pandas(table)

@@ -11,6 +11,7 @@ _VALUES = {
     COUNT: st.integers(-(2**40), 2**40),
     FLAG: st.booleans(),
     DAY: st.dates(),
+    pa.timestamp("s"): st.integers(0, 2**32),
     TIME: st.builds(
         lambda instant, unit: instant // unit * unit, st.integers(0, 2**61), st.sampled_from([1, 10**3, 10**6, 10**9])
     ),

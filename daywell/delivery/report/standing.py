@@ -2,6 +2,7 @@
 
 from datetime import date, datetime, timedelta
 
+import numpy as np
 import pandas as pd
 from pydantic import BaseModel
 
@@ -64,29 +65,29 @@ class Standing(BaseModel):
 
 
 def standing(page: Page) -> Standing:
-    care, devices = page.care, page.table("devices")
+    care, rejected = page.care, [file for file in page.records("validation") if file["status"] == "rejected"]
     found = Standing(
         person=page.person,
         name=care.profile.name,
         contact=care.profile.contact,
         problems=care.problems,
-        rejected_files=int((page.table("validation").status == "rejected").sum()),
+        rejected_files=len(rejected),
         last_heard={
-            sensor: time.floor("s").tz_convert(page.timezone).to_pydatetime()
-            for sensor, time in zip(devices.sensor, devices.last_heard, strict=True)
+            device["sensor"]: device["last_heard"].floor("s").tz_convert(page.timezone).to_pydatetime()
+            for device in page.records("devices")
         },
     )
     if page.last_day is None:
-        files = page.table("validation").query("status == 'rejected'").tail(1)
-        found.problems = [*(files.file + ": " + files.reason.fillna("")), *care.problems]
+        found.problems = [*(f"{file['file']}: {file['reason'] or ''}" for file in rejected[-1:]), *care.problems]
         found.events = by_urgency(events_since(page, date.min))
         return found
     days, today, seen = filled(page.table("wellness")), page.last_day, care.seen_through
-    latest, judged = days.tail(1).to_dict("records")[0], days.day[days.status != "no_data"]
-    found.day, found.status, found.strip = today, latest["status"], shown_statuses(days).tolist()[-STRIP_DAYS:]
-    found.score = latest["score"] if latest["score"] >= 0 else None
-    found.reasons, found.urgent, found.gap = latest["reasons"], bool(latest["urgent"]), latest["gap"]
-    found.last_judged = judged.iloc[-1] if len(judged) else None
+    day, status = days["day"].to_numpy(), days["status"].to_numpy()
+    score, reasons, urgent, gap = (days[name].array for name in ("score", "reasons", "urgent", "gap"))
+    found.day, found.status, found.strip = today, status[-1], shown_statuses(days).tolist()[-STRIP_DAYS:]
+    found.score = float(score[-1]) if score[-1] >= 0 else None
+    found.reasons, found.urgent, found.gap = reasons[-1], bool(urgent[-1]), gap[-1]
+    found.last_judged = max(day[status != "no_data"], default=None)
     if recent := [note for note in care.notes if (today - note.end).days < OPEN_DAYS]:
         note = recent[-1]
         found.latest_note = f"{note.kind.replace('_', ' ')}{': ' * bool(note.text)}{note.text}"
@@ -95,12 +96,12 @@ def standing(page: Page) -> Standing:
         found.latest_note += f", {'up to ' if note.kind == 'seen' else first}{short_day(note.end)}"
 
     # Having seen an alert says nothing of the silence that came after it.
-    heard = found.last_judged or days.day.iloc[0]
+    heard = found.last_judged or day[0]
     silent = found.status == "no_data" and found.gap != "away" and seen <= heard
     worrying = heard - _BEFORE_SILENCE if silent else date.max
 
-    def stands(day: date) -> bool:
-        return day >= worrying or (day > seen and (today - day).days < OPEN_DAYS)
+    def stands(since: date) -> bool:
+        return since >= worrying or (since > seen and (today - since).days < OPEN_DAYS)
 
     found.events = by_urgency(
         [
@@ -109,25 +110,28 @@ def standing(page: Page) -> Standing:
             if (today - event.time.date()).days < EVENT_DAYS or (event.emergency and stands(event.time.date()))
         ]
     )
-    alerts = days[days.status == "alert"]
-    found.open_since = min(alerts.day[alerts.day > seen], default=None)
-    earlier = alerts[(alerts.day < today) & ((alerts.day > seen) | (alerts.day >= worrying))]
-    if earlier.urgent.any():
-        earlier = earlier[earlier.urgent]
-    if len(earlier) and (found.status != "alert" or (earlier.urgent.any() and not found.urgent)):
-        found.earlier_alert = Alert.model_validate(earlier.tail(1).to_dict("records")[0])
+    alerts = np.flatnonzero(status == "alert")
+    found.open_since = min((one for one in day[alerts] if one > seen), default=None)
+    earlier = [row for row in alerts if day[row] < today and (day[row] > seen or day[row] >= worrying)]
+    earlier = [row for row in earlier if urgent[row]] or earlier
+    if earlier and (found.status != "alert" or (urgent[earlier[-1]] and not found.urgent)):
+        row = earlier[-1]
+        found.earlier_alert = Alert(day=day[row], reasons=reasons[row], urgent=bool(urgent[row]))
         found.pressing = found.earlier_alert.urgent or stands(found.earlier_alert.day)
     return found
 
 
 def filled(days: pd.DataFrame) -> pd.DataFrame:
     """Rows of ``wellness``. Those that an earlier release stored lack some columns."""
+    if days["urgent"].dtype == bool and not (days["reasons"].hasnans or days["gap"].hasnans):
+        return days
     return days.fillna({"reasons": "", "gap": ""}).assign(urgent=days.urgent.eq(True))
 
 
-def shown_statuses(days: pd.DataFrame) -> pd.Series:
+def shown_statuses(days: pd.DataFrame) -> np.ndarray:
     """Of ``filled`` rows. A day that was partly seen never looks like a usual one."""
-    return days.status.mask((days.status == "usual") & (days.gap != ""), "partial")
+    status = days["status"].to_numpy()
+    return np.where((status == "usual") & (days["gap"].to_numpy() != ""), "partial", status)
 
 
 def events_since(page: Page, first: date) -> list[Event]:

@@ -6,16 +6,19 @@ from functools import cache, partial
 from importlib.metadata import version
 from importlib.resources import files
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from markupsafe import Markup
 
+from daywell.core.catalogue import Catalogue
 from daywell.core.files import digest, file_md5, keep_only, read_json, write_text
 from daywell.delivery.report.overview import GROUPS, Line, judge, latest_day, morning_list
 from daywell.delivery.report.page import Page
 from daywell.delivery.report.rendering import HOME, render
 from daywell.delivery.report.sections import sections
 from daywell.delivery.report.standing import STRIP_DAYS, Standing, standing
+from daywell.params import Params
+from daywell.params.people import PersonParams
 from daywell.steps.declaring import Once, step
 from daywell.steps.job import Job, Reader
 from daywell.steps.reads import whole
@@ -53,21 +56,34 @@ class _PageReader(Reader):
 
     def key(self, names: Sequence[str]) -> Any:
         study, person = self._study, self._person
-        folders = [
-            top / person
-            for top in (*(study.results / name for name in TABLES), study.interims, study.models / "people")
-        ]
-        stamps = [(path.name, stamp(path)) for folder in folders for path in walk(folder)]
+        tops = (*(f"{study.results}/{name}" for name in TABLES), study.interims, study.models / "people")
+        stamps = [(path.name, stamp(path)) for top in tops for path in walk(f"{top}/{person}")]
         stamps += [(name, stamp(study.raw / person / name)) for name in (NOTES, PROFILE)]
-        params = study.params.model_dump(exclude={"people"}), study.params.person(person), study.params.catalogue
-        return _design(), params, stamps
+        return _design(), stamps
 
     def view(self, names: Sequence[str]) -> Page:
         return Page(self._study, self._person)
 
 
-@step(version=1, parts=Once("page"), reads={"page": whole(_Everything())}, writes=[Documents(PAGES, (_PAGE, _MEMO))])
-def write_page(page: Page) -> dict[str, str]:
+class _OwnParams(NamedTuple):
+    person: PersonParams
+    study: dict[str, Any]
+    catalogue: Catalogue
+
+
+def own_params(params: Params, person: str) -> _OwnParams:
+    """All but other people's."""
+    return _OwnParams(params.person(person), params.model_dump(exclude={"people"}), params.catalogue)
+
+
+@step(
+    version=1,
+    parts=Once("page"),
+    reads={"page": whole(_Everything())},
+    params=[own_params],
+    writes=[Documents(PAGES, (_PAGE, _MEMO))],
+)
+def write_page(page: Page, own_params: _OwnParams) -> dict[str, str]:
     """The person's page, and their line for the first page."""
     parts = [
         (name, section.TITLE, Markup(render(f"sections/{name}.html", **content)))
@@ -79,7 +95,7 @@ def write_page(page: Page) -> dict[str, str]:
         "person.html",
         verdict=Markup(_verdict(judge(now, now.day, params))),
         standing=now,
-        until=params.person(page.person).until,
+        until=own_params.person.until,
         parts=parts,
         simulated=params.simulated,
     )

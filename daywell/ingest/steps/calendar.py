@@ -1,5 +1,6 @@
 """The days on which a person has data."""
 
+from collections import Counter
 from collections.abc import Mapping
 from datetime import date, datetime, timedelta
 from zoneinfo import ZoneInfo
@@ -16,6 +17,7 @@ from daywell.steps.reads import whole
 from daywell.steps.recordings import Tables
 from daywell.storage.clean import Stream
 from daywell.storage.data_sets import HEARD, RECORDED_SPAN
+from daywell.storage.partitions import read_parquet
 from daywell.storage.tables import DEVICES
 from daywell.study import Study
 
@@ -46,17 +48,18 @@ def recorded_span(
     for sensor, _, stream in streams:
         days |= {(day, sensor): np.nan for day in _days(stream, timezone)}
     for sensor, name, kind in sorted({(sensor, name, one.kind) for sensor, name, one in streams if one.kind in tables}):
-        found, counts = np.unique(local_days(tables[kind][name].time, timezone), return_counts=True)
-        days |= {(day, sensor): n if kind == "events" else np.nan for day, n in zip(found, counts, strict=True)}
+        found, rows = np.unique(local_days(tables[kind][name].time, timezone), return_counts=True)
+        days |= {(day, sensor): n if kind == "events" else np.nan for day, n in zip(found, rows, strict=True)}
     heard = pd.DataFrame([(*key, n) for key, n in sorted(days.items())], columns=list(HEARD.columns))
 
-    ends = pd.DataFrame([(sensor, one.start, one.end) for sensor, _, one in streams], columns=["sensor", "from", "to"])
-    first, last = ends.groupby("sensor")["from"].min(), ends.groupby("sensor")["to"].max()
+    sensors, counts = sorted({sensor for sensor, _, _ in streams}), Counter(sensor for _, sensor in days)
+    first = np.array([min(one.start for own, _, one in streams if own == sensor) for sensor in sensors])
+    last = np.array([max(one.end for own, _, one in streams if own == sensor) for sensor in sensors])
     devices = {
-        "sensor": first.index,
-        "first_heard": timestamps(first.to_numpy()),
-        "last_heard": timestamps(last.to_numpy()),
-        "days_with_data": heard.sensor.value_counts().reindex(first.index, fill_value=1).to_numpy(),
+        "sensor": sensors,
+        "first_heard": timestamps(first),
+        "last_heard": timestamps(last),
+        "days_with_data": [counts[sensor] or 1 for sensor in sensors],
     }
     span = {"first": [local_day(first.min(), timezone)], "last": [local_day(last.max(), timezone)]}
     return pd.DataFrame(span), heard, pd.DataFrame(devices)
@@ -67,7 +70,7 @@ def last_recorded_day(study: Study) -> date:
 
     A wrong date in one file must not move it: neither a day that has not come, nor a lone one long after all others.
     """
-    heard = {person: set(study.stored(HEARD, person).read_all().day) for person in study.people()}
+    heard = {person: _days_heard(study, person) for person in study.people()}
     today = {person: datetime.now(ZoneInfo(study.timezone(person))).date() for person in heard}
     past = [[day for day in days if day <= today[person]] for person, days in heard.items()]
     own = sorted((sorted(days) for days in (past if any(past) else heard.values()) if days), key=lambda days: days[-1])
@@ -80,6 +83,12 @@ def last_recorded_day(study: Study) -> date:
         before = latest[-len(lone) - 1]
         return max(others, before) if lone[0] - before > _STRAY_GAP else latest[-1]
     return latest[-1]
+
+
+def _days_heard(study: Study, person: str) -> list[date]:
+    stored = study.stored(HEARD, person)
+    days = (read_parquet(stored.path(name), ["day"])["day"].to_numpy() for name in stored.names())
+    return np.unique(np.concatenate([np.empty(0, "datetime64[D]"), *days])).tolist()
 
 
 def _days(stream: Stream, timezone: str) -> list[date]:

@@ -22,7 +22,9 @@ _MEASURES = {
 
 
 def content(page: Page) -> dict[str, Any] | None:
-    trials = page.table("balance").dropna(subset="sway_area_cm2").sort_values(["time", "file"], na_position="first")
+    if (trials := page.table("balance")).empty:
+        return None
+    trials = trials.dropna(subset="sway_area_cm2").sort_values(["time", "file"], na_position="first")
     if trials.empty:
         return None
     latest, earlier = trials.iloc[-1], trials.iloc[:-1].tail(_MOST_EARLIER)

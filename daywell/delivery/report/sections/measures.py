@@ -14,6 +14,7 @@ from daywell.core.measure import Measure
 from daywell.delivery.report.charts import ACCENT, ALERT, BAND, DAY_MS, INK, day_axis, figure
 from daywell.delivery.report.movement import read_movement
 from daywell.delivery.report.page import Page
+from daywell.delivery.report.standing import filled
 from daywell.delivery.report.wording import words
 from daywell.storage.data_sets import BANDS, EXTREMES, LEFT_OUT, MINUTES
 from daywell.wellness.limits import limits_of
@@ -56,22 +57,23 @@ def content(page: Page) -> dict[str, Any] | None:
     rows = page.table("daily")
     if rows.empty:
         return None
-    last, describe = page.last_day or rows.day.max(), page.study.params.catalogue.describe
+    catalogue, measured = page.study.params.catalogue, rows["day"].to_numpy()
+    last, describe = page.last_day or measured[-1], catalogue.describe
     # The chart runs on through a silence, and still shows what came before a long one.
-    first = max(rows.day.min(), min(last, rows.day.max()) - timedelta(days=_DAYS - 1))
-    days = pd.Index(pd.date_range(first, last).date)
-    values = _by_measure(rows, "value", days)
-    unknown = [name for name in values if name not in page.study.params.catalogue.entries]
+    first = max(measured[0], min(last, measured[-1]) - timedelta(days=_DAYS - 1))
+    days = pd.Index([first + timedelta(nth) for nth in range((last - first).days + 1)], object)
+    (values,) = _by_measure(rows, days, "value")
+    unknown = [name for name in values if name not in catalogue.entries]
     unshown = set(sorted(unknown, key=lambda name: -np.isfinite(values[name]).sum())[_MOST_UNKNOWN:])
     bands = page.study.stored(BANDS, page.person).read_all()
-    lows, highs = (_by_measure(bands, edge, days) for edge in ("low", "high"))
-    none, reasons = np.full(len(days), np.nan), " ".join(page.table("wellness").reasons.tail(1).dropna())
+    lows, highs = _by_measure(bands, days, "low", "high")
+    none, reasons = np.full(len(days), np.nan), "".join(filled(page.table("wellness"))["reasons"].array[-1:])
     extremes, cards = page.study.stored(EXTREMES, page.person).read_all(), {}
-    unit = _movement_unit(page, rows)
+    unit = _movement_unit(page, rows) if values.keys() & _OF_MOVEMENT else ""
     for name in values.keys() - unshown:
         measure = replace(describe(name), unit=unit) if name in _OF_MOVEMENT else describe(name)
         band = lows.get(name, none), highs.get(name, none)
-        breaches = list(_breaches(page, name, pd.Series(values[name], days), extremes))
+        breaches = list(_breaches(page, name, days, values[name], extremes))
         cards[name] = _card(measure, days, page.last_day, values[name], *band, breaches)
 
     def place(name: str) -> tuple[Any, ...]:
@@ -92,35 +94,37 @@ def _movement_unit(page: Page, daily: pd.DataFrame) -> str:
     return read_movement(minutes, str(day)).unit if day and minutes.header(str(day)) else ""
 
 
-def _breaches(page: Page, name: str, values: pd.Series, extremes: pd.DataFrame) -> Iterator[Breaches]:
+def _breaches(page: Page, name: str, days: pd.Index, values: np.ndarray, extremes: pd.DataFrame) -> Iterator[Breaches]:
     """A day's mean can be ordinary although one of its readings was not."""
     params = page.study.params
     limits = limits_of(name, params.catalogue, params.wellness.limits, page.care.profile.limits)
     for side, sign, limit in (("low", -1, limits.low), ("high", 1, limits.high)):
         if limit is None:
             continue
-        furthest = sign * values.to_numpy()
+        furthest = sign * values
         if len(extremes) and params.catalogue.describe(name).combine != "sum":
             own = extremes[(extremes.measure == name) & (extremes.side == side)]
-            furthest = np.fmax(furthest, (sign * own.value).groupby(own.day).max().reindex(values.index).to_numpy())
+            furthest = np.fmax(furthest, (sign * own.value).groupby(own.day).max().reindex(days).to_numpy())
         if (past := furthest > sign * limit).any():
             yield Breaches(side, limit, np.where(past, sign * furthest, np.nan))
 
 
 def _left_out(page: Page, first: date) -> list[dict[str, Any]]:
     rows, describe = page.study.stored(LEFT_OUT, page.person).read_all(), page.study.params.catalogue.describe
+    if rows.empty:
+        return []
     counts = rows[rows.day >= first].groupby(["measure", "source", "reason"]).size().rename("days").reset_index()
     return [row | {"label": words(describe(row["measure"]).label)} for row in counts.to_dict("records")]
 
 
-def _by_measure(rows: pd.DataFrame, column: str, days: pd.Index) -> dict[str, np.ndarray]:
+def _by_measure(rows: pd.DataFrame, days: pd.Index, *columns: str) -> list[dict[str, np.ndarray]]:
     if rows.empty:
-        return {}
-    places = days.get_indexer(rows.day)
-    codes, names = pd.factorize(rows.measure[shown := places >= 0])
-    grid = np.full((len(names), len(days)), np.nan)
-    grid[codes, places[shown]] = rows[column].to_numpy()[shown]
-    return dict(zip(names, grid, strict=True))
+        return [{} for _ in columns]
+    places = days.get_indexer(pd.Index(rows["day"].to_numpy(), object))
+    codes, names = pd.factorize(rows["measure"].to_numpy()[shown := places >= 0])
+    grids = np.full((len(columns), len(names), len(days)), np.nan)
+    grids[:, codes, places[shown]] = [rows[column].to_numpy()[shown] for column in columns]
+    return [dict(zip(names, grid, strict=True)) for grid in grids]
 
 
 def _card(

@@ -12,7 +12,7 @@ _MOST_FILES = 50
 
 
 def content(page: Page) -> dict[str, Any] | None:
-    files = page.table("validation").fillna({"reason": ""}).to_dict("records")
+    files = [file | {"reason": file["reason"] or ""} for file in page.records("validation")]
     sensors: dict[str, dict[str, int]] = {}
     for file in files:
         tally = sensors.setdefault(file["sensor"], dict.fromkeys(("accepted", "repaired", "rejected", "rows"), 0))
@@ -25,8 +25,7 @@ def content(page: Page) -> dict[str, Any] | None:
         "days_with_data": len(statuses) - statuses.count("no_data"),
         "sensors": sensors,
         "devices": [
-            row | {"last_heard": row["last_heard"].tz_convert(page.timezone)}
-            for row in page.table("devices").to_dict("records")
+            row | {"last_heard": row["last_heard"].tz_convert(page.timezone)} for row in page.records("devices")
         ],
         "flawed": flawed[:_MOST_FILES],
         "more": len(flawed[_MOST_FILES:]),

@@ -25,10 +25,11 @@ _MARKERS = {
 
 
 def content(page: Page) -> dict[str, Any] | None:
-    rows = page.table("wellness").tail(_DAYS)
+    rows = filled(page.table("wellness"))
     if rows.empty:
         return None
-    day, status, score = rows.day.to_numpy(), shown_statuses(filled(rows)).to_numpy(), rows.score.to_numpy()
+    columns = {name: column.to_numpy()[-_DAYS:] for name, column in rows.items()}
+    day, status, score = columns["day"], shown_statuses(rows)[-_DAYS:], columns["score"]
     line = {"x": day, "y": score, "mode": "lines", "line": {"color": "#9cc3be", "width": 1.5}}
     traces = [line | {"hoverinfo": "skip", "showlegend": False}]
     for name, marker in _MARKERS.items():
@@ -50,9 +51,9 @@ def content(page: Page) -> dict[str, Any] | None:
         "range": [-22, 106],
         "title": {"text": "score, of 100"},
     }
-    recent = filled(rows.tail(_LISTED_DAYS)).to_dict("records")
+    notable = [row for row in range(len(day))[-_LISTED_DAYS:] if status[row] in ("alert", "watch")]
     return {
         "figure": figure(traces, height=260, showlegend=True, xaxis=day_axis(day[0], day[-1]), yaxis=ticks),
         "listed_days": _LISTED_DAYS,
-        "notable": [row for row in reversed(recent) if row["status"] in ("alert", "watch")],
+        "notable": [{name: column.item(row) for name, column in columns.items()} for row in reversed(notable)],
     }
