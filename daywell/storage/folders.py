@@ -23,11 +23,18 @@ class Folders:
 
     def people(self) -> list[str]:
         """Everyone who has a folder under ``data/raw``, also where it is a link to a share that is not mounted."""
-        paths = (path for path in self.raw.glob("*") if not is_litter(path.name) and is_text(path.name))
-        return sorted(path.name for path in paths if os.path.isdir(path) or self._is_out_of_reach(path))  # noqa: PTH112
+        try:
+            entries = list(os.scandir(self.raw))
+        except (FileNotFoundError, NotADirectoryError, PermissionError):
+            return []
+        named = (entry for entry in entries if not is_litter(entry.name) and is_text(entry.name))
+        return sorted(entry.name for entry in named if self._is_person(entry))
 
-    def _is_out_of_reach(self, path: Path) -> bool:
-        return path.is_symlink() and (self.clean / path.name).is_dir()
+    def _is_person(self, entry: os.DirEntry[str]) -> bool:
+        """Only a link takes another call to the system."""
+        if entry.is_symlink():
+            return os.path.isdir(entry) or (self.clean / entry.name).is_dir()  # noqa: PTH112
+        return entry.is_dir()
 
     @cached_property
     def raw(self) -> Path:

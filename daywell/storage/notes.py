@@ -56,7 +56,8 @@ def read_care(folder: Path) -> Care:
     care = Care()
     for name, read in ((NOTES, _read_notes), (PROFILE, _read_profile)):
         try:
-            read(_text(folder / name), care)
+            if text := _text(folder / name):
+                read(text, care)
         except (UsageError, OSError, csv.Error) as error:
             care.problems.append(f"{name}: {error.strerror if isinstance(error, OSError) else error}")
     return care

@@ -186,12 +186,14 @@ class MeasureRows:
         """Readings that share a time stand a nanosecond apart, so that each is kept. A row given twice counts once."""
         if self._plan.kind != "daily" or not channels:
             return time
-        rows = pd.DataFrame(dict(enumerate([time, *channels.values()])))
-        nth = (~rows.duplicated()).groupby(time).cumsum().to_numpy() - 1
-        first = pd.Series(nth).groupby(pd.util.hash_pandas_object(rows, index=False).to_numpy()).transform("first")
         keys = [(series, instant) for instant in time.tolist()]
         earlier = np.array([self._seen[key] for key in keys], np.int64)
         self._seen.update(keys)
+        if len(set(keys)) == len(keys):
+            return time + earlier
+        rows = pd.DataFrame(dict(enumerate([time, *channels.values()])))
+        nth = (~rows.duplicated()).groupby(time).cumsum().to_numpy() - 1
+        first = pd.Series(nth).groupby(pd.util.hash_pandas_object(rows, index=False).to_numpy()).transform("first")
         return time + earlier + first.to_numpy(np.int64)
 
 
