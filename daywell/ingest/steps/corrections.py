@@ -123,4 +123,5 @@ def calibration_points(still: list[np.ndarray]) -> np.ndarray:
     """The first still point of each posture in each ten minutes, so that a night in one posture weighs little."""
     points = np.concatenate(still)
     cells = np.column_stack([points[:, 0] // 600, np.rint(points[:, 1:] * 10)])
-    return points[np.sort(np.unique(cells, axis=0, return_index=True)[1])]
+    firsts = {tuple(cell): place for place, cell in reversed(list(enumerate(cells.tolist())))}
+    return points[sorted(firsts.values())]

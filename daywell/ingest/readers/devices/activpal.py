@@ -20,7 +20,7 @@ _NOT_WORN = 4
 
 
 def recognises(file: File) -> bool:
-    return bool(_HEADER.search(file.head_text))
+    return "cumulative" in file.head_text.lower() and bool(_HEADER.search(file.head_text))
 
 
 def read(file: File, options: ReadOptions, notes: Notes) -> Iterator[Recording]:

@@ -57,19 +57,19 @@ def filled_width(row: Sequence[str]) -> int:
 def find_layout(rows: Sequence[Sequence[str]], renamed: Sequence[str] = ()) -> Layout | None:
     """The header is the row that names most columns that we know, or else the last row of words above the values."""
     limits.check_columns(max(map(len, rows), default=0))
-    valued = [any(map(is_value, row[:50])) and not is_comment(row) for row in rows]
+    valued = list(map(_has_values, rows))
     widths = Counter(filled_width(row) for row, has in zip(rows, valued, strict=True) if has)
     width = widths.most_common(1)[0][0] if widths else 1
     theirs = {name.strip().lower() for name in renamed}
     best: Layout | None = None
     streak, best_rank = 0, (-1, False)
     for number, row in enumerate(rows):
-        cells = [cell.strip() for cell in row]
         streak = streak + 1 if valued[number] and filled_width(row) >= width else 0
         if streak > 30:
             break
-        if not any(cells) or any(map(is_value, cells[:2])):
+        if not filled_width(row) or any(is_value(cell.strip()) for cell in row[:2]):
             continue
+        cells = [cell.strip() for cell in row]
         known = sum(Name(cell).is_known or cell.lower() in theirs for cell in cells[:200])
         if known < 2 and (valued[number] or filled_width(row) < width - (width > 3)):
             continue
@@ -87,14 +87,24 @@ def find_layout(rows: Sequence[Sequence[str]], renamed: Sequence[str] = ()) -> L
     return best
 
 
+def _has_values(row: Sequence[str]) -> bool:
+    if row and row[0][:1].isdigit() and is_value(row[0]):  # As nearly every row begins.
+        return True
+    return any(map(is_value, row[:50])) and not is_comment(row)
+
+
 def _is_units(row: Sequence[str]) -> bool:
     cells = [cell.strip() for cell in row if cell.strip()]
     return not any(map(is_value, cells)) and 2 * sum(map(is_unit, cells)) >= len(cells) > 0
 
 
-def padded(rows: Sequence[Sequence[str]], width: int) -> list[list[str]]:
+def padded(rows: Sequence[list[str]], width: int) -> list[list[str]]:
     """The rows that hold something, each with ``width`` cells."""
-    return [[*row[:width], *[""] * (width - len(row))] for row in rows if filled_width(row) and not is_comment(row)]
+    return [
+        row if len(row) == width else [*row[:width], *[""] * (width - len(row))]
+        for row in rows
+        if (row and row[0][:1].isdigit()) or (filled_width(row) and not is_comment(row))
+    ]
 
 
 def text_batch(rows: Sequence[Sequence[str]], wanted: Wanted) -> Batch:

@@ -39,6 +39,7 @@ from daywell.ingest.readers.tables.table import (
 NO_TABLE = "the file is no table, and no format that daywell reads. Save it as CSV with a header row, or as Parquet."
 _BLOCK_BYTES = 4 << 20
 _STEADY_ROWS = 5
+_CONTROLS = bytes([*range(0x09), *range(0x0E, 0x1B)])
 _SHORTENED = "dropped {} rows that have become shorter than the header. Put them in a file with a header of their own"
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "spaces"}
 
@@ -62,29 +63,33 @@ def text_table(file: File, notes: Notes, *, renamed: Sequence[str] = (), layout:
 
 def _first_lines(file: File, notes: Notes) -> list[str]:
     block = next(_text_blocks(file, notes, 1 << 17), b"")
-    return [line.decode("utf-8", "replace") for line in block.splitlines(keepends=True)[:SAMPLE_ROWS]]
+    return list(islice(io.TextIOWrapper(io.BytesIO(block), "utf-8", "replace", newline=""), SAMPLE_ROWS))
 
 
 def _dialect(lines: list[str], renamed: Sequence[str], layout: Layout | None) -> tuple[str, Layout, list[list[str]]]:
     """The delimiter under which most names are known, and then that under which rows are alike."""
     text = "".join(lines)
-    if layout is None and len(re.findall(r"[\x00-\x08\x0e-\x1a]", text)) > 2 + len(text) / 100:
+    if layout is None and len(content := text.encode()) - len(content.translate(None, _CONTROLS)) > 2 + len(text) / 100:
         raise UnreadableFileError(NO_TABLE)
     if text.lstrip().startswith(("<", "{")):
         raise UnreadableFileError(NO_TABLE)
-    options: list[tuple[tuple[int, bool, int], str, Layout, list[list[str]]]] = []
+    options: list[tuple[str, Layout, list[list[str]]]] = []
+    long_lines = [line for line in lines if len(line) > limits.COLUMNS]
     for delimiter in [each for each in _DELIMITERS if each in text and each != " "] or [",", " "]:
-        if max((line.count(delimiter) for line in lines), default=0) > limits.COLUMNS and delimiter != " ":
+        if delimiter != " " and any(line.count(delimiter) > limits.COLUMNS for line in long_lines):
             limits.check_columns(limits.COLUMNS + 1)
         skipped = layout.first_row if layout else 0
         rows = _rows(["\n"] * skipped + lines[skipped:], delimiter)
         if (found := layout or find_layout(rows, renamed)) is not None:
-            body = [row for row in rows[found.first_row :] if filled_width(row)]
-            split = sum(len(row) > 1 for row in body) > len(body) / 2 or not body
-            options.append(((found.known_names, split, -len(options)), delimiter, found, rows))
+            options.append((delimiter, found, rows))
     if not options:
         raise UnreadableFileError(NO_TABLE)
-    return max(options, key=lambda option: option[0])[1:]
+    return max(options, key=lambda option: _fit(*option[1:])) if len(options) > 1 else options[0]
+
+
+def _fit(layout: Layout, rows: list[list[str]]) -> tuple[int, bool]:
+    body = [row for row in rows[layout.first_row :] if filled_width(row)]
+    return layout.known_names, sum(len(row) > 1 for row in body) > len(body) / 2 or not body
 
 
 def _rows(lines: Sequence[str] | io.StringIO, delimiter: str) -> list[list[str]]:
