@@ -15,7 +15,7 @@ from daywell.core.errors import UsageError, suggestion
 from daywell.core.files import file_md5
 from daywell.ingest.datasets import public
 from daywell.ingest.datasets.unpacking import unpacked
-from daywell.params.file import load_params, update_params
+from daywell.params.file import load_params, make_readable_for_dvc, update_params
 from daywell.storage.raw import is_litter, walk
 
 COHORT = "cohort"
@@ -72,6 +72,7 @@ def adopt(staged: Path, root: Path, params: dict[str, object]) -> None:
         if target.exists() and file_md5(target) != file_md5(file):
             raise UsageError(f"{target} exists and holds something else. Use a new study for this data.")
     update_params(root / "params.yaml", params)
+    make_readable_for_dvc(root / "params.yaml")
     for file, target in moves.items():
         if not target.exists():
             target.parent.mkdir(parents=True, exist_ok=True)

@@ -29,6 +29,15 @@ def test_a_cohort_keeps_the_order_of_dates_that_only_the_whole_table_shows(tmp_p
     assert (rows.kind, rows.time[0], rows.channels["heart_rate"][0]) == ("daily", instant("2026-04-03"), 61.5)
 
 
+def test_new_files_leave_the_parameters_as_dvc_can_read_them(tmp_path):
+    study, table = make_study(tmp_path / "study", {}), tmp_path / "a.csv"
+    with (study.root / "params.yaml").open("ab") as params:
+        params.write("people:\n  ann: {until: 2026-02-05}  # Moved to Malmö.\n".encode("cp1252"))
+    table.write_text("person,date,steps\nann,2026-02-01,4000\n")
+    import_dataset("cohort", table, study.root)
+    assert "'2026-02-05'} # Moved to Malmö." in (study.root / "params.yaml").read_text("utf-8").replace("  #", " #")
+
+
 def test_a_cohorts_labels_become_each_persons_labels(tmp_path):
     study = imported(tmp_path, "a.csv", "person,start,end,activity\np1,2026-03-14 08:00,2026-03-14 09:00,walking\n")
     assert Read(study.raw / "p1" / "labels.csv").rows.channels["activity"].tolist() == ["walking"]
