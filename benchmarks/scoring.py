@@ -49,11 +49,12 @@ def _night(runs):
     return list(spent.values())
 
 
-def _arrives(study, people, days, night):
+def _arrives(study, people, days, night, days_a_file):
     """The first night brings so many days, and the second a file with one more."""
     for person, own in cohort(people, days + 1, noise=5).round(2).groupby("person"):
         rows = own.droplevel("person").rename_axis("date").reset_index()[: days + night]
-        write_table(study.raw / person / "ring" / f"{night}.csv", rows[-1:] if night else rows)
+        for first in [days] if night else range(0, days, days_a_file):
+            write_table(study.raw / person / "ring" / f"{first:03}.csv", rows[first : first + days_a_file])
     through = rows.date.iloc[-1].date()
     return Run(study, str(through), through)
 
@@ -71,14 +72,15 @@ def calibration():
             print(f"{name}, alert_rate {rate}: {(days.status == 'alert').sum() / days.score.count():.2%} of days alert")
 
 
-def nights(people):
+def nights(people, days_a_file=365):
     score_cohort(cohort(1, 20), WellnessParams())  # Compiles, or loads, the Numba code.
     with tempfile.TemporaryDirectory() as scratch:
         studies = {days: make_study(Path(scratch, str(days)), RING) for days in (30, 365)}
         (_, first), (short, long) = (
-            _night([_arrives(study, people, days, night) for days, study in studies.items()]) for night in (0, 1)
+            _night([_arrives(study, people, days, night, days_a_file) for days, study in studies.items()])
+            for night in (0, 1)
         )
-    print(f"A first run on 365 days, all steps: {1000 * first.total() / people:.0f} ms a person")
+    print(f"{people:,} people, {days_a_file} days a file. A first run on a year: {first.total() / people:.2f} s each")
     groups = {
         "scoring": _SCORING,
         "the steps from the file to the score": [work for work in long if work not in _AFTERWARDS],
@@ -87,7 +89,7 @@ def nights(people):
     for name, steps in groups.items():
         after_30, after_365 = (1000 * sum(spent[step] for step in steps) / people for spent in (short, long))
         print(
-            f"One more night for {people:,} people, {name}: {after_365:.0f} ms a person after 365 days, "
+            f"  one more night, {name}: {after_365:.0f} ms a person after 365 days, "
             f"{after_30:.0f} ms after 30, {after_365 / after_30:.2f}x",
             flush=True,
         )
@@ -96,3 +98,4 @@ def nights(people):
 def main():
     calibration()
     nights(1000)
+    nights(20, days_a_file=1)

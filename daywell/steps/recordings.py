@@ -21,6 +21,7 @@ from daywell.steps.stored import UndeclaredInputError
 from daywell.storage import clean
 from daywell.storage.data_set import Stored
 from daywell.storage.data_sets import CLEAN, CORRECTIONS, UNDATED
+from daywell.storage.partitions import Partitions
 from daywell.storage.privacy import private_spans
 from daywell.storage.recordings import Recordings, label_table
 from daywell.storage.tables import VALIDATION
@@ -121,7 +122,7 @@ class _SignalReader(_RecordingsReader):
 
 
 class Tables(_FromRecordings):
-    """Streams of a kind that is stored whole, by name. A day's totals cannot be split, so none is private."""
+    """Streams of ``daily`` rows or of ``events``, by name. A day's totals cannot be split, so none is private."""
 
     def __init__(self, kind: str) -> None:
         self.kind = kind
@@ -138,12 +139,16 @@ class _TableReader(_RecordingsReader):
         return [(self.recordings.key([stream]), self._cut(stream)) for stream in names]
 
     def view(self, names: Sequence[str]) -> dict[str, Recording]:
+        self._joined.keep_only(self.streams)
         return {stream: self.one(stream) for stream in names}
 
     def one(self, name: str) -> Recording:
-        rows, cut = self.recordings.load(name), self._cut(name)
-        assert rows is not None
+        rows, cut = self.recordings.load_whole(name, self._joined), self._cut(name)
         return rows if cut is None else rows[rows.time < cut]
+
+    @property
+    def _joined(self) -> Partitions:
+        return Partitions(self.job.study.state / "hashes" / self.job.person / f"joined-{self.kinds[0]}")
 
     def _cut(self, stream: str) -> int | None:
         """The end of the job's last day, if there are rows after it."""

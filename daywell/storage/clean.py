@@ -1,5 +1,6 @@
 """``data/clean/<person>/<key>/``: what one raw file held, in UTC and fixed units, split by local day."""
 
+import os
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -56,15 +57,17 @@ class Source(BaseModel):
         (folder / "source.json").write_text(self.model_copy(update=named | notes).model_dump_json(), encoding="utf-8")
 
 
-def load_source(folder: Path) -> Source | None:
-    try:
-        return Source.model_validate_json((folder / "source.json").read_bytes())
+def load_source(folder: Path | str) -> Source | None:
+    try:  # A person may have thousands, and pathlib would double the time.
+        with open(f"{folder}/source.json", "rb", buffering=0) as file:  # noqa: PTH123
+            return Source.model_validate_json(file.read())
     except (OSError, ValueError):
         return None
 
 
 def load_sources(person_folder: Path) -> list[Source]:
-    sources = (load_source(folder) for folder in person_folder.glob("[!.]*"))
+    names = os.listdir(person_folder) if person_folder.is_dir() else []  # noqa: PTH208
+    sources = (load_source(f"{person_folder}/{name}") for name in names if not name.startswith("."))
     return sorted(filter(None, sources), key=lambda source: source.file)
 
 
@@ -73,7 +76,15 @@ def load_piece(folder: Path, stream: str, piece: str, kind: str) -> Recording:
     if len(paths) == 1 and KINDS[kind].sampled:
         (_, time), *channels = _read_samples(paths[0]).items()
         return Recording(kind, time, dict(channels))
-    table = pa.concat_tables(map(read_parquet, paths), promote_options="permissive")
+    return from_table(pa.concat_tables(map(read_parquet, paths), promote_options="permissive"), kind)
+
+
+def to_table(rows: Recording) -> pa.Table:
+    channels = (pa.array(values, pa.string() if values.dtype == object else None) for values in rows.channels.values())
+    return pa.table([rows.time, *channels], names=["time", *rows.channels])
+
+
+def from_table(table: pa.Table, kind: str) -> Recording:
     time, *values = (column.to_numpy() for column in table.columns)
     return Recording(kind, time, dict(zip(table.column_names[1:], values, strict=True)))
 
@@ -106,10 +117,7 @@ class PieceWriter:
 
     def add(self, chunk: Recording) -> None:
         for piece, rows in split_into_pieces(chunk, self.timezone):
-            table = pa.table(
-                [rows.time, *(pa.array(v, pa.string() if v.dtype == object else None) for v in rows.channels.values())],
-                names=["time", *rows.channels],
-            )
+            table = to_table(rows)
             self._writer(piece, table.schema).write_table(table)
 
     def close(self) -> dict[str, str]:

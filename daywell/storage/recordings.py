@@ -1,6 +1,7 @@
 """One person's recordings that passed validation: what every later step reads."""
 
 from collections import defaultdict
+from contextlib import suppress
 from dataclasses import replace
 from datetime import date
 from functools import lru_cache
@@ -15,13 +16,15 @@ from daywell.core.recording import Recording, concatenate
 from daywell.core.signals.calibration import Calibration
 from daywell.core.signals.merging import merge
 from daywell.storage import corrections
-from daywell.storage.clean import WHOLE, Source, load_piece, load_sources
+from daywell.storage.clean import WHOLE, Source, from_table, load_piece, load_sources, to_table
 from daywell.storage.corrections import Corrections
 from daywell.storage.folders import Folders
 from daywell.storage.names import on_disk
-from daywell.storage.partitions import read_parquet
+from daywell.storage.partitions import DamagedFileError, Partitions, read_parquet
 from daywell.storage.raw import stamp
 from daywell.storage.tables import VALIDATION
+
+_MANY_FILES = 8
 
 
 @lru_cache(maxsize=64)
@@ -46,6 +49,10 @@ def _state(study: Folders, person: str) -> tuple[Path, tuple[Path, ...], str]:
 def recorded_kinds(study: Folders, person: str) -> frozenset[str]:
     """The kinds of a person's recordings. It is quick for a whole cohort, since so little has to be remembered."""
     return _kinds(*_state(study, person))
+
+
+def _joined_key(hashes: list[str]) -> str:
+    return f"{len(hashes)} {digest(hashes)}"
 
 
 def label_table(rows: Recording | None) -> pd.DataFrame:
@@ -105,6 +112,27 @@ class Recordings:
         piece = day.isoformat() if day else WHOLE
         parts = [self.load_from(source, stream, piece) for source in self._holders[stream].get(piece, [])]
         return merge(parts) if parts else None
+
+    def load_whole(self, stream: str, joined: Partitions) -> Recording:
+        """As ``load`` gives it. A copy of many files' rows is kept in ``joined``, so a night opens only its own."""
+        sources = self._holders[stream][WHOLE]
+        if len(sources) < _MANY_FILES:
+            joined.path(stream).unlink(missing_ok=True)
+            return merge([self.load_from(source, stream) for source in sources])
+        hashes = [source.streams[stream].pieces[WHOLE] for source in sources]
+        parts, count = self._joined(stream, joined, hashes)
+        rows = concatenate([*parts, *(self.load_from(source, stream) for source in sources[count:])])
+        if count < len(sources):
+            joined.write(stream, _joined_key(hashes), to_table(rows))
+        return merge([rows])
+
+    def _joined(self, stream: str, joined: Partitions, hashes: list[str]) -> tuple[list[Recording], int]:
+        """The copy, if it is of the first of these pieces, and of how many."""
+        key = joined.key(stream) or ""
+        if (count := key.partition(" ")[0]).isdecimal() and key == _joined_key(hashes[: int(count)]):
+            with suppress(DamagedFileError):
+                return [from_table(read_parquet(joined.path(stream)), self.kinds[stream])], int(count)
+        return [], 0
 
     def load_from(self, source: Source, stream: str, piece: str = WHOLE) -> Recording:
         """The rows that one file gave."""

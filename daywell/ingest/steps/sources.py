@@ -154,7 +154,7 @@ class CleanFolders(Output):
     data: Stored = CLEAN
 
     def is_current(self, job: Job, name: str, key: str) -> bool:
-        return load_source(job.study.clean / job.person / key) is not None
+        return load_source(f"{job.study.clean}/{job.person}/{key}") is not None
 
     def write(self, job: Job, name: str, key: str, result: Callable[[Path], Source]) -> None:
         with replacing(job.study.clean / job.person / key) as draft:
