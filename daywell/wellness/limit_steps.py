@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from daywell.core.catalogue import Catalogue
 from daywell.core.clock import HOUR, MINUTE, day_bounds, instants, timestamps, wall_times
@@ -105,7 +106,8 @@ def gather_extremes(
 def _has_second_readings(rows: pd.DataFrame, timezone: str) -> bool:
     """Of one measure on one day. Most daily tables have none, and this is the quick way to tell."""
     days = wall_times(instants(rows["time"]), timezone) // (24 * HOUR)
-    return len(set(zip(days.tolist(), rows["source"].tolist(), rows["measure"].tolist(), strict=True))) < len(rows)
+    series = pa.table({"day": days, "source": rows["source"].array, "measure": rows["measure"].array})
+    return len(series.group_by(_SERIES, use_threads=False).aggregate([])) < len(rows)
 
 
 def _held(

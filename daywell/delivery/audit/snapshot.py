@@ -63,18 +63,22 @@ def _values(column: pa.ChunkedArray, decimals: int) -> list[Any]:
     """Days and times are text."""
     kind = column.type
     if pa.types.is_floating(kind):
-        return [value if value == value else None for value in column.to_numpy().round(decimals).tolist()]
+        numbers = column.to_numpy().round(decimals)
+        return np.where(np.isnan(numbers), None, numbers.astype(object)).tolist()
     if pa.types.is_timestamp(kind):
         return _times(column.to_numpy())
-    return (column.cast(pa.string()) if pa.types.is_date(kind) else column).to_pylist()
+    column = column.cast(pa.string()) if pa.types.is_date(kind) else column
+    return column.to_numpy().tolist() if column.type == pa.string() else column.to_pylist()
 
 
 def _times(times: np.ndarray) -> list[str | None]:
     """All with as many decimals as the finest needs."""
+    times, places = np.unique(times, return_inverse=True)
     known = times[~np.isnat(times)]
     unit: Any = next(unit for unit in ("s", "ms", "us", "ns") if (known.astype(f"datetime64[{unit}]") == known).all())
     texts = np.datetime_as_string(times, unit).tolist()
-    return [None if text == "NaT" else text.replace("T", " ") + "+00:00" for text in texts]
+    written = [None if text == "NaT" else text.replace("T", " ") + "+00:00" for text in texts]
+    return np.array(written, object)[places].tolist()
 
 
 def _records(columns: Mapping[str, list[Any]]) -> list[dict[str, Any]]:
