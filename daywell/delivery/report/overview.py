@@ -7,6 +7,7 @@ from typing import Any
 
 import pyarrow as pa
 
+from daywell.core.errors import describe
 from daywell.delivery.report.page import Page
 from daywell.delivery.report.standing import Standing, standing
 from daywell.delivery.report.wording import EVENTS, STATUSES, count, natural, short_day
@@ -79,15 +80,14 @@ def morning_list(
     study: Study, failed: Container[str] = (), known: Callable[[str], Standing | None] = lambda _person: None
 ) -> list[Line]:
     """By group, and the most urgent first. ``known`` may spare reading a person's tables."""
-    standings, damaged = [], set()
+    standings = []
     for person in study.people():
         try:
             standings.append((None if person in failed else known(person)) or standing(Page(study, person)))
-        except DAMAGE:
-            standings.append(Standing(person=person))
-            damaged.add(person)
+        except DAMAGE as error:
+            standings.append(Standing(person=person, damage=describe(error).removesuffix(".")))
     day = max((one.day for one in standings if one.day), default=None)
-    lines = [judge(one, day, study.params, one.person in failed or one.person in damaged) for one in standings]
+    lines = [judge(one, day, study.params, one.person in failed or bool(one.damage)) for one in standings]
     lines += [Line(Standing(person=person), "look", "gone") for person in gone(study)]
     return sorted(
         lines, key=lambda line: (list(GROUPS).index(line.group), _urgency(line), natural(line.standing.person))
@@ -131,7 +131,7 @@ def judge(now: Standing, day: date | None, params: Params, failed: bool = False)
 
 def _day(now: Standing) -> Iterator[str]:
     if now.day is None:
-        yield "No recording has been scored"
+        yield now.damage or "No recording has been scored"
     elif now.status == "no_data" and now.gap != "away":
         days = f"No data for {count((now.day - now.last_judged).days, 'day')}" if now.last_judged else ""
         times = [

@@ -60,6 +60,8 @@ class Standing(BaseModel):
     """Whether that alert still needs a look."""
     latest_note: str = ""
     rejected_files: int = 0
+    damage: str = ""
+    """Why their stored results cannot be read."""
     problems: list[str] = []
     """With their notes or their profile, or with a file where none could be used."""
 

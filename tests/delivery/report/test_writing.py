@@ -55,6 +55,7 @@ def test_one_damaged_table_costs_nobody_else_their_page(study, daywell):
     text = (study.reports / "index.html").read_text()
     assert "people/ann/index.html" in text
     assert "Out of date" in text
+    assert "wellness/bob/days.parquet is damaged. Run daywell run" in text
 
 
 def test_a_study_that_has_not_run_is_told_what_to_do(tmp_path, daywell):
