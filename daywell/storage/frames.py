@@ -44,7 +44,7 @@ def as_frame(table: pa.Table) -> pd.DataFrame:
     conversions = list(map(_CONVERSIONS.get, table.schema.types)) if small else [None]
     if None in conversions or b"pandas" in (table.schema.metadata or ()):
         return table.to_pandas(use_threads=False)
-    blocks, alike = [], defaultdict(dict)
+    blocks, alike = [], defaultdict[np.dtype, dict[int, np.ndarray]](dict)
     for place, (convert, column) in enumerate(zip(filter(None, conversions), table.columns, strict=True)):
         if isinstance(values := convert(column), np.ndarray):
             alike[values.dtype][place] = values

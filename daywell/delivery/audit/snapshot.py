@@ -64,7 +64,9 @@ def _values(column: pa.ChunkedArray, decimals: int) -> list[Any]:
     kind = column.type
     if pa.types.is_floating(kind):
         numbers = column.to_numpy().round(decimals)
-        return np.where(np.isnan(numbers), None, numbers.astype(object)).tolist()
+        values = numbers.astype(object)
+        values[np.isnan(numbers)] = None
+        return values.tolist()
     if pa.types.is_timestamp(kind):
         return _times(column.to_numpy())
     column = column.cast(pa.string()) if pa.types.is_date(kind) else column

@@ -12,7 +12,7 @@ _MOST_FILES = 50
 
 
 def content(page: Page) -> dict[str, Any] | None:
-    files = [file | {"reason": file["reason"] or ""} for file in page.records("validation")]
+    files: list[dict[str, Any]] = [file | {"reason": file["reason"] or ""} for file in page.records("validation")]
     sensors: dict[str, dict[str, int]] = {}
     for file in files:
         tally = sensors.setdefault(file["sensor"], dict.fromkeys(("accepted", "repaired", "rejected", "rows"), 0))
