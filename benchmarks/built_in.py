@@ -5,9 +5,12 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from scipy.ndimage import uniform_filter1d
 
-from benchmarks.fit_built_in import TRAINING_SETS, examples, fit, training_examples
-from benchmarks.worn_sets import READERS, STREAM, session, windows_of
+from benchmarks.fall_sources import WRIST_SOURCES
+from benchmarks.fit_built_in import KEPT_BACK, TRAINING_SETS, fit
+from benchmarks.worn_sets import READERS, STREAM, Session, session, windows_of
+from daywell.ingest.datasets.public.sleep_lab import MARKER, read_night
 from daywell.params.activity import ActivityParams
 from daywell.recognition.activity.built_in.completing import completed
 from daywell.recognition.activity.built_in.model import BuiltInModel
@@ -16,6 +19,9 @@ from daywell.recognition.activity.evaluation import scores
 from tests.public_data import unpack
 
 _SETS = ("invariant", "axes", "posture")
+_SET_ASIDE = {"weda-fall": ("U03", "U07", "U11", "U23", "U27", "U31"), "umafall": ("04", "05", "17")}
+"""The people of the sets of trials who took no part in the design."""
+_ENDS_S, _STILL_G = 2, 0.03
 
 
 def coarse(names, placement):
@@ -39,6 +45,58 @@ def show(title, rows):
     for placement, own in rows.groupby("placement"):
         found = (f"{name} {scores(own.truth, own[name])['macro_f1']:.3f}" for name in ("built-in", "rules"))
         print(f"{title}, {placement}: {', '.join(found)}, unknown {np.mean(own['built-in'] == 'unknown'):.1%}")
+
+
+def without_ends(trial):
+    """No label for its first and last seconds, nor where the device is still in what is labelled a walk or a run."""
+    size, seconds = round(trial.rate_hz), np.arange(len(trial.values)) / trial.rate_hz
+    variance = uniform_filter1d(trial.values**2, size, axis=0) - uniform_filter1d(trial.values, size, axis=0) ** 2
+    standing = (variance.sum(axis=1) < _STILL_G**2) & (trial.activity != "other")
+    kept = (seconds > _ENDS_S) & (seconds < seconds[-1] - _ENDS_S) & ~standing
+    return trial._replace(activity=np.where(kept, trial.activity, ""))
+
+
+def older_walks(weda_fall):
+    """The level walks of the people over 75, without their ends. Stairs come later in the set's order."""
+    first_run = next(place for place, trial in enumerate(weda_fall) if trial.activity[0] == "running")
+    return [without_ends(trial) for trial in weda_fall[:first_run] if trial.person > "U20"]
+
+
+def nights(folder):
+    """Only the time asleep by polysomnography has a label."""
+    for path in sorted(folder.rglob(MARKER)):
+        rows = read_night(path)
+        yield Session(path.stem, "wrist", 100, rows[list("xyz")].to_numpy(), np.where(rows.asleep, "lying", ""))
+
+
+def afternoon(folder):
+    """Nobody noted what was done, so some of its walking is true."""
+    hours = [(hour.acceleration.matrix().T, "other") for hour in WRIST_SOURCES["ordinary-day"](folder)]
+    return session("", "wrist", 100, hours)
+
+
+def show_gait(title, sessions):
+    said = answers(sessions)["built-in"]
+    print(f"{title}: {np.mean(said == 'walking'):.2%} walking, {np.mean(said == 'running'):.2%} running", flush=True)
+
+
+def show_unseen_sets(sessions):
+    show("wrist-ppg", answers(sessions["wrist-ppg"]))
+    for name, people in _SET_ASIDE.items():
+        show(name, answers(sessions[name]))
+        show(f"{name}, set aside", answers(trial for trial in sessions[name] if trial.person in people))
+        show(f"{name}, without ends", answers(map(without_ends, sessions[name])))
+    walks = older_walks(sessions["weda-fall"])
+    show_gait("walks of people over 75", walks)
+    show_gait("the same, set aside", [walk for walk in walks if walk.person in _SET_ASIDE["weda-fall"]])
+
+
+def show_real_life(wrist_steps, scratch):
+    for worn in wrist_steps:
+        if worn.person in KEPT_BACK:
+            show_gait(f"wrist-steps, {worn.person}", [worn])
+    show_gait("sleep-lab, asleep", nights(unpack("sleep-lab", scratch)))
+    show_gait("ordinary-day", [afternoon(unpack("ordinary-day", scratch))])
 
 
 def halves_of_trials(count):
@@ -82,13 +140,13 @@ def show_curve(name, minutes, found):
 def main():
     with tempfile.TemporaryDirectory() as scratch:
         sessions = {name: list(read(unpack(name, Path(scratch)))) for name, read in READERS.items()}
-        sets = training_examples(Path(scratch))
-    for name, worn in sessions.items():
-        others = [found for other, found in sets.items() if other != name]
-        show(f"{name} left out", answers(worn, fit(others) if name in TRAINING_SETS else None))
-    halves = sessions["wisdm"][::2], sessions["wisdm"][1::2]
-    others = [found for name, found in sets.items() if name != "wisdm"]
-    unseen = [(half, fit([examples(rest), *others])) for half, rest in (halves, halves[::-1])]
+        show_unseen_sets(sessions)
+        show_real_life(sessions["wrist-steps"], Path(scratch))
+    sets = {name: sessions[name] for name in TRAINING_SETS}
+    for name in ("hapt", "wisdm", "daily-sports"):
+        show(f"{name} left out", answers(sets[name], fit({other: sets[other] for other in sets if other != name})))
+    halves = sets["wisdm"][::2], sets["wisdm"][1::2]
+    unseen = [(half, fit(sets | {"wisdm": rest})) for half, rest in (halves, halves[::-1])]
     show("wisdm, half of the people left out", pd.concat(answers(*each) for each in unseen))
     minutes = (0, 1, 2, 5, 10, 20)
     found = [with_own_labels(worn, halves_of_trials, weights, minutes) for half, weights in unseen for worn in half]

@@ -2,38 +2,30 @@
 
 import json
 import tempfile
-import warnings
 from pathlib import Path
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
-from sklearn.exceptions import ConvergenceWarning
 from sklearn.neural_network import MLPClassifier
 
-from benchmarks.worn_sets import READERS, STREAM, evenly, session, windows_of
+from benchmarks.augmenting import SESSION_S, altered_session, stretches
+from benchmarks.worn_sets import READERS, STREAM, session, windows_of
 from daywell.recognition.activity.built_in.gait import GAITS, WEIGHTS_FILE, body_part, gait_inputs, standardised
 from tests.public_data import unpack
 
-TRAINING_SETS = ("wisdm", "daily-sports", "hapt")
-"""Those under CC BY 4.0. The others only judge."""
+_HOURS = {
+    "wisdm": {"wrist": 52},
+    "daily-sports": {"wrist": 8, "chest": 8, "thigh": 16},
+    "hapt": {"waist": 10},
+    "wrist-steps": {"wrist": 4},
+}
+"""Of altered sessions, for each placement of the sets under CC BY 4.0 or MIT. The other sets only judge."""
+TRAINING_SETS = tuple(_HOURS)
+KEPT_BACK = ("0_HughB-drive-a3-b136", "0_HughB-work-0", "3058")
+"""Of ``wrist-steps``: a drive, desk work, and a walk whose stops are not marked."""
 
-_COPIES = 8
-_WINDOWS_OF_A_KIND = 7000
-
-
-def altered(worn, rng):
-    """As if somebody slower or gentler had worn another device: its pace, strength, smoothness, rate and noise."""
-    slow = gaussian_filter1d(worn.values, worn.rate_hz, axis=0)
-    quick = gaussian_filter1d(worn.values - slow, worn.rate_hz * rng.choice([1e-3, 1e-3, 0.02, 0.04]), axis=0)
-    pace = rng.uniform(0.75, 1.15)
-    strength = pace * rng.uniform(0.55, 1.3)
-    values = slow + quick * np.where(worn.activity == "running", max(strength, 0.7), strength)[:, None]
-    pace = np.where(worn.activity == "running", 1 + (pace - 1) / 2, pace)
-    seconds, rate_hz = np.cumsum(1 / pace) / worn.rate_hz, rng.choice([12.5, 20, 25, 50])
-    values = evenly(seconds, values, rate_hz) * rng.uniform(0.96, 1.04)
-    activity = worn.activity[np.searchsorted(seconds[:-1], seconds[0] + np.arange(len(values)) / rate_hz)]
-    noise = rng.normal(0, rng.choice([0, 0.004, 0.015]), values.shape)
-    return worn._replace(rate_hz=rate_hz, values=values + noise, activity=activity)
+_EPOCHS = 16
+_NO_PLACEMENT = 0.15
+"""The share of windows that hide their placement, for sensors that name none."""
 
 
 def simulated_rhythms(seed=0):
@@ -48,52 +40,51 @@ def simulated_rhythms(seed=0):
         yield session("", placement, 50, trials)
 
 
-def examples(sessions, seed=0):
-    """The inputs, gait and placement of the labelled windows of each session and of altered copies of it."""
-    rng, found = np.random.default_rng(seed), []
+def training_sessions(sets, rng):
+    """Altered sessions of the sets that may be trained on, the real ones of ``wisdm``, and simulated rhythms."""
+    pools = {
+        (name, placement): stretches(
+            worn for worn in sets[name] if worn.placement == placement and worn.person not in KEPT_BACK
+        )
+        for name in TRAINING_SETS
+        if name in sets
+        for placement in _HOURS[name]
+    }
+    chores = stretches(sets.get("wisdm", []))["other"]
+    trunk_walks = [walk for (_, place), own in pools.items() if place in ("waist", "chest") for walk in own["walking"]]
+    for (name, placement), own in pools.items():
+        for _ in range(_HOURS[name][placement] * 3600 // SESSION_S):
+            yield altered_session(own, placement, chores, trunk_walks, rng)
+    yield from sets.get("wisdm", [])
+    for seed in range(6):
+        yield from simulated_rhythms(seed)
+
+
+def examples(sessions, rng):
+    """The inputs, gait and part of the body of each labelled window. Windows are of any usual length."""
+    found = []
     for worn in sessions:
-        for copy in range(_COPIES):
-            if copy:
-                windows = windows_of(altered(worn, rng), rng.choice([2, 2.56, 2.56, 4, 6.72]), rng.choice([0, 0.5]))
-            else:
-                windows = windows_of(worn)
-            present, inputs = gait_inputs(windows, STREAM)
-            names = windows.activity.to_numpy(str)[present]
-            gait = (names == "walking") + 2 * (names == "running")
-            found.append((inputs[names != ""], gait[names != ""], np.full((names != "").sum(), worn.placement)))
-    return [np.concatenate(part) for part in zip(*found, strict=True)]
-
-
-def training_examples(scratch):
-    real = {name: examples(READERS[name](unpack(name, scratch))) for name in TRAINING_SETS}
-    return real | {"simulated": examples(simulated_rhythms())}
+        windows = windows_of(worn, rng.choice([2, 2.56, 2.56, 2.56, 4, 6.72]), rng.choice([0, 0.5, 0.5]))
+        present, inputs = gait_inputs(windows, STREAM)
+        names = windows.activity.to_numpy(str)[present]
+        parts = np.outer(rng.random(len(names)) > _NO_PLACEMENT, body_part(worn.placement)).astype(np.float32)
+        found.append([each[names != ""] for each in (inputs, (names == "walking") + 2 * (names == "running"), parts)])
+    return map(np.concatenate, zip(*found, strict=True))
 
 
 def fit(sets, seed=0):
-    """From the ``examples`` of some sets. Each gait at each placement of each set counts about the same.
-
-    A fifth of the windows hide their placement, for sensors that name none. A tenth are given another, since a hand in
-    a pocket moves as the trunk does, and only the wrist was recorded doing chores.
-    """
-    rng, chosen = np.random.default_rng(seed), []
-    for inputs, gait, placement in sets:
-        for place, code in sorted(set(zip(placement, gait, strict=True))):
-            rows = np.flatnonzero((placement == place) & (gait == code))
-            most = min(_WINDOWS_OF_A_KIND * (4 if code == 0 and len(rows) > 50_000 else 1), len(rows))
-            rows = rng.choice(rows, most, replace=False)
-            chosen.append((inputs[rows], gait[rows], placement[rows]))
-    inputs, gait, placement = map(np.concatenate, zip(*chosen, strict=True))
-    draw = rng.random(len(gait))
-    placement = np.where(draw < 0.2, "", np.where(draw < 0.3, rng.permutation(placement), placement))
+    """From the sessions of each set. Weights are the mean over the later epochs, which varies less with the seed."""
+    rng, epochs = np.random.default_rng(seed), []
+    inputs, gait, parts = examples(training_sessions(sets, rng), rng)
     weights = {"mean": inputs.mean(axis=0), "scale": inputs.std(axis=0)}
-    values = standardised(inputs, weights) + rng.normal(0, 0.3, inputs.shape)
-    values = np.hstack([values, list(map(body_part, placement))], dtype=np.float32)
-    network = MLPClassifier((64,), alpha=0.03, batch_size=256, learning_rate_init=0.002, max_iter=20, random_state=seed)
-    with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
-        network.fit(values, gait)
-    assert len(network.classes_) == len(GAITS)
-    layers = zip(("hidden", "output", "hidden_bias", "output_bias"), network.coefs_ + network.intercepts_, strict=True)
-    return weights | dict(layers)
+    values = standardised(inputs, weights)
+    network = MLPClassifier((64,), alpha=0.03, batch_size=256, learning_rate_init=0.002, random_state=seed)
+    for _ in range(_EPOCHS):
+        noisy = values + 0.3 * rng.standard_normal(values.shape, np.float32)
+        network.partial_fit(np.hstack([noisy, parts]), gait, classes=range(len(GAITS)))
+        epochs.append([layer.copy() for layer in network.coefs_ + network.intercepts_])
+    layers = (np.mean(layer, axis=0) for layer in zip(*epochs[_EPOCHS // 2 :], strict=True))
+    return weights | dict(zip(("hidden", "output", "hidden_bias", "output_bias"), layers, strict=True))
 
 
 def write(weights):
@@ -103,4 +94,4 @@ def write(weights):
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        write(fit(training_examples(Path(scratch)).values()))
+        write(fit({name: list(READERS[name](unpack(name, Path(scratch)))) for name in TRAINING_SETS}))

@@ -11,6 +11,7 @@ from daywell.core.clock import SECOND
 from daywell.core.recording import Recording
 from daywell.core.signals.windows import Grid
 from daywell.ingest.datasets.public.umafall import _acceleration
+from daywell.ingest.datasets.public.wrist_steps import read_recording, recordings
 from daywell.recognition.activity.built_in.placements import placement_of
 from daywell.recognition.features.table import align, signal_features
 
@@ -95,6 +96,14 @@ def wrist_ppg(folder):
         yield session(person, "wrist", axes[0].sampling_frequency, [(values, name)])
 
 
+def wrist_steps(folder):
+    """Each recording is named for its count of steps, and stands for a person."""
+    for path in recordings(folder):
+        rows = read_recording(path)
+        values = evenly((rows.time - rows.time.iloc[0]).dt.total_seconds().to_numpy(), rows[list("xyz")], 12.5)
+        yield session(path.stem, "wrist", 12.5, [(values, "other" if path.stem[0] == "0" else "walking")])
+
+
 def weda_fall(folder):
     """The daily activities. Each is a trial of some seconds, whose samples are stamped in bursts."""
     names = {"D01": "walking", "D02": "running", "D03": "walking"}
@@ -121,4 +130,7 @@ def umafall(folder):
                 yield session(person, placement, 20, [(values, names.get(movement, "other"))])
 
 
-READERS = {read.__name__.replace("_", "-"): read for read in (hapt, daily_sports, wisdm, wrist_ppg, weda_fall, umafall)}
+READERS = {
+    read.__name__.replace("_", "-"): read
+    for read in (hapt, daily_sports, wisdm, wrist_steps, wrist_ppg, weda_fall, umafall)
+}

@@ -25,7 +25,7 @@ FEATURES = (
 )
 """Of the ``invariant`` set, those that change little with the rate and the length of a window."""
 
-_NEARBY_WINDOWS = 5
+_NEARBY_WINDOWS, _CHANGE_WINDOWS = 5, 7
 _PARTS = {WRIST: (1, 0, 0), WAIST: (0, 1, 0), CHEST: (0, 1, 0), THIGH: (0, 0, 1), ANKLE: (0, 0, 1)}
 _MOST_DEVIATIONS = 4
 
@@ -48,7 +48,7 @@ def gait_inputs(windows: pd.DataFrame, stream: str) -> tuple[np.ndarray, np.ndar
     joined = (follows(windows) & np.roll(present, 1))[present]
     values, gravity, level = values[present], gravity[present], np.log(motion[present, None] + 0.01)
     if not present.any():
-        return present, np.empty((0, len(FEATURES) + 4), np.float32)
+        return present, np.empty((0, 2 * len(FEATURES) + 4), np.float32)
 
     def nearby(columns: np.ndarray) -> np.ndarray:
         return means_around(columns.astype(float), joined, _NEARBY_WINDOWS)
@@ -57,11 +57,16 @@ def gait_inputs(windows: pd.DataFrame, stream: str) -> tuple[np.ndarray, np.ndar
     changes = np.sqrt((nearby(np.square(steady)) - np.square(nearby(steady))).clip(0))
     turning = np.sqrt((1 - np.square(nearby(gravity)).sum(axis=1, keepdims=True)).clip(0))
     unsteady = np.log(np.hstack([changes, turning]) + 0.03)
-    return present, np.hstack([(values + 2 * nearby(values)) / 3, unsteady], dtype=np.float32)
+    usual = nearby(values)
+    varying = np.log(means_around(np.abs(values - usual), joined, _CHANGE_WINDOWS) + 0.03)
+    return present, np.hstack([(values + 2 * usual) / 3, unsteady, varying], dtype=np.float32)
 
 
 def standardised(inputs: np.ndarray, weights: dict[str, np.ndarray]) -> np.ndarray:
-    return ((inputs - weights["mean"]) / weights["scale"]).clip(-_MOST_DEVIATIONS, _MOST_DEVIATIONS)
+    """A stored model of an earlier release knows only the first inputs, so new ones go last."""
+    return ((inputs[:, : len(weights["mean"])] - weights["mean"]) / weights["scale"]).clip(
+        -_MOST_DEVIATIONS, _MOST_DEVIATIONS
+    )
 
 
 def body_part(placement: str) -> tuple[int, int, int]:

@@ -68,7 +68,7 @@ class BuiltInModel(ActivityModel):
         self.features_ = GaitFeatures(list(self.placements), self.weights or shipped_weights())
         postures = POSTURES if set(self.placements.values()) & set(SHOWS_POSTURE) else ()
         self.classes_ = np.array(sorted([*GAITS[1:], RESTING, MOVING, *postures]))
-        self.smoother_ = HmmDecoder(stay=0.98, sharpness=None).fit(np.arange(len(GAITS)))
+        self.smoother_ = HmmDecoder(stay=0.98, evidence=0.35, sharpness=None).fit(np.arange(len(GAITS)))
         return self
 
     def label(self, X: pd.DataFrame) -> Labels:

@@ -83,7 +83,7 @@ def _plans(
 
 
 @training(
-    version=4,
+    version=5,
     parts=_plans,
     reads={
         "wearer": whole(WEARER),
