@@ -49,8 +49,9 @@ def replacing(path: Path) -> Iterator[Path]:
         if draft.is_dir():
             remove(path)
         draft.replace(path)
-    finally:
+    except BaseException:
         remove(draft)
+        raise
 
 
 def write_text(path: Path, text: str) -> None:

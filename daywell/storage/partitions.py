@@ -21,6 +21,7 @@ from daywell.storage.frames import as_frame, as_table
 _KEY, _CONTENT = b"daywell.key", b"daywell.content"
 _NO_COLUMNS = pa.schema([])
 _SMALL_BYTES = 1 << 20
+_REMEMBERED_BYTES, _REMEMBERED_FILES = 1 << 15, 2048
 _FORM = {"compression": "lz4", "use_dictionary": False, "write_page_checksum": True}
 
 
@@ -112,7 +113,7 @@ def _write_parquet(table: pa.Table, path: Path) -> None:
     if table.get_total_buffer_size() > _SMALL_BYTES:
         pq.write_table(table, path, **_FORM)
     else:
-        pq.write_table(table, content := pa.BufferOutputStream(), **_FORM)
+        pq.write_table(table, content := pa.BufferOutputStream(), write_statistics=False, **_FORM)
         path.write_bytes(content.getvalue())
 
 
@@ -140,19 +141,43 @@ def content_hash(table: pa.Table) -> str:
 
 
 def read_parquet(path: Path | pa.Buffer, columns: list[str] | None = None) -> pa.Table:
-    with opened_parquet(path) as file:
-        table = file.read(columns, use_threads=False)
-        if table.num_columns and len(table) != file.metadata.num_rows:
-            raise ValueError("rows are missing")
-        return table
+    with _opened(path) as stream:
+        if stream.size() > _REMEMBERED_BYTES:
+            return _rows(stream, columns)
+        table = _remembered_rows(stream.read())
+        return table if columns is None else table.select([name for name in columns if name in table.schema.names])
+
+
+@lru_cache(maxsize=_REMEMBERED_FILES)
+def _remembered_rows(content: bytes) -> pa.Table:
+    """Several steps read each small partition, and decoding it takes ten times as long as fetching its bytes."""
+    return _rows(pa.BufferReader(content))
+
+
+def _rows(stream: pa.NativeFile, columns: list[str] | None = None) -> pa.Table:
+    file = _parquet(stream)
+    table = file.read(columns, use_threads=False)
+    if table.num_columns and len(table) != file.metadata.num_rows:
+        raise ValueError("rows are missing")
+    return table
+
+
+def _parquet(stream: pa.NativeFile) -> pq.ParquetFile:
+    return pq.ParquetFile(stream, page_checksum_verification=True, pre_buffer=False)
 
 
 @contextmanager
 def opened_parquet(path: Path | pa.Buffer) -> Iterator[pq.ParquetFile]:
+    with _opened(path) as stream:
+        yield _parquet(stream)
+
+
+@contextmanager
+def _opened(path: Path | pa.Buffer) -> Iterator[pa.NativeFile]:
     """Whatever is wrong with its bytes becomes a ``DamagedFileError``."""
     try:
         with pa.BufferReader(path) if isinstance(path, pa.Buffer) else pa.OSFile(os.fsencode(path)) as stream:
-            yield pq.ParquetFile(stream, page_checksum_verification=True, pre_buffer=False)
+            yield stream
     except (OSError, ValueError, pa.ArrowNotImplementedError) as error:
         if getattr(error, "errno", None):  # The system's error, not the file's.
             raise

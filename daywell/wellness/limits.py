@@ -43,18 +43,19 @@ def find_breaches(
     names = sorted({*built_in, *study, *(name for limits in own.values() for name in limits)})
     values, readings = (rows[rows.measure.isin(names)] for rows in (values, readings))
     readings = readings.reindex(columns=["row", *EXTREMES.columns]).drop(columns="day")
-    for name in sorted(names, key=lambda name: seriousness(catalogue.describe(name))):
+    measured = sorted({*values.measure.unique(), *readings.measure.unique()})
+    for name in sorted(measured, key=lambda name: seriousness(catalogue.describe(name))):
         measure, days, spot = catalogue.describe(name), *(rows[rows.measure == name] for rows in (values, readings))
-        if days.empty and spot.empty:
-            continue
         if measure.combine == "sum":
             spot = spot[:0]
         shared = _changed(measure.limits, study.get(name))
         theirs = [_changed(shared, own.get(person, {}).get(name)) for person in calendar.people]
         low, high, gain = np.array(theirs, float)[calendar.person].T
         for side, sign, limits in (("low", -1, low), ("high", 1, high)):
+            if not any(_are_past(rows, sign, limits).any() for rows in (days, spot)):
+                continue
             rows = pd.concat([days, spot[spot.side == side]], ignore_index=True)
-            past = rows[sign * rows.value > sign * limits[rows.row]]
+            past = rows[_are_past(rows, sign, limits)]
             worst = past.sort_values("value", ascending=sign < 0, kind="stable").drop_duplicates("row")
             texts = {one["row"]: _past(measure, one, sign, limits[one["row"]]) for one in worst.to_dict("records")}
             yield from _dated(measure, texts, calendar.marked(rows.row), calendar)
@@ -76,6 +77,10 @@ def limits_of(
 
 def _changed(limits: Limits, given: LimitParams | None) -> Limits:
     return limits._replace(**given.model_dump(exclude_none=True)) if given else limits
+
+
+def _are_past(rows: pd.DataFrame, sign: int, limits: np.ndarray) -> np.ndarray:
+    return np.greater(sign * rows.value.to_numpy(float), sign * limits[rows.row.to_numpy(int)])
 
 
 def _past(measure: Measure, reading: Mapping[Any, Any], sign: int, limit: float) -> str:

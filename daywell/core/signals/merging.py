@@ -1,7 +1,7 @@
 """One stream from several files, which may overlap or repeat each other."""
 
 from dataclasses import replace
-from itertools import combinations
+from itertools import combinations, pairwise
 
 import numpy as np
 import pandas as pd
@@ -57,9 +57,12 @@ def _steps_once(parts: list[Recording]) -> list[Recording]:
 
 def _merge_samples(parts: list[Recording]) -> Recording:
     """Where two files cover the same time, the one that began first is kept: samples are never mixed."""
+    parts = list(map(_in_order, parts))
     if len(parts) == 1:
-        return _in_order(parts[0])
-    stretches = [part[rows] for part in map(_in_order, parts) for rows in runs(part.time)]
+        return parts[0]
+    if all(earlier.time[-1] < later.time[0] for earlier, later in pairwise(parts)):
+        return concatenate(parts)
+    stretches = [part[rows] for part in parts for rows in runs(part.time)]
     kept: list[Recording] = []
     for stretch in sorted(stretches, key=lambda stretch: stretch.time[0]):
         new = stretch.between(kept[-1].time[-1] + 1, stretch.time[-1] + 1) if kept else stretch

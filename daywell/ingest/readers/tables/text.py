@@ -37,7 +37,7 @@ from daywell.ingest.readers.tables.table import (
 )
 
 NO_TABLE = "the file is no table, and no format that daywell reads. Save it as CSV with a header row, or as Parquet."
-_BLOCK_BYTES = 4 << 20
+_BLOCK_BYTES, _THREAD_BYTES = 4 << 20, 1 << 20
 _STEADY_ROWS = 5
 _CONTROLS = bytes([*range(0x09), *range(0x0E, 0x1B)])
 _SHORTENED = "dropped {} rows that have become shorter than the header. Put them in a file with a header of their own"
@@ -250,7 +250,11 @@ class _Parser:
         memoryview(content).cast("B")[:] = block
         table = pa_csv.read_csv(
             content,
-            pa_csv.ReadOptions(column_names=[str(place) for place in range(self._width)], block_size=1 << 20),
+            pa_csv.ReadOptions(
+                column_names=[str(place) for place in range(self._width)],
+                block_size=_THREAD_BYTES,
+                use_threads=len(block) > _THREAD_BYTES,
+            ),
             pa_csv.ParseOptions(delimiter=self._delimiter, newlines_in_values=quoted),
             pa_csv.ConvertOptions(
                 check_utf8=False,
