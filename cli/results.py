@@ -19,11 +19,12 @@ def ui(
     prefect_port: Annotated[int, typer.Option(min=0, max=65535, help="Another is taken if it is in use.")] = 4200,
 ) -> None:
     """Serve MLflow's and Prefect's pages for this study on loopback."""
+    from daywell.tasks.connection import ensure_database
     from daywell.tasks.servers import mlflow_server, prefect_server
     from daywell.tasks.tracking import follow_move, tracking_uri
 
     opened = open_study(study)
-    opened.models.mkdir(exist_ok=True)
+    ensure_database(opened)
     follow_move(opened)
     with ExitStack() as stack, suppress(KeyboardInterrupt):
         urls = {"Prefect": os.environ.get("PREFECT_API_URL", "").removesuffix("/api"), "MLflow": tracking_uri(opened)}

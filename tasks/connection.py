@@ -5,7 +5,6 @@ import re
 import sqlite3
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from pathlib import Path
 from typing import Any
 
 from daywell.core.errors import DaywellError, describe, is_disk_full
@@ -42,15 +41,13 @@ def connected(study: Study) -> Iterator[Any]:
         from mlflow.exceptions import MlflowException
 
     uri, name = tracking_uri(study), study.params.tracking.name
-    study.models.mkdir(exist_ok=True)
     server, environment = users_server(), {key: os.environ.get(key) for key in _SET_BY_MLFLOW}
     try:
         _check_store(study)
         if store_name(study) == OWN_STORE:
             _check_database(study)
             follow_move(study)
-        if not server and not database(study).exists():
-            _create_database(database(study))
+        ensure_database(study)
         mlflow.set_tracking_uri(uri)
         mlflow.set_registry_uri(uri)
         client = mlflow.MlflowClient(uri, uri)
@@ -125,12 +122,14 @@ def _check_database(study: Study) -> None:
         raise sqlite3.DatabaseError("file is not a database")
 
 
-def _create_database(path: Path) -> None:
+def ensure_database(study: Study) -> None:
     """Whole or not at all: MLflow cannot finish a database whose creation was killed."""
     import mlflow
 
-    with replacing(path) as draft:
-        mlflow.MlflowClient(f"sqlite:///{draft.as_posix()}").search_experiments()
+    study.models.mkdir(exist_ok=True)
+    if not users_server() and not database(study).exists():
+        with replacing(database(study)) as draft:
+            mlflow.MlflowClient(f"sqlite:///{draft.as_posix()}").search_experiments()
 
 
 def pages(search: Callable[..., Any], *arguments: Any, **options: Any) -> Iterator[Any]:

@@ -8,7 +8,7 @@ from daywell.core.files import digest, read_json, write_json
 from daywell.delivery.audit.runs import code_version
 from daywell.study import Study
 from daywell.tasks.idle import stamps
-from daywell.tasks.tracking import database, recorded_store, users_server
+from daywell.tasks.tracking import OWN_STORE, database, recorded_store, users_server
 
 _SQLITE_HEADER_BYTES = 100
 """It counts the changes, which a share's coarse clock may not show."""
@@ -16,7 +16,9 @@ _SQLITE_HEADER_BYTES = 100
 
 def follows_registry(study: Study) -> bool:
     """Of a team's server that cannot be known."""
-    return not users_server() and read_json(_memo(study)) == [_registry_stamp(study), _copies_stamp(study)]
+    if users_server():
+        return False
+    return _has_no_models(study) or read_json(_memo(study)) == [_registry_stamp(study), _copies_stamp(study)]
 
 
 @contextmanager
@@ -26,6 +28,12 @@ def following(study: Study) -> Iterator[None]:
     yield
     if not users_server():
         write_json(_memo(study), [before, _copies_stamp(study)])
+
+
+def _has_no_models(study: Study) -> bool:
+    """Its database is made with its first model."""
+    unused = recorded_store(study.root) == OWN_STORE and not database(study).exists()
+    return unused and not any(study.models.glob("people/*/*"))
 
 
 def _memo(study: Study) -> Path:

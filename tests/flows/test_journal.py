@@ -18,7 +18,7 @@ from daywell.tasks.orchestration import erase_logs
 from daywell.tasks.people import uncached_task
 from daywell.tasks.servers import prefect_server
 from tests.services import until
-from tests.studies import RING, make_study, write_session
+from tests.studies import RING, WRIST, make_study, write_nights, write_session
 
 
 def fail_for(home, name):
@@ -76,6 +76,17 @@ def test_a_plain_night_loads_no_mlflow_starts_no_server_and_reaches_the_next_one
         assert "it failed for dagny" in api.get(f"/flow_runs/{later}").json()["state"]["message"]
         assert "dagny has no days" in [log["message"] for log in api.post("/logs/filter", json={}).json()]
         assert api.post("/flow_runs/count", json={}).json() == 5
+
+
+def test_a_study_with_no_model_makes_no_mlflow_database_until_it_has_one(tmp_path, daywell):
+    study = make_study(tmp_path / "study", WRIST | RING)
+    write_nights(study, "ann", "2026-02-01", 3)
+    assert daywell("run", "--study", study.root).status == 0
+    assert len(study.table("wellness")) == 3
+    assert not (study.models / "mlflow.db").exists()
+    write_session(study, "ann", "2026-02-03 09:00", labelled=False)
+    assert daywell("run", "--study", study.root).status == 0
+    assert study.model_store("ann", "activity").champion.registration["version"] == "1"
 
 
 def test_a_forgotten_name_leaves_the_journal_and_the_rest_stays(tmp_path):
