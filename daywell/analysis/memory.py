@@ -16,6 +16,7 @@ import pyarrow.parquet as pq
 
 from daywell import pipeline
 from daywell.core.recording import Recording, concatenate
+from daywell.core.signals.merging import merge
 from daywell.ingest.steps.calendar import last_recorded_day
 from daywell.ingest.steps.corrections import calibration_points, calibrations, still_rows
 from daywell.params import Params
@@ -23,7 +24,7 @@ from daywell.steps.declaring import Step
 from daywell.steps.graph import ancestors
 from daywell.steps.runner import Work
 from daywell.steps.writes import EachDay, EachPerson
-from daywell.storage.clean import Source, Stream, split_into_pieces
+from daywell.storage.clean import WHOLE, Source, Stream, split_into_pieces
 from daywell.storage.corrections import Corrections
 from daywell.storage.data_set import DataSet
 from daywell.storage.data_sets import DECLARED
@@ -68,6 +69,10 @@ class _HeldRecordings(Recordings):
         points = calibration_points([np.empty((0, 4)), *map(still_rows, signals.get("accelerometer", ()))])
         self._timezone = timezone
         self._index([source], Corrections(calibrations=calibrations([source], lambda _: points, timezone)))
+
+    def load_whole(self, stream: str, joined: Partitions) -> Recording:
+        """There is no folder for a joined copy."""
+        return merge([self._piece(self.sources[0], stream, WHOLE)])
 
     def _piece(self, source: Source, stream: str, piece: str) -> Recording:
         return concatenate(self._pieces[stream, piece])
