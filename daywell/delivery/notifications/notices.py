@@ -47,7 +47,10 @@ def wellness_notices(days: pd.DataFrame, *, silent_days: int) -> Iterator[Notice
     partial = list(takewhile(lambda row: row.gap == "partial", rows))
     if len(silence) >= silent_days:
         first, today = silence[-1].day, silence[0].day
-        text = f"No data for {count(len(silence), 'day')}, from {long_day(first)}. Check that the device is worn."
+        text = f"No data for {count(len(silence), 'day')}, from {long_day(first)}. "
+        if explained := [row for row in silence if row.reasons]:
+            text += f"On {long_day(explained[0].day)}: {explained[0].reasons}. "
+        text += "Check on the person and their device."
         if alerts := [row for row in rows[len(silence) :][: _LONGEST_GAP.days] if row.status == "alert"]:
             text += f" The silence follows an alert on {long_day(alerts[0].day)}: {alerts[0].reasons}"
         yield Notice("no_data", first.toordinal(), today.toordinal(), today, "device silent", text)

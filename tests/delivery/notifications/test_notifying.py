@@ -54,6 +54,14 @@ def test_a_silent_device_is_reported_once_after_the_set_days(study, receiver):
     assert "No data for 2 days, from Wed 1 Apr 2026" in receiver.messages[0]["message"]
 
 
+def test_a_silence_gives_its_latest_reason(study, receiver):
+    last = write_days(study, "ann", ["usual", "no_data", "no_data"])[0] + timedelta(2)
+    rows = study.table("wellness").assign(reasons=["", "out of the house for 14 hours", ""])
+    study.stored("wellness", "ann").write("days", "explained", rows)
+    send_notifications(study, last + timedelta(1))
+    assert "On Mon 30 Mar 2026: out of the house for 14 hours. Check on" in receiver.messages[0]["message"]
+
+
 def test_events_share_a_message_in_local_time_and_one_that_moves_a_little_is_not_new(study, receiver):
     missed = [("2026-03-31 09:00", "routine_missed", name) for name in ("wash", "<b>tea</b>")]
     write_events(study, "ann", ("2026-03-31 01:30", "fall", "4 g"), *missed)
