@@ -7,10 +7,12 @@ import pandas as pd
 import pytest
 from scipy.spatial.transform import Rotation
 
-from benchmarks.built_in import answers, halves_of_trials, with_own_labels
-from benchmarks.worn_sets import weda_fall, wisdm
+from benchmarks.built_in import answers, halves_of_trials, older_walks, with_own_labels
+from benchmarks.fit_built_in import KEPT_BACK
+from benchmarks.worn_sets import session, weda_fall, wisdm, wrist_steps
 from daywell import pipeline
 from daywell.recognition.activity.built_in.completing import completed
+from daywell.recognition.activity.built_in.gait import FEATURES, shipped_weights
 from daywell.recognition.activity.built_in.model import BuiltInModel
 from daywell.recognition.activity.built_in.placements import placement_of
 from daywell.recognition.activity.evaluation import scores
@@ -54,6 +56,26 @@ def test_it_names_only_the_postures_that_the_placement_shows_however_the_device_
     expected = [*postures, "walking", "running", "moving"]
     assert commonest(model, windows) == dict(zip([*KNOWN, "shaking"], expected, strict=True))
     assert model.predict_proba(windows).sum(axis=1) == pytest.approx(1)
+
+
+@pytest.mark.parametrize(("harmonics_g", "gait"), [((0.05, 0.09, 0.07), "walking"), ((0.03, 0.01, 0), "rest")])
+def test_a_shuffle_with_more_jolt_than_bounce_is_walking_and_a_faint_sway_is_not(harmonics_g, gait):
+    rng = np.random.default_rng(0)
+    steps = 2 * np.pi * np.cumsum(np.repeat(rng.normal(1.4, 0.08, 60), 25)) / 50
+    along = sum(size * np.cos(number * steps) for number, size in enumerate(harmonics_g, 1))
+    values = np.column_stack([along - 1, 0.08 * np.sin(steps / 2), 0.03 * np.sin(steps)])
+    worn = session("", "wrist", 50, [(values + rng.normal(0, 0.02, values.shape), "other")])
+    assert np.mean(answers([worn])["built-in"] == gait) > 0.9
+
+
+def test_a_model_stored_with_fewer_inputs_reads_only_those():
+    weights, known = shipped_weights(), len(FEATURES) + 4
+    later = np.arange(known, len(weights["mean"]))
+    earlier = weights | {name: np.delete(weights[name], later, axis=0) for name in ("mean", "scale", "hidden")}
+    weights["hidden"][later] = 0
+    short, padded = (BuiltInModel({"wrist": "wrist"}, each).fit() for each in (earlier, weights))
+    windows = simulated_windows()
+    assert short.predict_proba(windows) == pytest.approx(padded.predict_proba(windows), abs=1e-4)
 
 
 def test_without_a_walk_no_posture_is_guessed():
@@ -127,4 +149,13 @@ def test_a_study_starts_from_it_and_two_axes_get_the_rules(tmp_path):
 def test_it_beats_the_rules_at_the_wrist_on_a_set_that_it_never_saw(public_data):
     rows = answers(weda_fall(public_data("weda-fall")))
     ours, rules = (scores(rows.truth, rows[column])["macro_f1"] for column in ("built-in", "rules"))
-    assert ours > 0.8 > rules
+    assert ours > 0.86 > 0.8 > rules
+
+
+def test_most_of_the_walking_of_people_over_75_is_found(public_data):
+    assert np.mean(answers(older_walks(list(weda_fall(public_data("weda-fall")))))["built-in"] == "walking") > 0.65
+
+
+def test_a_drive_and_desk_work_that_it_never_saw_are_hardly_ever_a_gait(public_data):
+    seated = (worn for worn in wrist_steps(public_data("wrist-steps")) if worn.person in KEPT_BACK[:2])
+    assert answers(seated)["built-in"].isin(["walking", "running"]).mean() < 0.005
