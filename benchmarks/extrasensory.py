@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from daywell.core.clock import instants
+from daywell.core.clock import HOUR, instants
 from daywell.core.spans import as_spans, covering, middles, value_at
 from daywell.params.scenarios import Scenario
 from daywell.recognition.activity.personalising import fit_pooled
@@ -31,6 +31,7 @@ from tests.studies import imported_study
 
 MOTION = ["phone_motion", "watch"]
 SPLITS = [(0, 0.6), (0.4, 1), (0, 0.25), (0.75, 1), (0.35, 0.65)]
+LOST_SENSORS = ("location", "sound", "phone_state")
 
 
 def withhold_later_minutes(study):
@@ -72,19 +73,54 @@ def gain_on_motion_alone(study, withheld):
     return pd.DataFrame(scores, index=["alone", "guided"]).T
 
 
+def labelled_frames(study, person):
+    frames = study.stored("frames", person).read_all().reset_index(drop=True)
+    return frames, value_at(labelled_spans(Recordings(study, person).labels(), "context"), "context", middles(frames))
+
+
+def mean_recall(truth, said, known):
+    return np.mean([np.mean(said[truth == name] == name) for name in np.intersect1d(known, truth)])
+
+
+def sparser_labels(frames, names, taught, rng):
+    """Which frames teach: 15 minutes on end of each context but the commonest, or one day of every context."""
+    day, commonest = (frames.start - frames.start[0]).to_numpy() // (24 * HOUR), pd.Series(names[taught]).mode()[0]
+    few, one_day = taught & (names == commonest), np.zeros(len(names), bool)
+    for name in np.unique(names[taught]):
+        rows = np.flatnonzero(taught & (names == name))
+        few[rows[rng.integers(max(1, len(rows) - 15)) :][:15]] = True
+        one_day[rows[day[rows] == day[rng.choice(rows)]]] = True
+    return [("15 minutes", few), ("one day", one_day)]
+
+
+def under_stress(frames, names, methods):
+    """Balanced and plain accuracy of the committee, taught by the first or the last 60%, with less to go on."""
+    place, rng, rows = np.arange(len(frames)) / len(frames), np.random.default_rng(0), []
+    for early in (place < 0.6, place >= 0.4):
+        taught, truth, later = early & (names != ""), names[~early], frames[~early]
+        sparser = [case for _ in range(2) for case in sparser_labels(frames, names, taught, rng)]
+        for case, chosen in [("all labels", taught), *sparser]:
+            committee, scored = Committee(methods).fit(frames[chosen], names[chosen]), [(case, later)]
+            for sensor in LOST_SENSORS if chosen is taught else ():
+                scored.append(("a sensor lost", later.assign(**later.filter(like=f"epochs:{sensor}:") * np.nan)))
+            for title, evidence in scored:
+                said = committee.predict(evidence)
+                rows.append((title, mean_recall(truth, said, names[chosen]), np.mean((said == truth)[truth != ""])))
+    return pd.DataFrame(rows, columns=["case", "balanced", "plain"]).groupby("case").mean()
+
+
 def on_other_splits(study):
     """The committee alone, taught by each of ``SPLITS`` and scored on the rest, over the contexts that it knows."""
     scores = {}
     for person in study.people():
-        frames, found = study.stored("frames", person).read_all().reset_index(drop=True), []
-        names = value_at(labelled_spans(Recordings(study, person).labels(), "context"), "context", middles(frames))
+        (frames, names), found = labelled_frames(study, person), []
         place = np.arange(len(frames)) / len(frames)
         for first, last in SPLITS:
             early = (place >= first) & (place < last)
             if len(known := np.unique(names[taught := early & (names != "")])) > 1:
                 committee = Committee(members(study.params, person)).fit(frames[taught], names[taught])
                 truth, said = names[~early], committee.predict(frames[~early])
-                found.append(np.mean([np.mean(said[truth == name] == name) for name in np.intersect1d(known, truth)]))
+                found.append(mean_recall(truth, said, known))
         scores[person] = np.mean(found)
     return pd.Series(scores)
 
@@ -98,6 +134,9 @@ def main():
         study = imported_study(Path(scratch, "study"), "extrasensory", unpack("extrasensory", Path(scratch)))
         running.run(study, extract_frames)
         show("context on five splits", on_other_splits(study))
+        stress = [under_stress(*labelled_frames(study, one), members(study.params, one)) for one in study.people()]
+        for title, group in (("in view", stress[::2]), ("set aside", stress[1::2])):
+            print(f"context under stress, {title}:", (sum(group) / len(group)).round(3), sep="\n")
         withheld = withhold_later_minutes(study)
         show("context", balanced_accuracy(run(study), withheld, "context"))
         guided = balanced_accuracy(study, withheld, "activity")

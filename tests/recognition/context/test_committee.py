@@ -140,3 +140,19 @@ def test_wifi_rooms_are_told_apart_with_an_access_point_gone(tmp_path, public_da
     _, withheld = withhold_later_scans(study)
     assert accuracy(run(study), withheld) >= 0.98
     assert accuracy_without(study, withheld, "02:00:00:00:00:01") >= 0.95
+
+
+def test_a_quarter_of_an_hour_in_a_place_is_enough_to_know_most_later_visits():
+    """Each visit has a level of its own in every channel, so one visit shows little of a place."""
+    rng = np.random.default_rng(0)
+    usual = {"home": np.zeros(30), "clinic": rng.normal(0, 1.2, 30)}
+
+    def visits(places):
+        values = np.vstack([usual[place] + rng.normal(size=30) + rng.normal(0, 0.5, (15, 30)) for place in places])
+        return pd.DataFrame(values).add_prefix("epochs:phone:"), np.repeat(places, 15)
+
+    member = Member("epochs", "blend").fit(*visits(["home"] * 30 + ["clinic"]))
+    frames, places = visits(["home", "clinic"] * 40)
+    right = member.classes_[member.predict_proba(frames).argmax(axis=1)] == places
+    assert right[places == "clinic"].mean() > 0.8
+    assert right[places == "home"].mean() > 0.9

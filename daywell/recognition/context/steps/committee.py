@@ -22,7 +22,7 @@ from daywell.storage.data_sets import COMMITTEES, FRAMES
 from daywell.storage.models import MODEL_FILE, Card
 
 FAMILY = "context"
-_VERSION = 3
+_VERSION = 4
 _METRIC = "balanced_accuracy"
 _SOURCES = ("time", "wifi", "sound", "epochs")
 _FITTED_SHARE, _CHOICE_SHARE = 0.7, 0.85
