@@ -135,8 +135,7 @@ def main():
         running.run(study, extract_frames)
         show("context on five splits", on_other_splits(study))
         stress = [under_stress(*labelled_frames(study, one), members(study.params, one)) for one in study.people()]
-        for title, group in (("in view", stress[::2]), ("set aside", stress[1::2])):
-            print(f"context under stress, {title}:", (sum(group) / len(group)).round(3), sep="\n")
+        print("context with less to go on:", (sum(stress) / len(stress)).round(3), sep="\n")
         withheld = withhold_later_minutes(study)
         show("context", balanced_accuracy(run(study), withheld, "context"))
         guided = balanced_accuracy(study, withheld, "activity")

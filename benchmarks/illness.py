@@ -20,7 +20,7 @@ from tests.studies import imported_study
 
 
 def parts(people):
-    return {"all": people, "first half": people[::2], "held out": people[1::2]}
+    return {"all": people, "first half": people[::2], "second half": people[1::2]}
 
 
 def covid(folder):
