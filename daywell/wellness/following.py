@@ -131,7 +131,8 @@ def _compiled(code: str) -> Callable[..., None]:
             standing, fresh, today = weigh(sums, watched, day[row], z, alone)
             odd = standing < _ODD_P
             for measure in range(len(z)):
-                take_in(values[measure, first : row + 1], z[measure], odd, ill[row])
+                worse = 0.0 if watched.two_sided[measure] else watched.sign[measure]
+                take_in(values[measure, first : row + 1], z[measure], odd, ill[row], worse)
                 values[measure, row].strength = max(
                     sums[0, measure].score, sums[1, measure].score, sums[2, measure].score
                 )

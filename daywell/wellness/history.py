@@ -18,6 +18,8 @@ LASTING_DAYS = 18
 """A measure that has been odd on this many of its latest days has changed for good."""
 
 _LASTING_WITHIN_DAYS = 22
+_STILL_MOVING = 1.5
+"""A measure that is still getting worse by so many standard errors has no new level yet."""
 _BAND = 1.2816
 """Eight in ten ordinary days lie within this many spreads of the centre."""
 _TAIL_FREEDOM = 20.0
@@ -66,18 +68,21 @@ def compare(own: np.ndarray, day: np.ndarray, floor: float, typical_spread: floa
 
 
 @njit
-def take_in(own: np.ndarray, z: float, odd_day: bool, ill: bool) -> None:
-    """Let later baselines see the last of a measure's values, unless the person was ill."""
+def take_in(own: np.ndarray, z: float, odd_day: bool, ill: bool, worse: float) -> None:
+    """Let later baselines see the last of a measure's values, unless the person was ill.
+
+    ``worse`` is the sign of a change for the worse, or zero where it is not known.
+    """
     today = own[-1]
     today.odd = not np.isnan(z) and (odd_day or abs(z) > _ODD_ALONE)
     if ill:
         today.learnt = np.nan
     elif today.odd:
-        _adopt_change(own)
+        _adopt_change(own, worse)
 
 
 @njit
-def _adopt_change(own: np.ndarray) -> None:
+def _adopt_change(own: np.ndarray, worse: float) -> None:
     """After a lasting change, move the earlier history to the new level, which keeps its spread and its weekdays."""
     changed, count, seen = np.empty(_LASTING_WITHIN_DAYS, np.int64), 0, 0  # The latest first.
     for row in range(len(own) - 1, -1, -1):
@@ -93,12 +98,24 @@ def _adopt_change(own: np.ndarray) -> None:
     shift = median(distances.copy())
     if min(distances[0] * shift, distances[1] * shift) < shift**2 / 2:  # It is on its way back.
         return
+    if worse * shift > 0 and worse * _trend(changed[:count], levels) > _STILL_MOVING * own[-1].spread:
+        return
     for row in range(changed[count - 1]):
         own[row].learnt += shift
     for i in range(count):
         own[changed[i]].odd = False
     if abs(shift) >= _BAND * own[-1].spread:
         own[-1].adopted = median(levels)
+
+
+@njit
+def _trend(rows: np.ndarray, values: np.ndarray) -> float:
+    """The least-squares slope over its standard error, times the values' spread."""
+    mean_row, products, squares = rows.sum() / len(rows), 0.0, 0.0
+    for i in range(len(rows)):
+        products += (rows[i] - mean_row) * values[i]
+        squares += (rows[i] - mean_row) ** 2
+    return products / math.sqrt(squares)
 
 
 @njit

@@ -39,7 +39,7 @@ def explain(
         reasons[row] = "; ".join(parts)
     for row, column in np.argwhere(np.isfinite(findings.adopted)):
         measure = findings.measures[column]
-        if measure.direction != "none":
+        if measure.direction != "none" and not (row in slides and slides[row].label == measure.label):
             level = float(from_scale(findings.adopted[row, column], measure))
             now = f"{measure.label} about {measure.text(level)}"
             note = f"lasting change: {now} for {LASTING_DAYS} days, now taken as usual"

@@ -77,7 +77,7 @@ def find_outages(through: date, heard: Cohort, leavers: dict[str, date]) -> dict
 
 
 @step(
-    version=9,
+    version=10,
     parts=lambda through, until: {_PARTITION: min(through, until)},
     reads={"stored": RECORDS, "before": whole(WELLNESS), "carried": whole(MONITOR)},
     params=["wellness", catalogue, until],

@@ -176,6 +176,16 @@ def test_a_slow_slide_is_flagged_and_stays_so():
     assert score(cohort(20, 130, carry_over=0.4)).reasons.str.contains("slowly").mean() < 0.01
 
 
+def test_a_measure_that_is_still_getting_worse_is_learnt_only_once_it_has_settled():
+    measures = cohort(20, 130)
+    measures["resting_hr"] += 0.6 * (measures.groupby("person").cumcount() - 40).clip(0, 40)
+    scores = score_cohort(measures, WellnessParams())
+    statuses, high = by_day(scores.days), scores.high.resting_hr.to_numpy().reshape(20, -1)
+    assert (statuses[:, 72:80] == "alert").mean() > 0.8
+    assert np.median(high[:, 79]) < 70 < 82 < high[:, -1].min()
+    assert (statuses[:, -10:] == "alert").mean() < 0.1
+
+
 def test_no_reason_reads_as_inside_its_band():
     reasons = "; ".join(score(cohort(30, 100)).reasons).replace(",0", "0")
     found = re.findall(r" ([\d.]+) (?:bpm|ms|°C|a minute), usually ([\d.]+) to ([\d.]+)", reasons)

@@ -10,6 +10,8 @@ import pytest
 from daywell import score_days
 from daywell.core.catalogue import BUILT_IN
 from daywell.core.errors import UsageError
+from daywell.delivery.report.overview import morning_list
+from daywell.delivery.report.wording import short_day
 from daywell.ingest.datasets.writing import write_table
 from daywell.ingest.steps.calendar import last_recorded_day
 from daywell.params.wellness import WellnessParams
@@ -153,6 +155,12 @@ def test_limits_hold_against_every_reading_of_every_device_and_a_person_has_thei
 
 def test_a_wrong_date_does_not_move_the_studys_last_day(study):
     assert last_recorded_day(study) == date(2026, 3, 30)
+
+
+def test_the_list_names_a_sensor_whose_rows_lie_in_the_future(study):
+    ahead = [(line.standing.person, text) for line in morning_list(study) for text in line.why() if "its clock" in text]
+    assert [person for person, _ in ahead] == ["cuff"]
+    assert ahead[0][1].startswith(f"Rows of ring are dated up to {short_day(date.today() + timedelta(42))}")
 
 
 def test_a_new_device_is_named_and_gets_a_baseline_of_its_own(study):

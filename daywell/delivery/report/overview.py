@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Container, Iterator
 from dataclasses import dataclass
-from datetime import date
+from datetime import UTC, date, datetime, timedelta
 from typing import Any
 
 import pyarrow as pa
@@ -73,6 +73,8 @@ class Line:
             yield f"{kind} on {short_day(earlier.day)}, {state}: {earlier.reasons}"
         yield from missed * (not leads)
         yield from now.problems
+        for sensor, time in _future_dated(now).items():
+            yield f"Rows of {sensor} are dated up to {short_day(time)} {time.year}, and are not judged. Check its clock"
         yield from [f"{count(now.rejected_files, 'file')} set aside"] * bool(now.rejected_files)
 
 
@@ -137,9 +139,16 @@ def _day(now: Standing) -> Iterator[str]:
         times = [
             f"{sensor} on {short_day(time)}" + f" at {time:%H:%M}" * bool(time.hour or time.minute)
             for sensor, time in now.last_heard.items()
+            if sensor not in _future_dated(now)
         ]
         yield (days or "No day has had enough data to score") + f". Last heard: {', '.join(times)}" * bool(times)
     yield from (reason[:1].upper() + reason[1:] for reason in now.reasons.split("; ") if reason)
+
+
+def _future_dated(now: Standing) -> dict[str, datetime]:
+    """The sensors whose last rows lie beyond the scored day, and over a day ahead of the present."""
+    soon = datetime.now(UTC) + timedelta(1)
+    return {name: time for name, time in now.last_heard.items() if time > soon and time.date() > (now.day or date.min)}
 
 
 def _some(texts: list[str], noun: str) -> list[str]:
