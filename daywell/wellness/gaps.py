@@ -1,4 +1,4 @@
-"""What was not seen: a feed's outage, a device on a shelf, too little wear, and measures that have stopped."""
+"""What was not seen: a feed's outage, a device on a shelf, too little wear, and measures that have stopped or stuck."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -16,7 +16,7 @@ _THIN, _THIN_ON_RETURN = 0.25, 0.75
 _STRAY_STEPS, _STRAY_SHARE = 300, 0.05
 _LEAST_WEAR_HOURS, _NIGHT_HOURS, _WEAR_SHARE = 4, 6, 0.6
 _STOPPED_DAYS, TOLD_DAYS = 2, 60
-_MOST_NAMED = 3
+_MOST_NAMED = _STUCK_MEASURES = 3
 
 
 def outages(heard: pd.DataFrame, calendar: Calendar) -> Iterator[tuple[str, np.ndarray, int]]:
@@ -111,6 +111,31 @@ def stopped(
             found[row].append(
                 f"no data on {', '.join(others)}{' or ' * bool(others)}{final} since {day_name(calendar.day[last])}"
             )
+    return found
+
+
+def repeated(values: pd.DataFrame, calendar: Calendar) -> dict[int, str]:
+    """Days on which a source that used to vary gives all its last values yet again, as a stuck feed does."""
+    found, (measure, _), (source, sources) = {}, pd.factorize(values.measure), pd.factorize(values.source)
+    order = np.lexsort([values.row, measure, source])
+    row, value, measure, source = (
+        one[order] for one in (values.row.to_numpy(), values.value.to_numpy(), measure, source)
+    )
+    same = (np.diff(value, prepend=np.nan) == 0) & (np.diff(row, prepend=0) == 1) & (np.diff(measure, prepend=-1) == 0)
+    same &= (row > calendar.first_row[row]) & (np.diff(source, prepend=-1) == 0)
+    for number, name in enumerate(sources):
+        given, again, telling = (
+            np.bincount(row[(source == number) & which], minlength=len(calendar))
+            for which in (True, same, same & (value != 0))
+        )
+        stuck = (again == given) & (telling >= _STUCK_MEASURES)
+        if stuck.any():
+            last = calendar.last_marked(~stuck)
+            varied = calendar.count_within((given > 0) & ~stuck, 7)[last] >= 5
+            for day in np.flatnonzero(stuck & varied & (np.arange(len(calendar)) - last >= _STOPPED_DAYS)).tolist():
+                found[day] = (
+                    f"{name} has given the same values since {day_name(calendar.day[last[day]])}: it may be stuck"
+                )
     return found
 
 

@@ -9,6 +9,7 @@ import pandas as pd
 from daywell.core.catalogue import BUILT_IN
 from daywell.core.measure import Measure
 from daywell.params.wellness import MOST_LEARNING_DAYS, WellnessParams
+from daywell.wellness.drops import find_drops
 from daywell.wellness.following import Days, State, follow
 from daywell.wellness.history import bands
 from daywell.wellness.reasons import Findings, explain
@@ -54,12 +55,13 @@ def score_person(days: Days, measures: list[Measure], params: WellnessParams, ea
     state, kept = follow(days, measures, (monitored_days > params.learning_days) | ~young, rate, earlier)
 
     p_value = state.p_value
-    slides = find_slides(
-        np.where((days.ill | (p_value < rate))[:, None], np.nan, days.values), first, days.day, measures
-    )
-    for row, slide in slides.items():
-        told = (p_value[max(row - _ONE_SPELL_DAYS, first[row]) : row] < rate).any()
-        p_value[row] = np.minimum(p_value[row], rate * (0.9 if slide.new and not told else 1.5))
+    low, high = bands(state.history, measures)
+    unalerted = np.where((days.ill | (p_value < rate))[:, None], np.nan, days.values)
+    drops = find_drops(days.values, low, high, days.day, measures)
+    changes = find_slides(unalerted, first, days.day, measures) | drops
+    for row, change in sorted(changes.items()):
+        told = row not in drops and (p_value[max(row - _ONE_SPELL_DAYS, first[row]) : row] < rate).any()
+        p_value[row] = np.minimum(p_value[row], rate * (0.9 if change.new and not told else 1.5))
     status = np.select(
         [
             p_value < rate,
@@ -70,9 +72,8 @@ def score_person(days: Days, measures: list[Measure], params: WellnessParams, ea
         ["alert", "watch", "usual", "learning"],
         "no_data",
     )
-    low, high = bands(state.history, measures)
     findings = Findings(measures, days.values, low, high, state.history["strength"].T, state.history["adopted"].T)
-    reasons = explain(findings, slides, first, days.day, flagged=p_value < WATCH_FACTOR * rate)
+    reasons = explain(findings, changes, first, days.day, flagged=p_value < WATCH_FACTOR * rate)
     reasons[(status == "no_data") & worn] = "too little was measured to judge the day"
     return Scored(status, p_value, reasons, low, high, kept)
 

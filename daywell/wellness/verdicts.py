@@ -82,6 +82,9 @@ def judge_cohort(
     for row, reasons in gaps.stopped(values, heard, calendar, catalogue, starts).items():
         for reason in reasons if row not in outages else ():
             days.partly_seen(row, reason)
+    for row, reason in gaps.repeated(values, calendar).items():
+        if days.status[row] == "usual":
+            days.partly_seen(row, reason)
     several = np.bincount(heard.row, minlength=len(calendar)) > 1
     for row, reason in gaps.short_wear(values, calendar, params.min_wear_hours).items():
         if days.status[row] == "learning":

@@ -19,6 +19,11 @@ def seriousness(measure: Measure) -> tuple[bool, int, float]:
     return not vital, place, -measure.weight
 
 
+def is_understood(measure: Measure) -> bool:
+    """Whether a carer can tell what a change in it means."""
+    return measure.family in _FAMILIES or not seriousness(measure)[0]
+
+
 def day_name(day: int | np.integer) -> str:
     """Of a count of days since 1970."""
     named = np.datetime64(int(day), "D").item()

@@ -186,6 +186,29 @@ def test_a_measure_that_is_still_getting_worse_is_learnt_only_once_it_has_settle
     assert (statuses[:, -10:] == "alert").mean() < 0.1
 
 
+def test_a_step_is_not_called_a_slide():
+    days = score(shifted(cohort(30, 100), range(45, 100), {"resting_hr": 8}))
+    assert days.reasons.str.contains("resting heart rate rising slowly").groupby("person").any().mean() < 0.2
+
+
+@pytest.mark.parametrize(("name", "drop"), [("resting_hr", -20), ("breathing_rate", -5)])
+def test_a_pulse_or_breathing_that_drops_far_alerts_on_its_second_day_and_stays_on_watch(name, drop):
+    days = score(shifted(cohort(20, 50), range(40, 50), {name: drop}))
+    statuses = by_day(days)
+    assert "usual" not in statuses[:, 40:]
+    assert (statuses[:, 41] == "alert").all()
+    assert (statuses[:, 42:] == "alert").mean() < 0.1
+    assert days.reasons.groupby("person").last().str.match(r"(resting heart|breathing) rate .* since Sat 15 Feb").all()
+
+
+def test_what_is_far_out_leads_the_reasons_and_a_trifle_beside_it_is_left_out():
+    measures = cohort(1, 42)
+    measures.iloc[-2:] = [mean for mean, _ in USUAL.values()]
+    changes = {"steps": -7500, "resting_hr": 5, "breathing_rate": 0.8}
+    reasons = score(shifted(measures, [40, 41], changes)).reasons.iloc[-1]
+    assert [re.match(r"\D+", reason)[0].strip() for reason in reasons.split("; ")] == ["steps", "resting heart rate"]
+
+
 def test_no_reason_reads_as_inside_its_band():
     reasons = "; ".join(score(cohort(30, 100)).reasons).replace(",0", "0")
     found = re.findall(r" ([\d.]+) (?:bpm|ms|°C|a minute), usually ([\d.]+) to ([\d.]+)", reasons)

@@ -72,6 +72,14 @@ def test_a_study_moves_one_end_of_a_limit_and_a_misspelt_one_is_refused():
         score_days(nights(), params={"wellness": {"limits": {"restng_hr": {"low": 30}}}})
 
 
+def test_a_feed_that_repeats_its_last_day_is_only_partly_seen():
+    stuck = {name: [mean] * 5 for name, (mean, _) in USUAL.items()}
+    rows = judged({"ann": nights(31, **stuck), "bob": nights(31, **stuck | {"steps": [7000, 7100] * 2})})
+    assert list(rows.gap[rows.person == "ann"][-6:]) == ["", "", *["partial"] * 4]
+    assert rows.reasons[rows.person == "ann"].iloc[-1].startswith("ring has given the same values since Thu 26 Mar")
+    assert set(rows.gap[rows.person == "bob"]) == {""}
+
+
 def test_a_dangerous_reading_stands_until_it_is_measured_again():
     rows = judged({"ann": nights(systolic=[195, np.nan, np.nan, 130])})
     assert list(rows.status[-4:]) == ["alert", "watch", "watch", "usual"]
