@@ -9,7 +9,7 @@ from sklearn.ensemble import ExtraTreesClassifier
 from sklearn.linear_model import LogisticRegression
 
 _LINEAR_SHARE = 0.4
-_RARITY = 0.5
+_RARITY, _SPARSITY, _FEW_FRAMES = 0.3, 0.5, 60
 _PENALTY = 10.0
 """scikit-learn's ``C`` times the number of frames: more minutes of the same visit are not more evidence."""
 _LEVELS = np.linspace(0, 1, 41)
@@ -20,18 +20,14 @@ class Blend(ClassifierMixin, BaseEstimator):
 
     Trees know a context only near the frames that they saw, and the regression carries on beyond them. Both see
     too little of a rare context's variety, even with weights, and give its next visit to a common one. So each
-    context's probability is divided by the square root of its number of frames.
+    context's probability is divided by a small power of its number of frames, and by a larger one while they are few.
     """
-
-    rarity_ = 0.3
-    """That power, in a stored model of an earlier release."""
 
     def __init__(self, *, random_state: int = 0) -> None:
         self.random_state = random_state
 
     def fit(self, X: np.ndarray, y: np.ndarray, sample_weight: np.ndarray | None = None) -> Self:
         self.classes_, self.counts_ = np.unique(y, return_counts=True)
-        self.rarity_ = _RARITY
         self.quantiles_ = np.quantile(X, _LEVELS, axis=0).astype(X.dtype)
         self.trees_ = ExtraTreesClassifier(60, min_samples_leaf=3, random_state=self.random_state)
         self.trees_.fit(X, y, sample_weight)
@@ -41,7 +37,8 @@ class Blend(ClassifierMixin, BaseEstimator):
     def predict_proba(self, X: np.ndarray) -> np.ndarray:
         trees, linear = self.trees_.predict_proba(X), self.linear_.predict_proba(self._ranks(X))
         scores = (1 - _LINEAR_SHARE) * np.log(trees + 0.01) + _LINEAR_SHARE * np.log(linear + 0.01)
-        return softmax(scores - self.rarity_ * np.log(self.counts_), axis=1)
+        scores -= _RARITY * np.log(self.counts_) + _SPARSITY * np.log(self.counts_.clip(max=_FEW_FRAMES))
+        return softmax(scores, axis=1)
 
     def _ranks(self, X: np.ndarray) -> np.ndarray:
         """With mean 0 and deviation 1. Equal values share their middle rank."""

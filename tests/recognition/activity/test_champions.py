@@ -162,14 +162,14 @@ def test_review_adds_the_answers_and_the_next_training_knows_a_new_activity(stud
     train(prepare(study))
     before = (study.raw / "ann" / "labels.csv").read_text()
 
-    monkeypatch.setattr(sys, "stdin", io.StringIO("Hand Mixing\n\n9\n1\nq\nsitting\n"))
+    monkeypatch.setattr(sys, "stdin", io.StringIO("Hand Mixing\n1\n9\n\nq\nsitting\n"))
     outcome = daywell("review", "ann", "--count", 6, "--study", study.root)
     listed = outcome.out.splitlines()[:6]
     assert outcome.status == 0
     assert "2026-03-03T09:00:" in listed[0] and "unlike anything known" in listed[0]
     assert not [line for line in listed if "2026-03-01" in line]
     assert (study.raw / "ann" / "labels.csv").read_text().startswith(before)
-    assert [label.activity for label in stored_labels(study, "ann")[3:]] == ["hand mixing", listed[3].split()[5]]
+    assert [label.activity for label in stored_labels(study, "ann")[3:]] == ["hand mixing", listed[1].split()[5]]
 
     assert "ann" in train(prepare(study))
     assert study.stored("predictions", "ann").read("2026-03-03").activity[[35, 58]].tolist() == ["hand mixing"] * 2

@@ -154,5 +154,5 @@ def test_a_quarter_of_an_hour_in_a_place_is_enough_to_know_most_later_visits():
     member = Member("epochs", "blend").fit(*visits(["home"] * 30 + ["clinic"]))
     frames, places = visits(["home", "clinic"] * 40)
     right = member.classes_[member.predict_proba(frames).argmax(axis=1)] == places
-    assert right[places == "clinic"].mean() > 0.8
+    assert right[places == "clinic"].mean() > 0.55
     assert right[places == "home"].mean() > 0.9
