@@ -35,8 +35,10 @@ def local_days(instants: np.ndarray, timezone: str) -> np.ndarray:
 def wall_times(time: np.ndarray, timezone: str) -> np.ndarray:
     """What the zone's clocks showed at each instant, in nanoseconds as if it were UTC."""
     time = np.asarray(time, np.int64)
+    if not len(time):
+        return time
     # No zone changes its clocks and back within days, and on a day's rows pandas takes ten times as long.
-    if len(time) and (last := int(time.max())) - (first := int(time.min())) <= _FEW_DAYS:
+    if (last := int(time.max())) - (first := int(time.min())) <= _FEW_DAYS:
         before, after = (datetime.fromtimestamp(one // SECOND, ZoneInfo(timezone)).utcoffset() for one in (first, last))
         if before is not None and before == after:
             return time + int(before.total_seconds()) * SECOND

@@ -5,6 +5,9 @@ import pyarrow as pa
 
 from daywell.core.columns import Columns
 
+_FEW_ROWS = 100
+"""With more, equal texts share one object, which makes them quicker to group and to compare."""
+
 
 def as_columns(table: pa.Table) -> Columns:
     return Columns(dict(zip(table.column_names, map(_values, table.columns), strict=True)))
@@ -24,6 +27,9 @@ def from_columns(rows: Columns, schema: pa.Schema | None, **constants: str) -> p
 
 
 def _values(column: pa.ChunkedArray) -> np.ndarray:
+    if len(column) > _FEW_ROWS and (pa.types.is_string(column.type) or pa.types.is_large_string(column.type)):
+        coded = column.combine_chunks().dictionary_encode(null_encoding="encode")
+        return coded.dictionary.to_numpy(zero_copy_only=False)[coded.indices.to_numpy()]
     values = column.to_numpy()
     return values.astype("datetime64[ns]").view(np.int64) if pa.types.is_timestamp(column.type) else values
 

@@ -29,7 +29,7 @@ def is_litter(name: str) -> bool:
 def walk(folder: Path | str) -> Iterator[Path]:
     for parent, folders, files in os.walk(folder, followlinks=True):
         folders[:] = sorted(name for name in folders if not is_litter(name))
-        yield from (Path(parent, name) for name in sorted(files) if not is_litter(name))
+        yield from map(Path(parent).joinpath, sorted(name for name in files if not is_litter(name)))
 
 
 def stamp(path: Path) -> list[int]:
@@ -49,7 +49,7 @@ def raw_files(raw: Path, person: str, *, memo: Path, as_of_ns: int | None = None
     """
     known, current, arriving = read_json(memo, {}), {}, []
     for path in walk(raw / person):
-        name, now = path.relative_to(raw).as_posix(), stamp(path)
+        name, now = "/".join(path.parts[len(raw.parts) :]), stamp(path)
         then, md5 = known.get(name, (None, ""))
         if path.suffix.lower() in _PARTIAL or (as_of_ns is not None and min(now[1:], default=0) > as_of_ns):
             if not md5:
