@@ -2,8 +2,11 @@
 
 import os
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
+from operator import attrgetter
 from pathlib import Path
+from stat import S_ISREG
 
 from daywell.core.files import file_md5, read_json, write_json
 
@@ -27,9 +30,27 @@ def is_litter(name: str) -> bool:
 
 
 def walk(folder: Path | str) -> Iterator[Path]:
-    for parent, folders, files in os.walk(folder, followlinks=True):
-        folders[:] = sorted(name for name in folders if not is_litter(name))
-        yield from map(Path(parent).joinpath, sorted(name for name in files if not is_litter(name)))
+    """Files and dangling links, a folder's own first. Not a pipe, which would block, nor a link that leads back up."""
+    folder, entries = Path(folder), []
+    with suppress(OSError):
+        entries = sorted((one for one in os.scandir(folder) if not is_litter(one.name)), key=attrgetter("name"))
+    below = []
+    for entry in entries:
+        try:
+            if entry.is_dir():
+                below += [] if entry.is_symlink() and _leads_up(folder / entry.name) else [folder / entry.name]
+                continue
+            if not entry.is_file() and not S_ISREG(entry.stat().st_mode):
+                continue
+        except OSError:
+            pass  # Whoever opens it is told why.
+        yield folder / entry.name
+    for one in below:
+        yield from walk(one)
+
+
+def _leads_up(link: Path) -> bool:
+    return link.resolve() in {parent.resolve() for parent in link.absolute().parents}
 
 
 def stamp(path: Path) -> list[int]:
