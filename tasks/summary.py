@@ -38,14 +38,22 @@ class Summary(BaseModel):
 def summarise(run: Run, *, scored: bool) -> Summary:
     from daywell.delivery.report.overview import morning_list  # A run with nothing to do never loads pandas.
     from daywell.delivery.report.steps import remembered
+    from daywell.storage.notes import NOTES, PROFILE
 
     study = run.study
     rejected = study.table("validation").query("status == 'rejected'")
+    lines = morning_list(study, run.failures, partial(remembered, study)) if scored else []
     looks = [
         f"{line.standing.person}{f' on {line.standing.day}' * bool(line.standing.day)}: {line.verdict}: "
         + "; ".join(line.why())
-        for line in (morning_list(study, run.failures, partial(remembered, study)) if scored else ())
+        for line in lines
         if line.group in ("look", "unknown", "partial")
+    ]
+    unread = [
+        f"{line.standing.person}/{problem}"
+        for line in lines
+        for problem in line.standing.problems
+        if problem.startswith((NOTES, PROFILE))
     ]
     page = study.reports / "index.html"
     return Summary(
@@ -55,7 +63,7 @@ def summarise(run: Run, *, scored: bool) -> Summary:
         simulated=study.params.simulated,
         parts_built=run.built.total(),
         models_registered=len(run.registered),
-        set_aside=list(rejected.file + ": " + rejected.reason),
+        set_aside=[*unread, *(rejected.file + ": " + rejected.reason)],
         needs_a_look=looks if scored else None,
         where=f"Results: {study.results}" + f"\nReport: {page}" * (scored and page.exists()),
         errors=run.errors(),

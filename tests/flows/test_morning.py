@@ -27,3 +27,10 @@ def test_last_nights_fall_is_on_the_list_although_scores_end_yesterday(ran, dayw
         *(path.read_text() for path in (ran.reports / "index.html", ran.reports / "people/bertil/index.html")),
     ):
         assert "Possible fall, Tue 3 Mar at 03:25" in text
+
+
+def test_a_profile_that_cannot_be_read_is_named_by_the_run(ran, daywell):
+    (ran.raw / "bertil" / "profile.yaml").write_text("limits: {spo2: [", encoding="utf-8")
+    outcome = daywell("run", "--strict", "--study", ran.root)
+    assert outcome.status == 1
+    assert "Set aside:\n  bertil/profile.yaml: it is not valid YAML" in outcome.out
