@@ -82,10 +82,21 @@ def like(rows: Columns, model: Table) -> Any:
 
 def distinct(*columns: Sequence[Any] | np.ndarray) -> tuple[list[tuple[Any, ...]], np.ndarray]:
     """Each combination of values in the order in which it first comes, and each row's place among them."""
-    lists = [np.asarray(column, object).tolist() for column in columns]
-    rows = list(zip(*lists, strict=True))
-    places = {row: place for place, row in enumerate(dict.fromkeys(rows))}
-    return list(places), np.fromiter(map(places.__getitem__, rows), np.intp, len(rows))
+    first, *others = arrays = [np.asarray(column, object) for column in columns]
+    places, examples = _numbered(first.tolist())
+    # The first column often decides the others, as a sensor does its room, and tuples are slow to hash.
+    if any((other != other[examples][places]).any() for other in others):
+        places, examples = _numbered(list(zip(*(array.tolist() for array in arrays), strict=True)))
+    return list(zip(*(array[examples].tolist() for array in arrays), strict=True)), places
+
+
+def _numbered(values: list[Any]) -> tuple[np.ndarray, np.ndarray]:
+    """Each value's place among the distinct ones, and a position at which each of those stands."""
+    numbers = {value: number for number, value in enumerate(dict.fromkeys(values))}
+    places = np.fromiter(map(numbers.__getitem__, values), np.intp, len(values))
+    examples = np.empty(len(numbers), np.intp)
+    examples[places] = np.arange(len(values))
+    return places, examples
 
 
 def among(values: np.ndarray, wanted: Collection[Any]) -> np.ndarray:

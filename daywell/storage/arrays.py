@@ -10,7 +10,7 @@ _FEW_ROWS = 100
 
 
 def as_columns(table: pa.Table) -> Columns:
-    return Columns(dict(zip(table.column_names, map(_values, table.columns), strict=True)))
+    return Columns(dict(zip(table.column_names, map(as_array, table.columns), strict=True)))
 
 
 def from_columns(rows: Columns, schema: pa.Schema | None, **constants: str) -> pa.Table:
@@ -26,7 +26,7 @@ def from_columns(rows: Columns, schema: pa.Schema | None, **constants: str) -> p
     return pa.Table.from_arrays(columns, schema=schema)
 
 
-def _values(column: pa.ChunkedArray) -> np.ndarray:
+def as_array(column: pa.ChunkedArray) -> np.ndarray:
     if len(column) > _FEW_ROWS and (pa.types.is_string(column.type) or pa.types.is_large_string(column.type)):
         coded = column.combine_chunks().dictionary_encode(null_encoding="encode")
         return coded.dictionary.to_numpy(zero_copy_only=False)[coded.indices.to_numpy()]

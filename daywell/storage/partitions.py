@@ -14,14 +14,16 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from daywell.core.columns import Columns
 from daywell.core.errors import DaywellError
 from daywell.core.files import keep_only, replacing, write_text
+from daywell.storage.arrays import as_columns
+from daywell.storage.decoding import REMEMBERED_BYTES, decoded, parquet_file, small_file
 from daywell.storage.frames import as_frame, as_table
 
 _KEY, _CONTENT = b"daywell.key", b"daywell.content"
 _NO_COLUMNS = pa.schema([])
 _SMALL_BYTES = 1 << 20
-_REMEMBERED_BYTES, _REMEMBERED_FILES = 1 << 15, 2048
 _FORM = {"compression": "lz4", "use_dictionary": False, "write_page_checksum": True}
 
 
@@ -65,10 +67,8 @@ class Partitions:
 
     def header(self, name: str) -> Header | None:
         """``None`` where the partition is missing or damaged."""
-        path = f"{self.folder}/{name}.parquet"  # pathlib would take most of the time of a night with little to do.
         try:
-            status = os.stat(path)  # noqa: PTH116
-            return _header(path, status.st_ino, status.st_size, status.st_ctime_ns)
+            return self._file(name).header()
         except (FileNotFoundError, NotADirectoryError):
             return None
         except (OSError, ValueError) as error:
@@ -96,10 +96,13 @@ class Partitions:
             self.path(name).unlink(missing_ok=True)
             return
         table = rows if isinstance(rows, pa.Table) else as_table(rows, self.schema)
-        table = table.replace_schema_metadata({_KEY: key, _CONTENT: content_hash(table)})
+        header = Header(key, content_hash(table), len(table))
+        table = table.replace_schema_metadata({_KEY: key, _CONTENT: header.content})
         with replacing(self.path(name)) as draft:
             _write_parquet(table, draft)
             self._marker(name).unlink(missing_ok=True)
+        if table.num_columns:  # Parquet counts no rows where there is no column.
+            self._file(name).known = header
 
     def keep_only(self, names: Collection[str]) -> None:
         keep_only(self.folder, {file for name in names for file in (f"{name}.parquet", f".{name}.none")})
@@ -107,14 +110,21 @@ class Partitions:
     def _marker(self, name: str) -> Path:
         return self.folder / f".{name}.none"
 
+    def _file(self, name: str) -> "_File":
+        path = f"{self.folder}/{name}.parquet"  # pathlib would take most of the time of a night with little to do.
+        status = os.stat(path)  # noqa: PTH116
+        return _unchanged_file(path, status.st_ino, status.st_size, status.st_ctime_ns)
+
 
 def _write_parquet(table: pa.Table, path: Path) -> None:
     """Arrow makes several calls to the system for each column, so a small file is put together in memory."""
     if table.get_total_buffer_size() > _SMALL_BYTES:
         pq.write_table(table, path, **_FORM)
     else:
-        pq.write_table(table, content := pa.BufferOutputStream(), write_statistics=False, **_FORM)
-        path.write_bytes(content.getvalue())
+        pq.write_table(table, stream := pa.BufferOutputStream(), write_statistics=False, **_FORM)
+        path.write_bytes(content := stream.getvalue().to_pybytes())
+        if len(content) <= REMEMBERED_BYTES:
+            small_file(content).written_from(table)
 
 
 def parquet_files(folder: Path) -> list[Path]:
@@ -124,8 +134,22 @@ def parquet_files(folder: Path) -> list[Path]:
     )
 
 
+@dataclass(slots=True)
+class _File:
+    path: str
+    known: Header | None = None
+
+    def header(self) -> Header | None:
+        self.known = self.known or _read_header(self.path)
+        return self.known
+
+
 @lru_cache(maxsize=50_000)
-def _header(path: str, *_stamp: int) -> Header | None:
+def _unchanged_file(path: str, *_stamp: int) -> _File:
+    return _File(path)
+
+
+def _read_header(path: str) -> Header | None:
     found = pq.read_metadata(path)
     if _KEY not in (metadata := found.metadata or {}):
         return None
@@ -142,34 +166,22 @@ def content_hash(table: pa.Table) -> str:
 
 def read_parquet(path: Path | pa.Buffer, columns: list[str] | None = None) -> pa.Table:
     with _opened(path) as stream:
-        if stream.size() > _REMEMBERED_BYTES:
-            return _rows(stream, columns)
-        table = _remembered_rows(stream.read())
-        return table if columns is None else table.select([name for name in columns if name in table.schema.names])
+        if stream.size() > REMEMBERED_BYTES:
+            return decoded(stream, columns)
+        return small_file(stream.read()).table(columns)
 
 
-@lru_cache(maxsize=_REMEMBERED_FILES)
-def _remembered_rows(content: bytes) -> pa.Table:
-    """Several steps read each small partition, and decoding it takes ten times as long as fetching its bytes."""
-    return _rows(pa.BufferReader(content))
-
-
-def _rows(stream: pa.NativeFile, columns: list[str] | None = None) -> pa.Table:
-    file = _parquet(stream)
-    table = file.read(columns, use_threads=False)
-    if table.num_columns and len(table) != file.metadata.num_rows:
-        raise ValueError("rows are missing")
-    return table
-
-
-def _parquet(stream: pa.NativeFile) -> pq.ParquetFile:
-    return pq.ParquetFile(stream, page_checksum_verification=True, pre_buffer=False)
+def read_arrays(path: Path, columns: list[str] | None = None) -> Columns:
+    with _opened(path) as stream:
+        if stream.size() > REMEMBERED_BYTES:
+            return as_columns(decoded(stream, columns))
+        return small_file(stream.read()).columns(columns)
 
 
 @contextmanager
 def opened_parquet(path: Path | pa.Buffer) -> Iterator[pq.ParquetFile]:
     with _opened(path) as stream:
-        yield _parquet(stream)
+        yield parquet_file(stream)
 
 
 @contextmanager

@@ -53,6 +53,9 @@ def test_tables_with_other_columns_are_joined_with_gaps():
 def test_distinct_rows_keep_their_order():
     found, places = distinct(["b", "a", "b", "b"], np.array(["x", "x", "x", "y"], object))
     assert (found, places.tolist()) == ([("b", "x"), ("a", "x"), ("b", "y")], [0, 1, 0, 2])
+    found, places = distinct(["b", "a", "b"], ["x", None, "x"])
+    assert (found, places.tolist()) == ([("b", "x"), ("a", None)], [0, 1, 0])
+    assert distinct([], [])[0] == []
 
 
 @pytest.mark.parametrize("zone", ["Europe/London", "Australia/Lord_Howe", "Asia/Kathmandu", "America/Santiago"])
