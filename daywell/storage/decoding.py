@@ -40,9 +40,9 @@ class SmallFile:
 
     def written_from(self, table: pa.Table) -> None:
         """Spares the first decoding too. The rows are copied, since their writer may go on to change its arrays."""
-        if table.num_columns and _KEPT_AS_WRITTEN.issuperset(table.schema.types):
+        if len(table) and table.num_columns and _KEPT_AS_WRITTEN.issuperset(table.schema.types):
             batches = (pa.ipc.read_record_batch(batch.serialize(), table.schema) for batch in table.to_batches())
-            self._table = pa.Table.from_batches(batches, table.schema) if len(table) else None
+            self._table = pa.Table.from_batches(batches, table.schema)
 
     def table(self, columns: Sequence[str] | None = None) -> pa.Table:
         if self._table is None:

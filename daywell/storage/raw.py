@@ -36,15 +36,15 @@ def walk(folder: Path | str) -> Iterator[Path]:
         entries = sorted((one for one in os.scandir(folder) if not is_litter(one.name)), key=attrgetter("name"))
     below = []
     for entry in entries:
-        try:
+        path = folder / entry.name
+        with suppress(OSError):  # Whoever opens it is told why.
             if entry.is_dir():
-                below += [] if entry.is_symlink() and _leads_up(folder / entry.name) else [folder / entry.name]
+                if not (entry.is_symlink() and _leads_up(path)):
+                    below.append(path)
                 continue
             if not entry.is_file() and not S_ISREG(entry.stat().st_mode):
                 continue
-        except OSError:
-            pass  # Whoever opens it is told why.
-        yield folder / entry.name
+        yield path
     for one in below:
         yield from walk(one)
 

@@ -16,7 +16,8 @@ _THIN, _THIN_ON_RETURN = 0.25, 0.75
 _STRAY_STEPS, _STRAY_SHARE = 300, 0.05
 _LEAST_WEAR_HOURS, _NIGHT_HOURS, _WEAR_SHARE = 4, 6, 0.6
 _STOPPED_DAYS, TOLD_DAYS = 2, 60
-_MOST_NAMED = _STUCK_MEASURES = 3
+_MOST_NAMED = 3
+_STUCK_MEASURES = 3
 
 
 def outages(heard: pd.DataFrame, calendar: Calendar) -> Iterator[tuple[str, np.ndarray, int]]:
