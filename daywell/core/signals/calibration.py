@@ -8,6 +8,7 @@ from daywell.core.clock import SECOND
 from daywell.core.recording import Recording
 from daywell.core.signals.epochs import epochs
 from daywell.core.signals.nonwear import STILL_DEVIATION_G
+from daywell.core.signals.runs import median
 
 _EPOCH = 10 * SECOND
 _SPHERE_G = 0.3
@@ -37,7 +38,7 @@ def still_points(acceleration: Recording) -> tuple[np.ndarray, np.ndarray]:
 
     Ten seconds with no spread at all are idle sleep or a stuck sensor, and measure nothing.
     """
-    step = max(1, int(np.median(np.diff(acceleration.time[:200])))) if len(acceleration) > 1 else SECOND
+    step = max(1, int(median(np.diff(acceleration.time[:200])))) if len(acceleration) > 1 else SECOND
     every = max(1, SECOND // 10 // step)  # Ten samples a second show stillness as well as a hundred.
     found = epochs(acceleration[::every], _EPOCH)
     spread = found.deviation.max(axis=1)

@@ -60,7 +60,8 @@ class File:
 
     @cached_property
     def head_text(self) -> str:
-        return decode(self.head).replace("\r\n", "\n").replace("\r", "\n")
+        text = decode(self.head)
+        return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
     def whole_text(self) -> str:
         return decode(self.whole())

@@ -76,6 +76,8 @@ class Signal:
     def _strays(self, time: np.ndarray) -> np.ndarray:
         """Short stretches that jump away and back, or that lie alone and far from the rest."""
         cuts = np.flatnonzero(np.abs(np.diff(time)) > HOUR) + 1
+        if not len(cuts) and self._last is None:
+            return np.zeros(len(time), bool)
         firsts, lasts = np.append(0, cuts), np.append(cuts, len(time))
         sizes = lasts - firsts
         before = np.append(-DAY if self._last is None else self._last, time[cuts - 1])

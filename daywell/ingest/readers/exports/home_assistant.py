@@ -41,7 +41,8 @@ _ROOMS = {
 
 
 def recognises(file: File) -> bool:
-    headers = (set(map(plain, re.split("[,;\t]", line))) for line in file.head_text[:1000].split("\n")[:8])
+    lines = (line for line in file.head_text[:1000].split("\n", 8)[:8] if "entity" in line.lower())
+    headers = (set(map(plain, re.split("[,;\t]", line))) for line in lines)
     return any(set(_COLUMNS) <= header for header in headers)
 
 

@@ -164,7 +164,7 @@ class Columns:
 
     def _paired(self, clock: int | None, day: int | None) -> list[int]:
         if clock is not None and day is not None:
-            cells = self._table.values(clock)[:20]
+            cells = self._table.values(clock, 20)
             if 2 * sum(bool(_TIME_OF_DAY.fullmatch(cell)) for cell in cells) > len(cells):
                 self._notes.warn(
                     f"the date is in {self._table.header[day]} and the time in {self._table.header[clock]}"
@@ -173,23 +173,23 @@ class Columns:
         return [place for place in (clock, day) if place is not None][:1]
 
     def _are_dates(self, place: int) -> bool:
-        cells = self._table.values(place)[:20]
+        cells = self._table.values(place, 20)
         return bool(cells) and all(parse_date(cell, "day_first") or parse_date(cell, "month_first") for cell in cells)
 
     def _are_stamps(self, place: int) -> bool:
-        cells = self._table.values(place)[:5]
+        cells = self._table.values(place, 5)
         return any(re.search(r"\d[-/.]\w+[-/.]\d|\d{4}", cell) for cell in cells)
 
     def _first_dated(self) -> list[int]:
         for place in range(min(len(self.names), 50)):
-            cells = self._table.values(place)[:5]
+            cells = self._table.values(place, 5)
             if cells and all(re.match(r"\d{4}[-/]\d\d[-/]\d\d|\d\d?[-/.]\d\d?[-/.]\d{4}", cell) for cell in cells):
                 self._notes.warn(f"the time is taken from column {place + 1}, judging by its values")
                 return self._paired(place + 1, place) if self._is_clock(place + 1) else [place]
         return []
 
     def _is_clock(self, place: int) -> bool:
-        return place < len(self.names) and all(map(_TIME_OF_DAY.fullmatch, self._table.values(place)[:5] or [""]))
+        return place < len(self.names) and all(map(_TIME_OF_DAY.fullmatch, self._table.values(place, 5) or [""]))
 
     def _axes(self) -> dict[str, list[dict[str, int]]]:
         """The sets of axes, by the kind that their names give, or else under an empty name."""
@@ -239,7 +239,7 @@ class Columns:
                 allowed = KINDS[name].channels + KINDS[name].optional
                 plan.signals[name] = {axis: place for axis, place in found[name][0].items() if axis in allowed}
         main = plan.signals[kind]
-        if "z" in main and self._table.values(main["x"]) and not self._table.values(main["z"]):
+        if "z" in main and self._table.values(main["x"], 1) and not self._table.values(main["z"], 1):
             self._notes.warn("the column z is empty, so it is read with two axes")
             del main["z"]
         catalogue = self._options.catalogue

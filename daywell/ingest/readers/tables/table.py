@@ -4,6 +4,8 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import islice
+from operator import itemgetter
 
 import pyarrow as pa
 
@@ -14,6 +16,9 @@ Batch = dict[int, pa.Array]
 Wanted = Mapping[int, pa.DataType]
 SAMPLE_ROWS = 300
 
+_STREAK = 30
+"""After so many full rows of values, no header is looked for."""
+_PLAIN_VALUES = re.compile(r"(?:[0-9][0-9.,:/TZ+\- ]{0,58}\0)+")
 _VALUE = re.compile(r"[-+−(]?[.,]?\d[\d\s.,:/TZ+\-]*([eE][-+]?\d+|[APap][Mm])?\)?$|.*\d\d?:\d\d|.*\b(19|20)\d\d$")
 
 
@@ -28,8 +33,9 @@ class Table:
     """Reads some columns from the start. Each comes in the type asked for if that was easy, and else as it is."""
     delimiter: str = ","
 
-    def values(self, place: int) -> list[str]:
-        return [cell for row in self.sample if (cell := row[place].strip())]
+    def values(self, place: int, most: int | None = None) -> list[str]:
+        """A column's first cells that hold something."""
+        return list(islice(filter(None, (row[place].strip() for row in self.sample)), most))
 
 
 @dataclass(frozen=True)
@@ -57,6 +63,8 @@ def filled_width(row: Sequence[str]) -> int:
 def find_layout(rows: Sequence[Sequence[str]], renamed: Sequence[str] = ()) -> Layout | None:
     """The header is the row that names most columns that we know, or else the last row of words above the values."""
     limits.check_columns(max(map(len, rows), default=0))
+    if _alike(rows[1:]):
+        rows = rows[: _STREAK + 2]  # The rest could change nothing.
     valued = list(map(_has_values, rows))
     widths = Counter(filled_width(row) for row, has in zip(rows, valued, strict=True) if has)
     width = widths.most_common(1)[0][0] if widths else 1
@@ -65,7 +73,7 @@ def find_layout(rows: Sequence[Sequence[str]], renamed: Sequence[str] = ()) -> L
     streak, best_rank = 0, (-1, False)
     for number, row in enumerate(rows):
         streak = streak + 1 if valued[number] and filled_width(row) >= width else 0
-        if streak > 30:
+        if streak > _STREAK:
             break
         if not filled_width(row) or any(is_value(cell.strip()) for cell in row[:2]):
             continue
@@ -85,6 +93,15 @@ def find_layout(rows: Sequence[Sequence[str]], renamed: Sequence[str] = ()) -> L
         header = [f"{name} [{unit}]" if unit else name for name, unit in zip(best.header, units, strict=False)]
         return Layout(header, best.first_row + 1, best.known_names)
     return best
+
+
+def _alike(rows: Sequence[Sequence[str]]) -> bool:
+    """Whether all are as wide, begin with a plain number or time, and end in something."""
+    if len(set(map(len, rows))) != 1 or not rows[0]:
+        return False
+    firsts = "\0".join(map(itemgetter(0), rows)) + "\0"
+    whole = firsts.count("\0") == len(rows) and all(map(str.strip, map(itemgetter(-1), rows)))
+    return whole and bool(_PLAIN_VALUES.fullmatch(firsts))
 
 
 def _has_values(row: Sequence[str]) -> bool:

@@ -79,7 +79,7 @@ def _dialect(lines: list[str], renamed: Sequence[str], layout: Layout | None) ->
         if delimiter != " " and any(line.count(delimiter) > limits.COLUMNS for line in long_lines):
             limits.check_columns(limits.COLUMNS + 1)
         skipped = layout.first_row if layout else 0
-        rows = _rows(["\n"] * skipped + lines[skipped:], delimiter)
+        rows = _sample_rows(["\n"] * skipped + lines[skipped:], delimiter, plain='"' not in text and " " not in text)
         if (found := layout or find_layout(rows, renamed)) is not None:
             options.append((delimiter, found, rows))
     if not options:
@@ -90,6 +90,13 @@ def _dialect(lines: list[str], renamed: Sequence[str], layout: Layout | None) ->
 def _fit(layout: Layout, rows: list[list[str]]) -> tuple[int, bool]:
     body = [row for row in rows[layout.first_row :] if filled_width(row)]
     return layout.known_names, sum(len(row) > 1 for row in body) > len(body) / 2 or not body
+
+
+def _sample_rows(lines: list[str], delimiter: str, *, plain: bool) -> list[list[str]]:
+    """Lines without quotes and spaces need no parser, which takes four times as long."""
+    if not plain:
+        return _rows(lines, delimiter)
+    return [cells.split(delimiter) if (cells := line.rstrip("\r\n")) else [] for line in lines]
 
 
 def _rows(lines: Sequence[str] | io.StringIO, delimiter: str) -> list[list[str]]:
@@ -140,6 +147,11 @@ def _as_utf8(block: bytes, notes: Notes) -> bytes:
     if (encoding := narrow_encoding(block)) != "utf-8":
         notes.warn(f"the text is not UTF-8, and is read as {encoding}. If letters look wrong, save it as UTF-8")
     return decode_as(block, encoding).encode()
+
+
+def _in_one(column: pa.ChunkedArray) -> pa.Array:
+    """Arrow would copy even a single chunk."""
+    return column.chunk(0) if column.num_chunks == 1 else column.combine_chunks()
 
 
 class _Parser:
@@ -206,7 +218,7 @@ class _Parser:
                         self._notes.warn("numbers have decimal commas")
                     self._decimal = mark
                     self._full_rows += len(table) * (self._width >= self._named)
-                    return {place: table[str(place)].combine_chunks() for place in wanted}, 0
+                    return {place: _in_one(table[str(place)]) for place in wanted}, 0
         try:
             rows = _rows(io.StringIO(block.decode(), newline=""), self._delimiter)
         except csv.Error as error:

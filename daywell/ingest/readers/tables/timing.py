@@ -50,7 +50,7 @@ class TimeColumn:
         self._dates = Dates(name, options, notes, self._all_dates, steady=KINDS[kind].sampled)
         utc = self._header.unit == "utc" or self._header.plain == "utc"
         self._clock = LocalClock(kind, options, notes, 0 if utc and not options.utc_is_local else origin.offset)
-        cells = table.values(places[0])[:50]
+        cells = table.values(places[0], 50)
         self._numeric = len(places) == 1 and 2 * sum(bool(_NUMBER.fullmatch(cell)) for cell in cells) > len(cells)
         self._form: tuple[str, int, int] | None = None
         self.type = self._quickest_type(cells)
@@ -212,7 +212,7 @@ def _from_arrow(column: pa.Array, as_written: bool) -> tuple[np.ndarray, bool]:
         column = column.cast(pa.timestamp("s"))
     if zone and as_written:
         column = pc.local_timestamp(column)
-    time, scale = column.cast(pa.int64()), _UNITS[column.type.unit]
+    time, scale = column.view(pa.int64()), _UNITS[column.type.unit]
     values = (time.fill_null(0) if time.null_count else time).to_numpy()
     if scale > 1:
         values = np.clip(values, 0, int(_FARTHEST / scale)) * scale

@@ -7,6 +7,7 @@ import numpy as np
 from daywell.core.errors import UnreadableFileError
 from daywell.core.kinds import KINDS
 from daywell.core.recording import Recording
+from daywell.core.signals.runs import median
 from daywell.ingest.readers.request import Notes, ReadOptions
 from daywell.ingest.readers.tables.columns import Plan
 from daywell.ingest.readers.tables.names import Name
@@ -47,12 +48,13 @@ class Units:
     def _judge(self, chunk: Recording) -> float | None:
         """``None`` while there have been only zeros and empty cells."""
         scales = KINDS[chunk.kind].scales
+        some = (values[:: max(1, len(chunk) // 5000)] for values in chunk.channels.values())
         with np.errstate(over="ignore"):
-            size = np.linalg.norm(chunk[:: max(1, len(chunk) // 5000)].matrix().astype(float), axis=0)
+            size = np.sqrt(sum(values.astype(np.float32, copy=False).astype(float) ** 2 for values in some))
         if not len(size := size[np.isfinite(size) & (size > 0)]):
             return None
         if chunk.kind == "accelerometer":
-            typical = float(np.median(size))
+            typical = median(size)
             for unit in ("m/s2", "mg"):
                 if 0.8 < typical * scales[unit] < 1.3:
                     cure = (
