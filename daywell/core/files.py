@@ -5,7 +5,7 @@ import json
 import os
 import shutil
 from collections.abc import Container, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -18,10 +18,13 @@ def digest(*parts: Any) -> str:
     return hashlib.sha256(text.encode()).hexdigest()[:20]
 
 
-def file_md5(path: Path) -> str:
+def file_md5(path: Path | str) -> str:
     """The hash under which DVC knows a file."""
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, lambda: hashlib.md5(usedforsecurity=False)).hexdigest()
+    content = hashlib.md5(usedforsecurity=False)
+    with open(path, "rb", buffering=0) as file:
+        while block := file.read(1 << 16):
+            content.update(block)
+    return content.hexdigest()
 
 
 def remove(path: Path) -> None:
@@ -33,10 +36,18 @@ def remove(path: Path) -> None:
 
 def keep_only(folder: Path, names: Container[str]) -> int:
     """Remove everything else from a folder of derived data, and count what went."""
-    others = [path for path in folder.glob("*") if path.name not in names]
-    for path in others:
-        remove(path)
+    others = [name for name in names_in(folder) if name not in names]
+    for name in others:
+        remove(folder / name)
     return len(others)
+
+
+def names_in(folder: Path | str) -> list[str]:
+    """In no order. A folder that is not there holds nothing."""
+    try:
+        return os.listdir(folder)
+    except (FileNotFoundError, NotADirectoryError):
+        return []
 
 
 @contextmanager
@@ -54,12 +65,30 @@ def replacing(path: Path) -> Iterator[Path]:
         raise
 
 
+def write_bytes(path: Path | str, content: bytes) -> None:
+    """Write a file whole, as through ``replacing`` but with half the calls to the system."""
+    folder, name = os.path.split(path)
+    draft = os.path.join(folder, f".{name}.{os.getpid()}.tmp")
+    try:
+        try:
+            file = open(draft, "wb")  # noqa: SIM115
+        except FileNotFoundError:
+            os.makedirs(folder, exist_ok=True)
+            file = open(draft, "wb")  # noqa: SIM115
+        with file:
+            file.write(content)
+        os.replace(draft, path)
+    except BaseException:
+        with suppress(OSError):
+            os.unlink(draft)
+        raise
+
+
 def write_text(path: Path, text: str) -> None:
     """Write a file whole. One that already holds the text is left alone."""
     content = text.encode()
     if not path.is_file() or path.read_bytes() != content:
-        with replacing(path) as draft:
-            draft.write_bytes(content)
+        write_bytes(path, content)
 
 
 def write_json(path: Path, content: Any) -> None:

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from daywell.core.files import file_md5, read_json, remove
 from daywell.storage import corrections
-from daywell.storage.clean import load_source
+from daywell.storage.clean import load_source, piece_files
 from daywell.storage.models import CARD_FILE, StoredModel
 from daywell.storage.partitions import DamagedFileError, read_parquet
 from daywell.storage.tables import TABLES
@@ -79,7 +79,7 @@ def _source_is_whole(path: Path) -> bool:
             return False
         corrections.load_still_points(path)
         return all(
-            "".join(map(file_md5, sorted((path / name).glob(f"{piece}.*.parquet")))) == hashes
+            "".join(map(file_md5, piece_files(path, name, piece))) == hashes
             for name, stream in source.streams.items()
             for piece, hashes in stream.pieces.items()
         )

@@ -1,8 +1,9 @@
 """``data/clean/<person>/<key>/``: what one raw file held, in UTC and fixed units, split by local day."""
 
-import os
+import hashlib
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -11,14 +12,23 @@ import pyarrow.parquet as pq
 from pydantic import BaseModel, ConfigDict
 
 from daywell.core.clock import day_bounds, local_day
-from daywell.core.files import file_md5
+from daywell.core.files import file_md5, names_in
 from daywell.core.kinds import KINDS
 from daywell.core.recording import Recording
+from daywell.storage.decoding import REMEMBERED_BYTES, encoded, parquet_file, small_file
 from daywell.storage.names import as_text
-from daywell.storage.partitions import opened_parquet, read_parquet
+from daywell.storage.partitions import opened, read_parquet
 
 WHOLE = "whole"
 """The name of the one piece of a kind that is not split by day."""
+_HELD_BYTES = 1 << 20
+_FORM = {
+    "compression": "lz4",
+    "use_dictionary": False,
+    "write_statistics": False,
+    "write_page_checksum": True,
+    "column_encoding": {"time": "DELTA_BINARY_PACKED"},
+}
 
 
 class Stream(BaseModel):
@@ -54,25 +64,34 @@ class Source(BaseModel):
         """The file's name, and messages that quote it, are stored as text whatever bytes it has."""
         named = {name: as_text(getattr(self, name)) for name in ("file", "sensor", "error")}
         notes = {name: list(map(as_text, getattr(self, name))) for name in ("warnings", "repairs")}
-        (folder / "source.json").write_text(self.model_copy(update=named | notes).model_dump_json(), encoding="utf-8")
+        (folder / "source.json").write_bytes(self.model_copy(update=named | notes).model_dump_json().encode())
 
 
 def load_source(folder: Path | str) -> Source | None:
-    try:  # A person may have thousands, and pathlib would double the time.
-        with open(f"{folder}/source.json", "rb", buffering=0) as file:  # noqa: PTH123
-            return Source.model_validate_json(file.read())
+    """Several steps ask, and share one answer for the same bytes. So it must not be changed."""
+    try:
+        with open(f"{folder}/source.json", "rb", buffering=0) as file:
+            return _parsed_source(file.read())
     except (OSError, ValueError):
         return None
 
 
+_parsed_source = lru_cache(maxsize=4096)(Source.model_validate_json)
+
+
 def load_sources(person_folder: Path) -> list[Source]:
-    names = os.listdir(person_folder) if person_folder.is_dir() else []  # noqa: PTH208
-    sources = (load_source(f"{person_folder}/{name}") for name in names if not name.startswith("."))
+    sources = (load_source(f"{person_folder}/{name}") for name in names_in(person_folder) if not name.startswith("."))
     return sorted(filter(None, sources), key=lambda source: source.file)
 
 
-def load_piece(folder: Path, stream: str, piece: str, kind: str) -> Recording:
-    paths = sorted((folder / stream).glob(f"{piece}.*.parquet"))
+def piece_files(folder: Path | str, stream: str, piece: str) -> list[str]:
+    """In order. A piece has several where its rows came apart, or with other channels."""
+    names = (name for name in names_in(f"{folder}/{stream}") if name.startswith(f"{piece}."))
+    return [f"{folder}/{stream}/{name}" for name in sorted(names) if name.endswith(".parquet")]
+
+
+def load_piece(folder: Path | str, stream: str, piece: str, kind: str) -> Recording:
+    paths = piece_files(folder, stream, piece)
     if len(paths) == 1 and KINDS[kind].sampled:
         (_, time), *channels = _read_samples(paths[0]).items()
         return Recording(kind, time, dict(channels))
@@ -89,9 +108,12 @@ def from_table(table: pa.Table, kind: str) -> Recording:
     return Recording(kind, time, dict(zip(table.column_names[1:], values, strict=True)))
 
 
-def _read_samples(path: Path) -> dict[str, np.ndarray]:
+def _read_samples(path: str) -> dict[str, np.ndarray]:
     """Group by group into the arrays themselves, so that a day of samples is not in memory twice."""
-    with opened_parquet(path) as file:
+    with opened(path) as stream:
+        if stream.size() <= REMEMBERED_BYTES:
+            return {name: array.copy() for name, array in small_file(stream.read()).columns().arrays.items()}
+        file = parquet_file(stream)
         rows, filled = file.metadata.num_rows, 0
         if rows != sum(file.metadata.row_group(group).num_rows for group in range(file.num_row_groups)):
             raise ValueError("rows are missing")
@@ -106,47 +128,62 @@ def _read_samples(path: Path) -> dict[str, np.ndarray]:
     return arrays
 
 
+class _PieceFile:
+    """Arrow makes several calls to the system for each column, so a file of one small table is made in memory."""
+
+    def __init__(self, path: str, piece: str, first: pa.Table) -> None:
+        self.piece, self.schema, self._path = piece, first.schema, path
+        self._held = [first]
+        self._writer: pq.ParquetWriter | None = None
+        if first.get_total_buffer_size() > _HELD_BYTES:
+            self.add()
+
+    def add(self, *tables: pa.Table) -> None:
+        self._writer = self._writer or pq.ParquetWriter(self._path, self.schema, **_FORM)
+        held, self._held = self._held, []
+        for table in (*held, *tables):
+            self._writer.write_table(table)
+
+    def close(self) -> str:
+        """Gives its hash."""
+        if self._writer:
+            self._writer.close()
+            return file_md5(self._path)
+        content = encoded(self._held[0], **_FORM)
+        with open(self._path, "wb") as file:
+            file.write(content)
+        return hashlib.md5(content, usedforsecurity=False).hexdigest()
+
+
 @dataclass
 class PieceWriter:
     """Appends a stream's chunks to the pieces of their days. Only one file is open at a time."""
 
     folder: Path
     timezone: str
-    _parts: dict[str, list[Path]] = field(default_factory=dict)
-    _open: tuple[str, pq.ParquetWriter] | None = None
+    _hashes: dict[str, list[str]] = field(default_factory=dict)
+    _open: _PieceFile | None = None
 
     def add(self, chunk: Recording) -> None:
         for piece, rows in split_into_pieces(chunk, self.timezone):
             table = to_table(rows)
-            self._writer(piece, table.schema).write_table(table)
+            if self._open and self._open.piece == piece and self._open.schema == table.schema:
+                self._open.add(table)
+                continue
+            self._close_file()
+            self.folder.mkdir(exist_ok=True)
+            number = len(self._hashes.setdefault(piece, []))
+            self._open = _PieceFile(f"{self.folder}/{piece}.{number:06}.parquet", piece, table)
 
     def close(self) -> dict[str, str]:
         """Finish, and give the hash of each piece."""
         self._close_file()
-        return {piece: "".join(map(file_md5, paths)) for piece, paths in sorted(self._parts.items())}
-
-    def _writer(self, piece: str, schema: pa.Schema) -> pq.ParquetWriter:
-        if self._open is None or self._open[0] != piece or self._open[1].schema != schema:
-            self._close_file()
-            self.folder.mkdir(exist_ok=True)
-            paths = self._parts.setdefault(piece, [])
-            paths.append(self.folder / f"{piece}.{len(paths):06}.parquet")
-            writer = pq.ParquetWriter(
-                paths[-1],
-                schema,
-                compression="lz4",
-                use_dictionary=False,
-                write_statistics=False,
-                write_page_checksum=True,
-                column_encoding={"time": "DELTA_BINARY_PACKED"},
-            )
-            self._open = (piece, writer)
-        return self._open[1]
+        return {piece: "".join(hashes) for piece, hashes in sorted(self._hashes.items())}
 
     def _close_file(self) -> None:
-        if self._open is not None:
-            self._open[1].close()
+        if file := self._open:
             self._open = None
+            self._hashes[file.piece].append(file.close())
 
 
 def split_into_pieces(chunk: Recording, timezone: str) -> Iterator[tuple[str, Recording]]:

@@ -5,6 +5,7 @@ import json
 import os
 import shutil
 from collections.abc import Callable, Collection, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -32,7 +33,7 @@ class Objects:
 
     def size(self, md5: str) -> int | None:
         try:
-            return os.stat(f"{self.folder}/{md5[:2]}/{md5[2:]}").st_size  # noqa: PTH116  pathlib is slower.
+            return os.stat(f"{self.folder}/{md5[:2]}/{md5[2:]}").st_size
         except FileNotFoundError:
             return None
 
@@ -107,14 +108,17 @@ class Objects:
             remove(draft)
 
     def _store(self, write: Callable[[Path], object], hash_of: Callable[[Path], str]) -> str:
-        self.folder.mkdir(parents=True, exist_ok=True)
+        if not os.path.isdir(self.folder):
+            self.folder.mkdir(parents=True, exist_ok=True)
         draft = self.folder / f".draft-{os.getpid()}"
         try:
             write(draft)
-            target = self.path(md5 := hash_of(draft))
-            target.parent.mkdir(exist_ok=True)
-            draft.chmod(0o444)  # DVC trusts an object of this mode without hashing it. The folder keeps others out.
-            draft.replace(target)
-        finally:
+            md5 = hash_of(draft)
+            with suppress(FileExistsError):
+                os.mkdir(parent := f"{self.folder}/{md5[:2]}")
+            os.chmod(draft, 0o444)  # DVC trusts an object of this mode without hashing it. The folder keeps others out.
+            os.replace(draft, f"{parent}/{md5[2:]}")
+        except BaseException:
             remove(draft)
+            raise
         return md5

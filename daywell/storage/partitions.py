@@ -3,7 +3,7 @@
 import hashlib
 import os
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import lru_cache
@@ -16,9 +16,9 @@ import pyarrow.parquet as pq
 
 from daywell.core.columns import Columns
 from daywell.core.errors import DaywellError
-from daywell.core.files import keep_only, replacing, write_text
+from daywell.core.files import keep_only, names_in, replacing, write_bytes
 from daywell.storage.arrays import as_columns
-from daywell.storage.decoding import REMEMBERED_BYTES, decoded, parquet_file, small_file
+from daywell.storage.decoding import REMEMBERED_BYTES, decoded, encoded, small_file
 from daywell.storage.frames import as_frame, as_table
 
 _KEY, _CONTENT = b"daywell.key", b"daywell.content"
@@ -60,10 +60,7 @@ class Partitions:
         return self.folder / f"{name}.parquet"
 
     def names(self) -> list[str]:
-        try:
-            return sorted(name[:-8] for name in os.listdir(self.folder) if name.endswith(".parquet"))  # noqa: PTH208
-        except (FileNotFoundError, NotADirectoryError):
-            return []
+        return sorted(name[:-8] for name in names_in(self.folder) if name.endswith(".parquet"))
 
     def header(self, name: str) -> Header | None:
         """``None`` where the partition is missing or damaged."""
@@ -81,10 +78,13 @@ class Partitions:
         if header := self.header(name):
             return header.key
         marker = self._marker(name)
-        return marker.read_text(encoding="utf-8", errors="replace") if marker.is_file() else None
+        return Path(marker).read_text(encoding="utf-8", errors="replace") if os.path.isfile(marker) else None
 
     def read(self, name: str, columns: list[str] | None = None) -> pd.DataFrame:
         return as_frame(read_parquet(self.path(name), columns))
+
+    def arrays(self, name: str, columns: list[str] | None = None) -> Columns:
+        return read_arrays(self._path(name), columns)
 
     def read_all(self) -> pd.DataFrame:
         return read_together(map(self.path, self.names()), self.schema)
@@ -92,39 +92,43 @@ class Partitions:
     def write(self, name: str, key: str, rows: pd.DataFrame | pa.Table | None) -> None:
         """With ``None``, there is no partition of that name, and a hidden file keeps the key."""
         if rows is None:
-            write_text(self._marker(name), key)
-            self.path(name).unlink(missing_ok=True)
+            write_bytes(self._marker(name), key.encode())
+            _unlink(self._path(name))
             return
         table = rows if isinstance(rows, pa.Table) else as_table(rows, self.schema)
         header = Header(key, content_hash(table), len(table))
         table = table.replace_schema_metadata({_KEY: key, _CONTENT: header.content})
-        with replacing(self.path(name)) as draft:
-            _write_parquet(table, draft)
-            self._marker(name).unlink(missing_ok=True)
+        _unlink(self._marker(name))
+        _write_parquet(table, self._path(name))
         if table.num_columns:  # Parquet counts no rows where there is no column.
             self._file(name).known = header
 
     def keep_only(self, names: Collection[str]) -> None:
         keep_only(self.folder, {file for name in names for file in (f"{name}.parquet", f".{name}.none")})
 
-    def _marker(self, name: str) -> Path:
-        return self.folder / f".{name}.none"
+    def _path(self, name: str) -> str:
+        return f"{self.folder}/{name}.parquet"
+
+    def _marker(self, name: str) -> str:
+        return f"{self.folder}/.{name}.none"
 
     def _file(self, name: str) -> "_File":
-        path = f"{self.folder}/{name}.parquet"  # pathlib would take most of the time of a night with little to do.
-        status = os.stat(path)  # noqa: PTH116
+        status = os.stat(path := self._path(name))
         return _unchanged_file(path, status.st_ino, status.st_size, status.st_ctime_ns)
 
 
-def _write_parquet(table: pa.Table, path: Path) -> None:
+def _unlink(path: str) -> None:
+    with suppress(FileNotFoundError):
+        os.unlink(path)
+
+
+def _write_parquet(table: pa.Table, path: str) -> None:
     """Arrow makes several calls to the system for each column, so a small file is put together in memory."""
     if table.get_total_buffer_size() > _SMALL_BYTES:
-        pq.write_table(table, path, **_FORM)
+        with replacing(Path(path)) as draft:
+            pq.write_table(table, draft, **_FORM)
     else:
-        pq.write_table(table, stream := pa.BufferOutputStream(), write_statistics=False, **_FORM)
-        path.write_bytes(content := stream.getvalue().to_pybytes())
-        if len(content) <= REMEMBERED_BYTES:
-            small_file(content).written_from(table)
+        write_bytes(path, encoded(table, write_statistics=False, **_FORM))
 
 
 def parquet_files(folder: Path) -> list[Path]:
@@ -164,28 +168,22 @@ def content_hash(table: pa.Table) -> str:
     return content.hexdigest()[:20]
 
 
-def read_parquet(path: Path | pa.Buffer, columns: list[str] | None = None) -> pa.Table:
-    with _opened(path) as stream:
+def read_parquet(path: Path | str | pa.Buffer, columns: list[str] | None = None) -> pa.Table:
+    with opened(path) as stream:
         if stream.size() > REMEMBERED_BYTES:
             return decoded(stream, columns)
         return small_file(stream.read()).table(columns)
 
 
-def read_arrays(path: Path, columns: list[str] | None = None) -> Columns:
-    with _opened(path) as stream:
+def read_arrays(path: Path | str, columns: list[str] | None = None) -> Columns:
+    with opened(path) as stream:
         if stream.size() > REMEMBERED_BYTES:
             return as_columns(decoded(stream, columns))
         return small_file(stream.read()).columns(columns)
 
 
 @contextmanager
-def opened_parquet(path: Path | pa.Buffer) -> Iterator[pq.ParquetFile]:
-    with _opened(path) as stream:
-        yield parquet_file(stream)
-
-
-@contextmanager
-def _opened(path: Path | pa.Buffer) -> Iterator[pa.NativeFile]:
+def opened(path: Path | str | pa.Buffer) -> Iterator[pa.NativeFile]:
     """Whatever is wrong with its bytes becomes a ``DamagedFileError``."""
     try:
         with pa.BufferReader(path) if isinstance(path, pa.Buffer) else pa.OSFile(os.fsencode(path)) as stream:
@@ -193,7 +191,7 @@ def _opened(path: Path | pa.Buffer) -> Iterator[pa.NativeFile]:
     except (OSError, ValueError, pa.ArrowNotImplementedError) as error:
         if getattr(error, "errno", None):  # The system's error, not the file's.
             raise
-        _damaged.get(set()).add(path)
+        _damaged.get(set()).add(Path(path) if isinstance(path, str) else path)
         raise DamagedFileError(f"{path} is damaged. Run daywell run, which builds it again.") from error
 
 

@@ -160,7 +160,7 @@ class Recordings:
         return label_table(self.load(LABELS))
 
     def _piece(self, source: Source, stream: str, piece: str) -> Recording:
-        return load_piece(self._folder / source.key, stream, piece, self.kinds[stream])
+        return load_piece(f"{self._folder}/{source.key}", stream, piece, self.kinds[stream])
 
     def _shifted(self, source: Source, stream: str) -> dict[str, list[str]]:
         shift = self._corrections.shifts.get(source.key)
