@@ -14,7 +14,7 @@ from daywell.storage.raw import walk
 from daywell.storage.versions import scan
 from daywell.study import Study
 from daywell.tasks.idle import idle_summary, inputs_stamp, note_finished
-from daywell.tasks.importing import quick_imports
+from daywell.tasks.importing import load_modules, quick_imports
 from daywell.tasks.locking import exclusive
 from daywell.tasks.orchestration import prefect_api, prefect_history
 from daywell.tasks.repairing import note_checked, repair_all, repair_changed
@@ -96,6 +96,8 @@ def execute(run: Run, names: Sequence[str]) -> None:
     # A cluster's workers report to Prefect themselves, so they need a server.
     with (prefect_api if run.cluster else prefect_history)(study) as connect:
         with progress("Version the data and load the tools"), quick_imports():
+            if not run.cluster:
+                _load_for_steps(run)
             if repair_changed(study):
                 names = FLOWS[: FLOWS.index(names[-1]) + 1]
             record_own_store(study)
@@ -103,7 +105,6 @@ def execute(run: Run, names: Sequence[str]) -> None:
                 run.data_version = version_data(study.root) if "prepare" in names else read_json(prepared)
             _note_unreachable(run)
             # The flows import the big tools, which takes seconds: any server starts meanwhile.
-            _load_skops_early(run)
             flows = {name: _load_flow(name, run.cluster) for name in names}
             connect()
         run.id = new_run_id(study)
@@ -137,12 +138,18 @@ def execute(run: Run, names: Sequence[str]) -> None:
     note_checked(study)
 
 
-def _load_skops_early(run: Run) -> None:
-    """As it loads, it searches all modules that are loaded, which takes a second once the big tools are among them."""
-    from daywell.tasks.cores import needs_no_pool
+def _load_for_steps(run: Run) -> None:
+    """Where the steps will run: here, or in a worker while this process loads the big tools.
 
-    if not run.cluster and needs_no_pool(run.people()) and any(run.study.models.glob("people/*/*/champion")):
-        import_module("skops.io")
+    As skops loads, it searches all modules that are loaded, which takes a second once those tools are among them.
+    """
+    from daywell.tasks.pool import POOL, needs_no_pool
+
+    modules = ["skops.io"] if any(run.study.models.glob("people/*/*/champion")) else []
+    if needs_no_pool(run.people()):
+        load_modules(modules)
+    else:
+        POOL.start(modules)
 
 
 def _load_flow(name: str, cluster: str | None) -> Any:

@@ -6,7 +6,6 @@ A worker holds nothing that the journal and the models' files cannot give again,
 import asyncio
 import logging
 import multiprocessing
-import os
 import threading
 import time
 import zlib
@@ -15,13 +14,12 @@ from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExec
 from math import ceil
 from typing import Any
 
-from joblib import cpu_count
-
 from daywell.live.answers import Answer, Now
 from daywell.live.journal import Entry
 from daywell.live.tail import KEPT_S
 from daywell.service import worker
 from daywell.study import Study
+from daywell.tasks.pool import worker_count
 
 _PEOPLE_A_WORKER = 60
 
@@ -31,8 +29,7 @@ _log = logging.getLogger(__name__)
 class Workers:
     def __init__(self, study: Study, wearers: Sequence[str]) -> None:
         self._study, self._wearers = study, set(wearers)
-        most = int(os.environ.get("DAYWELL_WORKERS") or cpu_count())
-        self._count = max(1, min(most, ceil(len(wearers) / _PEOPLE_A_WORKER)))
+        self._count = max(1, min(worker_count(), ceil(len(wearers) / _PEOPLE_A_WORKER)))
         self._executors: dict[int, Executor] = {}
         self._latest: dict[str, tuple[Answer, float]] = {}
         self._loading: list[Future[Any]] = []

@@ -3,8 +3,10 @@
 import atexit
 import gc
 import sys
-from collections.abc import Iterator
+import time
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from importlib import import_module
 
 _MANY_MODULES = 100
 
@@ -23,3 +25,11 @@ def quick_imports() -> Iterator[None]:
             gc.freeze()
         if collecting:
             gc.enable()
+
+
+def load_modules(names: Sequence[str]) -> float:
+    """Gives the CPU seconds that the process has taken so far."""
+    with quick_imports():
+        for name in names:
+            import_module(name)
+    return time.process_time()

@@ -10,8 +10,7 @@ from daywell.ingest.steps.calendar import last_recorded_day
 from daywell.ingest.steps.validation import validate_files
 from daywell.steps.declaring import Step
 from daywell.steps.runner import applies, run_step
-from daywell.steps.shards import Failure, PersonWork, run_shard
-from daywell.study import Study
+from daywell.steps.shards import Failure, Named, PersonWork, run_shard
 from daywell.tasks.progress import progress
 from daywell.tasks.run import Run
 from daywell.tasks.workers import on_cluster, on_this_machine
@@ -47,7 +46,7 @@ def for_people(
     outcomes: dict[str, Any] = {}
     spread: Callable[..., Any] = on_cluster if run.cluster else on_this_machine
     with progress(title(name), len(people)) as advance:
-        for shard in spread(_Named(name, work), run.study, people, arguments):
+        for shard in spread(Named(name, work), run.study, people, arguments):
             outcomes.update(shard)
             advance(len(shard))
     failures = {person: outcomes.pop(person) for person in sorted(outcomes) if isinstance(outcomes[person], Failure)}
@@ -57,14 +56,6 @@ def for_people(
 
 def title(name: str) -> str:
     return name.replace("_", " ").capitalize()
-
-
-class _Named:
-    def __init__(self, name: str, work: PersonWork) -> None:
-        self.__name__, self._work = name, work
-
-    def __call__(self, study: Study, person: str, *arguments: Any) -> Any:
-        return self._work(study, person, *arguments)
 
 
 def _through(run: Run, step: Step) -> date:

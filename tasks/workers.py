@@ -1,30 +1,22 @@
 """Where shards of people run: in this process, in a pool on this machine's cores, or on a Dask cluster."""
 
-import os
 import sys
-import warnings
 from collections.abc import Callable, Iterator
-from concurrent.futures import BrokenExecutor, as_completed
+from concurrent.futures import BrokenExecutor, Future
 from functools import lru_cache, partial
 from typing import Any
 
-from joblib.externals.loky import get_reusable_executor
 from prefect import task
 from prefect.cache_policies import NO_CACHE
 from threadpoolctl import ThreadpoolController
 
 from daywell.core.errors import describe
-from daywell.steps.shards import Failure, PersonWork, end_with, run_shard
+from daywell.steps.shards import Failure, PersonWork, run_shard
 from daywell.study import Study
-from daywell.tasks.cores import needs_no_pool, worker_count
-
-# Workers that import scikit-learn after their first job look to the pool as if they leaked, and are replaced.
-warnings.filterwarnings("ignore", "A worker stopped while some jobs were given")
+from daywell.tasks.pool import POOL, needs_no_pool, worker_count
 
 _SHARDS_PER_WORKER = 8
 _PEOPLE_PER_CLUSTER_SHARD = 25
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-"""No result should depend on the number of cores."""
 
 Outcomes = dict[str, Any]
 
@@ -43,30 +35,26 @@ def on_this_machine(
     step: PersonWork, study: Study, people: list[str], arguments: tuple[Any, ...]
 ) -> Iterator[Outcomes]:
     """When a worker dies, whoever is left is tried alone, so that only the one who caused it fails."""
-    workers = worker_count()
     if needs_no_pool(people):
         with _one_thread():
             yield from (run_shard(step, study, [person], arguments) for person in people)
         return
 
-    def submit(shard: list[str]) -> Any:
-        pool = get_reusable_executor(
-            workers, timeout=120, initializer=end_with, initargs=(os.getpid(),), env=_ONE_THREAD
-        )
-        return pool.submit(run_shard, step, study, shard, arguments)
+    def in_pool(shards: list[list[str]]) -> Iterator[tuple[int, Future[Outcomes]]]:
+        return POOL.run([partial(run_shard, step, study, shard, arguments) for shard in shards])
 
-    jobs = {submit(shard): shard for shard in _shards(people, workers * _SHARDS_PER_WORKER)}
-    left = []
-    for job in as_completed(jobs):
+    shards, left = _shards(people, worker_count() * _SHARDS_PER_WORKER), []
+    for place, job in in_pool(shards):
         try:
             yield job.result()
         except BrokenExecutor:
-            left += jobs[job]
+            left += shards[place]
     if left:
         print(f"A worker died in {step.__name__}. Trying {len(left)} people again, one by one.", file=sys.stderr)
     for person in left:
+        [(_, job)] = in_pool([[person]])
         try:
-            yield submit([person]).result()
+            yield job.result()
         except BrokenExecutor:
             cure = "Memory is the usual cause: add some, or set DAYWELL_WORKERS lower, and run again."
             yield {person: Failure(f"a worker died twice in {step.__name__}. {cure}")}

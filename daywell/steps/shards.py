@@ -21,6 +21,16 @@ class Failure:
     traceback: str = ""
 
 
+class Named:
+    """Work under the name by which messages call it. A worker imports this module to unpack it, and no other."""
+
+    def __init__(self, name: str, work: PersonWork) -> None:
+        self.__name__, self._work = name, work
+
+    def __call__(self, study: Study, person: str, *arguments: Any) -> Any:
+        return self._work(study, person, *arguments)
+
+
 def run_shard(step: PersonWork, study: Study, people: list[str], arguments: tuple[Any, ...]) -> dict[str, Any]:
     """Each person's result or ``Failure``."""
     outcomes = {}

@@ -109,6 +109,11 @@ def test_the_second_of_two_runs_declines(ran, daywell):
     assert (outcome.status, "another run is at work" in outcome.err) == (1, True)
 
 
+def test_workers_give_the_tables_of_one_process(unrun, recovers, monkeypatch):
+    monkeypatch.setenv("DAYWELL_WORKERS", "2")
+    recovers(unrun)
+
+
 def test_a_worker_that_dies_fails_only_whom_it_dies_for(unrun, monkeypatch):
     def step(study, person):
         first_try = Path(study.root, person)
