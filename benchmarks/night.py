@@ -1,34 +1,68 @@
-"""What a small night costs beyond loading the tools, and what many files and many days of a home cost."""
+"""What a small night costs beyond loading the tools, and what many files and many days of a home cost.
+
+Each pair is run as a user would, on all cores, and with one worker. Its two sides take turns, and the median counts.
+"""
 
 import shutil
+import statistics
 import sys
 import tempfile
+from functools import partial
+from itertools import count
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from benchmarks.measuring import ONE_THREAD, measure, print_ratio, whole_run
+from benchmarks.measuring import DAYWELL, ONE_THREAD, Cost, measure, print_ratio
 from daywell.ingest.datasets.writing import signal_table, write_table
 from tests.public_data import unpack
 from tests.studies import RING, WRIST, imported_study, make_study, write_nights, write_session
 
 _TOOLS = "import prefect, dvc.repo, mlflow, great_expectations"
 _RATE = 25
+_TURNS = 5
+_SETTINGS = {"all cores": {}, "one worker": ONE_THREAD}
 
 
-def one_more_day(scratch, repeats=2):
-    study, people, costs = make_study(Path(scratch, "three"), WRIST | RING), ("a", "b", "c"), []
+def compare(name, work, against):
+    """Each is called with the environment, and gives its cost."""
+    for setting, environment in _SETTINGS.items():
+        turns = [(work(environment), against(environment)) for _ in range(_TURNS)]
+        print_ratio(f"{name}, {setting}", *map(_median, zip(*turns, strict=True)))
+
+
+def _median(costs):
+    return Cost(*(statistics.median(cost[place] for cost in costs) for place in range(3)), "")
+
+
+def run(root, environment):
+    return measure(*DAYWELL, "run", "--study", root, **environment)
+
+
+def first_run(study, environment):
+    copy = Path(tempfile.mkdtemp(dir=study.root.parent), "study")
+    return run(shutil.copytree(study.root, copy), environment)
+
+
+def one_more_day(scratch):
+    study, people, days = make_study(Path(scratch, "three"), WRIST | RING), ("a", "b", "c"), count(2)
     for seed, person in enumerate(people):
         write_nights(study, person, "2026-02-01", 29, seed=seed)
         write_session(study, person, "2026-03-01 09:00", seed=seed)
-    whole_run(study)
-    for day in range(2, 2 + repeats):
+    run(study.root, {})
+
+    def night(environment):
+        day = next(days)
         for seed, person in enumerate(people):
-            write_nights(study, person, f"2026-03-0{day}", 1, seed=seed, name=f"{day}.csv")
-            write_session(study, person, f"2026-03-0{day} 09:00", labelled=False, seed=seed + day)
-        costs.append((whole_run(study), measure(sys.executable, "-c", _TOOLS, DO_NOT_TRACK="true", **ONE_THREAD)))
-    print_ratio("one more day for three people, and importing the four tools", *map(min, zip(*costs, strict=True)))
+            write_nights(study, person, f"2026-03-{day:02}", 1, seed=seed, name=f"{day}.csv")
+            write_session(study, person, f"2026-03-{day:02} 09:00", labelled=False, seed=seed + day)
+        return run(study.root, environment)
+
+    def tools(environment):
+        return measure(sys.executable, "-c", _TOOLS, DO_NOT_TRACK="true", **environment)
+
+    compare("one more day for three people, and importing the four tools", night, tools)
 
 
 def day_in_files(scratch, files):
@@ -38,7 +72,12 @@ def day_in_files(scratch, files):
     for number in range(files):
         part = day.iloc[number * rows // files : (number + 1) * rows // files]
         write_table(study.raw / "sim" / "wrist" / f"{number:04}.csv", part)
-    return whole_run(study)
+    return study
+
+
+def many_files(scratch):
+    many, one = (partial(first_run, day_in_files(scratch, files)) for files in (1440, 1))
+    compare(f"a day at {_RATE} Hz in 1,440 files, and in one", many, one)
 
 
 def six_homes(scratch):
@@ -49,14 +88,11 @@ def six_homes(scratch):
     tiny = make_study(Path(scratch, "tiny"), WRIST | RING)
     write_nights(tiny, "sim", "2026-02-01", 29)
     write_session(tiny, "sim", "2026-03-01 09:00")
-    costs = whole_run(homes), whole_run(tiny)
-    days = sum(len(homes.stored("firings", person).names()) for person in homes.people())
-    print_ratio(f"a first run on six homes with {days} days in all, and on a tiny study", *costs)
+    compare("a first run on six homes, and on a tiny study", partial(first_run, homes), partial(first_run, tiny))
 
 
 def main():
     with tempfile.TemporaryDirectory() as scratch:
         one_more_day(scratch)
-        costs = day_in_files(scratch, 1440), day_in_files(scratch, 1)
-        print_ratio(f"a day at {_RATE} Hz in 1,440 files, and in one", *costs)
+        many_files(scratch)
         six_homes(scratch)
