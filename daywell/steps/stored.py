@@ -14,7 +14,7 @@ from daywell.core.spans import touching, union
 from daywell.steps.job import Job, Reader, Source, days_to
 from daywell.storage.data_set import DataSet, ModelSet, Stored
 from daywell.storage.models import MODEL_FILE, Card, StoredModel
-from daywell.storage.partitions import Header, Partitions, read_parquet, read_together
+from daywell.storage.partitions import Header, Partitions, read_arrays, read_parquet, read_together
 from daywell.storage.privacy import private_spans, without_private
 
 
@@ -42,7 +42,7 @@ class Parts:
         """As ``read``, for a step that works on arrays."""
         if self._reader.hides:
             return Columns.of(self.read(name, columns))
-        return self._reader.stored.arrays(self._allowed(name), columns)
+        return read_arrays(self._reader.stored.path(self._allowed(name)), columns)
 
     def get(self, name: str, columns: list[str] | None = None) -> pd.DataFrame | None:
         return self.read(name, columns) if self._allowed(name) in self else None

@@ -83,9 +83,6 @@ class Partitions:
     def read(self, name: str, columns: list[str] | None = None) -> pd.DataFrame:
         return as_frame(read_parquet(self.path(name), columns))
 
-    def arrays(self, name: str, columns: list[str] | None = None) -> Columns:
-        return read_arrays(self._path(name), columns)
-
     def read_all(self) -> pd.DataFrame:
         return read_together(map(self.path, self.names()), self.schema)
 
@@ -175,7 +172,7 @@ def read_parquet(path: Path | str | pa.Buffer, columns: list[str] | None = None)
         return small_file(stream.read()).table(columns)
 
 
-def read_arrays(path: Path | str, columns: list[str] | None = None) -> Columns:
+def read_arrays(path: Path, columns: list[str] | None = None) -> Columns:
     with opened(path) as stream:
         if stream.size() > REMEMBERED_BYTES:
             return as_columns(decoded(stream, columns))
