@@ -72,7 +72,7 @@ def write_bytes(path: Path | str, content: bytes) -> None:
     try:
         try:
             file = open(draft, "wb")  # noqa: SIM115
-        except FileNotFoundError:
+        except (FileNotFoundError, NotADirectoryError):
             os.makedirs(folder, exist_ok=True)
             file = open(draft, "wb")  # noqa: SIM115
         with file:

@@ -95,8 +95,8 @@ class Partitions:
         table = rows if isinstance(rows, pa.Table) else as_table(rows, self.schema)
         header = Header(key, content_hash(table), len(table))
         table = table.replace_schema_metadata({_KEY: key, _CONTENT: header.content})
-        _unlink(self._marker(name))
         _write_parquet(table, self._path(name))
+        _unlink(self._marker(name))
         if table.num_columns:  # Parquet counts no rows where there is no column.
             self._file(name).known = header
 
