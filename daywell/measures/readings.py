@@ -96,8 +96,10 @@ def by_day(readings: pd.DataFrame, catalogue: Catalogue) -> pd.DataFrame:
         if measure.combine == "mean_and_extremes":
             several = days.size() > 1
             series = {f"{name}_min": days.min()[several], f"{name}_max": days.max()[several]} | series
-    rows = [(day, name, value) for name, values in series.items() for day, value in values.items()]
-    return pd.DataFrame(rows, columns=["day", "measure", "value"])
+    day = np.concatenate([np.empty(0, object), *(values.index for values in series.values())])
+    value = np.concatenate([np.empty(0), *series.values()])
+    names = pd.array(list(series), "str").repeat(list(map(len, series.values())))
+    return pd.DataFrame({"day": day, "measure": names, "value": value})
 
 
 def _totals(counts: pd.DataFrame) -> pd.Series:

@@ -19,7 +19,7 @@ from daywell.steps.declaring import Once, step
 from daywell.steps.reads import Cohort, cohort
 from daywell.steps.writes import Documents
 from daywell.storage.data_sets import COHORT_PAGE
-from daywell.storage.partitions import read_together
+from daywell.storage.partitions import read_as_one
 from daywell.storage.summaries import VALID, judge_days
 from daywell.storage.tables import DAILY, VALIDATION, WELLNESS
 
@@ -97,19 +97,18 @@ def _batches(*cohorts: Cohort) -> Iterator[tuple[list[str], list[pd.DataFrame]]]
 
 def _rows(stored: Cohort, people: list[str], schema: pa.Schema) -> pd.DataFrame:
     try:
-        return read_together((path for person in people for path in stored[person].paths()), schema)
+        rows = read_as_one((path for person in people for path in stored[person].paths()), schema)
     except (OSError, ValueError):  # The run reports a damaged table. It must not cost the others their page.
-        return (
-            pd.concat([_rows(stored, [name], schema) for name in people])
-            if len(people) > 1
-            else read_together((), schema)
-        )
+        if len(people) > 1:
+            return pd.concat([_rows(stored, [name], schema) for name in people])
+        rows = schema.empty_table()
+    return rows.to_pandas(date_as_object=False, use_threads=False)
 
 
 def _wear(days: pd.DataFrame) -> list[dict[str, Any]]:
     counts = (
         days.assign(valid=days.verdict == VALID)
-        .groupby("day")
+        .groupby(days.day.dt.date.to_numpy())
         .agg(enrolled=("valid", "size"), valid=("valid", "sum"), minutes=("value", "median"))
     )
     axis, line = (

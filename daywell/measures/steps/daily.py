@@ -115,14 +115,15 @@ def gather_measures(
         [part.assign(source=part.source.fillna(name), imported=name == "imported") for name, part in parts.items()],
         ignore_index=True,
     )
-    rows = rows[np.isfinite(rows.value)].sort_values("day", kind="stable")
+    rows = rows.assign(nth_day=pd.factorize(rows.day, sort=True)[0])  # Dates are objects, and slow to compare.
+    rows = rows[np.isfinite(rows.value)].sort_values("nth_day", kind="stable")
     reason = pd.Series("", rows.index)
     for name, own in rows.groupby("measure"):
         measure = value_catalogue.describe(str(name))
         possible = own.value.between(*measure.possible_range) & ~own.value.isin(measure.no_reading)
         reason[own.index[~possible]] = "it cannot be a reading"
         reason[(own := own[possible]).index[~from_one_source(own)]] = "the series is from another source"
-    kept = rows[reason == ""].drop_duplicates(["day", "measure"]).sort_values(["day", "measure"])
+    kept = rows[reason == ""].drop_duplicates(["nth_day", "measure"]).sort_values(["nth_day", "measure"])
     left_out = rows.assign(reason=reason)[reason != ""]
     if doubted:
         left_out = pd.concat([left_out, doubted.read_all().drop_duplicates(["day", "measure", "source"])])
