@@ -44,8 +44,8 @@ def measure(*command, cwd=None, **environment):
         return Cost(wall, usage.ru_utime + usage.ru_stime, peak, errors.read() + output.read())
 
 
-def whole_run(study):
-    return measure(*DAYWELL, "run", "--study", study.root, **ONE_THREAD)
+def whole_run(study, environment=ONE_THREAD):
+    return measure(*DAYWELL, "run", "--study", study.root, **environment)
 
 
 def print_ratio(name, cost, against):

@@ -14,8 +14,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from benchmarks.measuring import DAYWELL, ONE_THREAD, Cost, measure, print_ratio
+from benchmarks.measuring import ONE_THREAD, Cost, measure, print_ratio, whole_run
 from daywell.ingest.datasets.writing import signal_table, write_table
+from daywell.study import Study
 from tests.public_data import unpack
 from tests.studies import RING, WRIST, imported_study, make_study, write_nights, write_session
 
@@ -36,13 +37,9 @@ def _median(costs):
     return Cost(*(statistics.median(cost[place] for cost in costs) for place in range(3)), "")
 
 
-def run(root, environment):
-    return measure(*DAYWELL, "run", "--study", root, **environment)
-
-
 def first_run(study, environment):
     copy = Path(tempfile.mkdtemp(dir=study.root.parent), "study")
-    return run(shutil.copytree(study.root, copy), environment)
+    return whole_run(Study.open(shutil.copytree(study.root, copy)), environment)
 
 
 def one_more_day(scratch):
@@ -50,14 +47,14 @@ def one_more_day(scratch):
     for seed, person in enumerate(people):
         write_nights(study, person, "2026-02-01", 29, seed=seed)
         write_session(study, person, "2026-03-01 09:00", seed=seed)
-    run(study.root, {})
+    whole_run(study)
 
     def night(environment):
         day = next(days)
         for seed, person in enumerate(people):
             write_nights(study, person, f"2026-03-{day:02}", 1, seed=seed, name=f"{day}.csv")
             write_session(study, person, f"2026-03-{day:02} 09:00", labelled=False, seed=seed + day)
-        return run(study.root, environment)
+        return whole_run(study, environment)
 
     def tools(environment):
         return measure(sys.executable, "-c", _TOOLS, DO_NOT_TRACK="true", **environment)

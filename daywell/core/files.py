@@ -20,11 +20,8 @@ def digest(*parts: Any) -> str:
 
 def file_md5(path: Path | str) -> str:
     """The hash under which DVC knows a file."""
-    content = hashlib.md5(usedforsecurity=False)
-    with open(path, "rb", buffering=0) as file:
-        while block := file.read(1 << 16):
-            content.update(block)
-    return content.hexdigest()
+    with open(path, "rb") as file:  # noqa: PTH123
+        return hashlib.file_digest(file, lambda: hashlib.md5(usedforsecurity=False)).hexdigest()
 
 
 def remove(path: Path) -> None:
@@ -45,7 +42,7 @@ def keep_only(folder: Path, names: Container[str]) -> int:
 def names_in(folder: Path | str) -> list[str]:
     """In no order. A folder that is not there holds nothing."""
     try:
-        return os.listdir(folder)
+        return os.listdir(folder)  # noqa: PTH208
     except (FileNotFoundError, NotADirectoryError):
         return []
 
@@ -66,21 +63,21 @@ def replacing(path: Path) -> Iterator[Path]:
 
 
 def write_bytes(path: Path | str, content: bytes) -> None:
-    """Write a file whole, as through ``replacing`` but with half the calls to the system."""
+    """Write a file whole, as through ``replacing`` but with fewer calls to the system, and without pathlib's cost."""
     folder, name = os.path.split(path)
-    draft = os.path.join(folder, f".{name}.{os.getpid()}.tmp")
+    draft = os.path.join(folder, f".{name}.{os.getpid()}.tmp")  # noqa: PTH118
     try:
         try:
-            file = open(draft, "wb")  # noqa: SIM115
+            file = open(draft, "wb")  # noqa: PTH123, SIM115
         except (FileNotFoundError, NotADirectoryError):
-            os.makedirs(folder, exist_ok=True)
-            file = open(draft, "wb")  # noqa: SIM115
+            os.makedirs(folder, exist_ok=True)  # noqa: PTH103
+            file = open(draft, "wb")  # noqa: PTH123, SIM115
         with file:
             file.write(content)
-        os.replace(draft, path)
+        os.replace(draft, path)  # noqa: PTH105
     except BaseException:
         with suppress(OSError):
-            os.unlink(draft)
+            os.unlink(draft)  # noqa: PTH108
         raise
 
 

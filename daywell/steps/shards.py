@@ -22,7 +22,7 @@ class Failure:
 
 
 class Named:
-    """Work under the name by which messages call it. A worker imports this module to unpack it, and no other."""
+    """Work under the name by which messages call it. It is here so that a worker can unpack it without Prefect."""
 
     def __init__(self, name: str, work: PersonWork) -> None:
         self.__name__, self._work = name, work

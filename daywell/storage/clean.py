@@ -15,20 +15,13 @@ from daywell.core.clock import day_bounds, local_day
 from daywell.core.files import file_md5, names_in
 from daywell.core.kinds import KINDS
 from daywell.core.recording import Recording
-from daywell.storage.decoding import REMEMBERED_BYTES, encoded, parquet_file, small_file
+from daywell.storage.decoding import FORM, IN_MEMORY_BYTES, REMEMBERED_BYTES, encoded, parquet_file, small_file
 from daywell.storage.names import as_text
 from daywell.storage.partitions import opened, read_parquet
 
 WHOLE = "whole"
 """The name of the one piece of a kind that is not split by day."""
-_HELD_BYTES = 1 << 20
-_FORM = {
-    "compression": "lz4",
-    "use_dictionary": False,
-    "write_statistics": False,
-    "write_page_checksum": True,
-    "column_encoding": {"time": "DELTA_BINARY_PACKED"},
-}
+_FORM = FORM | {"write_statistics": False, "column_encoding": {"time": "DELTA_BINARY_PACKED"}}
 
 
 class Stream(BaseModel):
@@ -64,13 +57,13 @@ class Source(BaseModel):
         """The file's name, and messages that quote it, are stored as text whatever bytes it has."""
         named = {name: as_text(getattr(self, name)) for name in ("file", "sensor", "error")}
         notes = {name: list(map(as_text, getattr(self, name))) for name in ("warnings", "repairs")}
-        (folder / "source.json").write_bytes(self.model_copy(update=named | notes).model_dump_json().encode())
+        (folder / "source.json").write_text(self.model_copy(update=named | notes).model_dump_json(), encoding="utf-8")
 
 
 def load_source(folder: Path | str) -> Source | None:
     """Several steps ask, and share one answer for the same bytes. So it must not be changed."""
-    try:
-        with open(f"{folder}/source.json", "rb", buffering=0) as file:
+    try:  # A person may have thousands, and pathlib would double the time.
+        with open(f"{folder}/source.json", "rb", buffering=0) as file:  # noqa: PTH123
             return _parsed_source(file.read())
     except (OSError, ValueError):
         return None
@@ -129,13 +122,13 @@ def _read_samples(path: str) -> dict[str, np.ndarray]:
 
 
 class _PieceFile:
-    """Arrow makes several calls to the system for each column, so a file of one small table is made in memory."""
+    """A small first table is held back, in case it is the only one and the file can be made in memory."""
 
     def __init__(self, path: str, piece: str, first: pa.Table) -> None:
         self.piece, self.schema, self._path = piece, first.schema, path
         self._held = [first]
         self._writer: pq.ParquetWriter | None = None
-        if first.get_total_buffer_size() > _HELD_BYTES:
+        if first.get_total_buffer_size() > IN_MEMORY_BYTES:
             self.add()
 
     def add(self, *tables: pa.Table) -> None:
@@ -150,7 +143,7 @@ class _PieceFile:
             self._writer.close()
             return file_md5(self._path)
         content = encoded(self._held[0], **_FORM)
-        with open(self._path, "wb") as file:
+        with open(self._path, "wb") as file:  # noqa: PTH123
             file.write(content)
         return hashlib.md5(content, usedforsecurity=False).hexdigest()
 

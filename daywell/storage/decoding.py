@@ -11,6 +11,9 @@ import pyarrow.parquet as pq
 from daywell.core.columns import Columns
 from daywell.storage.arrays import as_array
 
+FORM = {"compression": "lz4", "use_dictionary": False, "write_page_checksum": True}
+IN_MEMORY_BYTES = 1 << 20
+"""Arrow makes several calls to the system for each column, so the file of a smaller table is put together in memory."""
 REMEMBERED_BYTES = 1 << 15
 _REMEMBERED_FILES = 4096
 _DECODED_BYTES = 1 << 17

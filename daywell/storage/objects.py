@@ -5,7 +5,6 @@ import json
 import os
 import shutil
 from collections.abc import Callable, Collection, Iterator, Mapping
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -33,7 +32,7 @@ class Objects:
 
     def size(self, md5: str) -> int | None:
         try:
-            return os.stat(f"{self.folder}/{md5[:2]}/{md5[2:]}").st_size
+            return os.stat(f"{self.folder}/{md5[:2]}/{md5[2:]}").st_size  # noqa: PTH116  pathlib is slower.
         except FileNotFoundError:
             return None
 
@@ -108,17 +107,14 @@ class Objects:
             remove(draft)
 
     def _store(self, write: Callable[[Path], object], hash_of: Callable[[Path], str]) -> str:
-        if not os.path.isdir(self.folder):
-            self.folder.mkdir(parents=True, exist_ok=True)
+        self.folder.mkdir(parents=True, exist_ok=True)
         draft = self.folder / f".draft-{os.getpid()}"
         try:
             write(draft)
-            md5 = hash_of(draft)
-            with suppress(FileExistsError):
-                os.mkdir(parent := f"{self.folder}/{md5[:2]}")
-            os.chmod(draft, 0o444)  # DVC trusts an object of this mode without hashing it. The folder keeps others out.
-            os.replace(draft, f"{parent}/{md5[2:]}")
-        except BaseException:
+            target = self.path(md5 := hash_of(draft))
+            target.parent.mkdir(exist_ok=True)
+            draft.chmod(0o444)  # DVC trusts an object of this mode without hashing it. The folder keeps others out.
+            draft.replace(target)
+        finally:
             remove(draft)
-            raise
         return md5

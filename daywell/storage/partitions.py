@@ -18,13 +18,11 @@ from daywell.core.columns import Columns
 from daywell.core.errors import DaywellError
 from daywell.core.files import keep_only, names_in, replacing, write_bytes
 from daywell.storage.arrays import as_columns
-from daywell.storage.decoding import REMEMBERED_BYTES, decoded, encoded, small_file
+from daywell.storage.decoding import FORM, IN_MEMORY_BYTES, REMEMBERED_BYTES, decoded, encoded, small_file
 from daywell.storage.frames import as_frame, as_table
 
 _KEY, _CONTENT = b"daywell.key", b"daywell.content"
 _NO_COLUMNS = pa.schema([])
-_SMALL_BYTES = 1 << 20
-_FORM = {"compression": "lz4", "use_dictionary": False, "write_page_checksum": True}
 
 
 class DamagedFileError(DaywellError, OSError, ValueError):
@@ -78,7 +76,7 @@ class Partitions:
         if header := self.header(name):
             return header.key
         marker = self._marker(name)
-        return Path(marker).read_text(encoding="utf-8", errors="replace") if os.path.isfile(marker) else None
+        return Path(marker).read_text(encoding="utf-8", errors="replace") if os.path.isfile(marker) else None  # noqa: PTH113
 
     def read(self, name: str, columns: list[str] | None = None) -> pd.DataFrame:
         return as_frame(read_parquet(self.path(name), columns))
@@ -104,28 +102,28 @@ class Partitions:
         keep_only(self.folder, {file for name in names for file in (f"{name}.parquet", f".{name}.none")})
 
     def _path(self, name: str) -> str:
+        """pathlib would take most of the time of a night with little to do."""
         return f"{self.folder}/{name}.parquet"
 
     def _marker(self, name: str) -> str:
         return f"{self.folder}/.{name}.none"
 
     def _file(self, name: str) -> "_File":
-        status = os.stat(path := self._path(name))
+        status = os.stat(path := self._path(name))  # noqa: PTH116
         return _unchanged_file(path, status.st_ino, status.st_size, status.st_ctime_ns)
 
 
 def _unlink(path: str) -> None:
     with suppress(FileNotFoundError):
-        os.unlink(path)
+        os.unlink(path)  # noqa: PTH108
 
 
 def _write_parquet(table: pa.Table, path: str) -> None:
-    """Arrow makes several calls to the system for each column, so a small file is put together in memory."""
-    if table.get_total_buffer_size() > _SMALL_BYTES:
+    if table.get_total_buffer_size() > IN_MEMORY_BYTES:
         with replacing(Path(path)) as draft:
-            pq.write_table(table, draft, **_FORM)
+            pq.write_table(table, draft, **FORM)
     else:
-        write_bytes(path, encoded(table, write_statistics=False, **_FORM))
+        write_bytes(path, encoded(table, write_statistics=False, **FORM))
 
 
 def parquet_files(folder: Path) -> list[Path]:

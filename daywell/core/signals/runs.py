@@ -6,7 +6,7 @@ from daywell.core.clock import SECOND
 
 
 def median(values: np.ndarray) -> float:
-    """Of at least one finite value. On the samples of a short file, NumPy's takes several times as long."""
+    """Of at least one finite value. On the samples of a short file, NumPy's takes twice as long."""
     ordered = np.sort(values)
     return (float(ordered[(len(ordered) - 1) // 2]) + float(ordered[len(ordered) // 2])) / 2
 

@@ -93,7 +93,7 @@ def _fit(layout: Layout, rows: list[list[str]]) -> tuple[int, bool]:
 
 
 def _sample_rows(lines: list[str], delimiter: str, *, plain: bool) -> list[list[str]]:
-    """Lines without quotes and spaces need no parser, which takes four times as long."""
+    """Lines without quotes and spaces need no parser, which takes nearly three times as long."""
     if not plain:
         return _rows(lines, delimiter)
     return [cells.split(delimiter) if (cells := line.rstrip("\r\n")) else [] for line in lines]

@@ -48,9 +48,8 @@ class Units:
     def _judge(self, chunk: Recording) -> float | None:
         """``None`` while there have been only zeros and empty cells."""
         scales = KINDS[chunk.kind].scales
-        some = (values[:: max(1, len(chunk) // 5000)] for values in chunk.channels.values())
         with np.errstate(over="ignore"):
-            size = np.sqrt(sum(values.astype(np.float32, copy=False).astype(float) ** 2 for values in some))
+            size = np.linalg.norm(chunk[:: max(1, len(chunk) // 5000)].matrix().astype(float), axis=0)
         if not len(size := size[np.isfinite(size) & (size > 0)]):
             return None
         if chunk.kind == "accelerometer":
