@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from contextvars import ContextVar
 from datetime import UTC, datetime
 from typing import Any
@@ -97,13 +97,17 @@ def note_task() -> None:
 def journalled(write: Write) -> Iterator[None]:
     from prefect.logging.handlers import set_api_log_sink
 
+    def keep_log(log: dict[str, Any]) -> None:
+        with suppress(OSError):  # Logging would print a traceback. The next change of state raises it for the run.
+            write("log", {name: log[name] for name in log if not name.startswith("_")})
+
     api = _Api(write)
     with ExitStack() as stack:
         stack.enter_context(settings.temporary_settings(_NO_SERVER))
         with settings.temporary_settings(_NOWHERE):
             client = SyncClientContext({"transport": httpx.MockTransport(api.answer), "trust_env": False})
         stack.enter_context(client)
-        set_api_log_sink(lambda log: write("log", {name: log[name] for name in log if not name.startswith("_")}))
+        set_api_log_sink(keep_log)
         stack.callback(set_api_log_sink, None)
         stack.callback(_api.reset, _api.set(api))
         yield
