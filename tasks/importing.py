@@ -3,6 +3,7 @@
 import atexit
 import gc
 import sys
+import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from importlib import import_module
@@ -26,7 +27,9 @@ def quick_imports() -> Iterator[None]:
             gc.enable()
 
 
-def load_modules(names: Sequence[str]) -> None:
+def load_modules(names: Sequence[str]) -> float:
+    """Gives the CPU seconds that the process has taken so far."""
     with quick_imports():
         for name in names:
             import_module(name)
+    return time.process_time()

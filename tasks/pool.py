@@ -57,23 +57,22 @@ class _Worker:
 
     def _start(self) -> None:
         self._executor = ProcessPoolExecutor(
-            1, timeout=_IDLE_S, initializer=_begin, initargs=(os.getpid(), self._modules), env=_ONE_THREAD
+            1, timeout=_IDLE_S, initializer=_begin, initargs=(os.getpid(),), env=_ONE_THREAD
         )
         resource_tracker.ensure_running()  # Its start would unblock the signal.
         before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])  # The new process inherits it.
         try:
-            self.loading: Future[float] = self._executor.submit(time.process_time)
+            self.loading: Future[float] = self._executor.submit(load_modules, self._modules)
         finally:
             signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
-def _begin(parent: int, modules: Sequence[str]) -> None:
+def _begin(parent: int) -> None:
     """Ctrl-C ends a worker without a traceback, also one that came while it was starting."""
     if signal.getsignal(signal.SIGINT) is not signal.SIG_IGN:
         signal.signal(signal.SIGINT, signal.SIG_DFL)
     signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGINT])
     end_with(parent)
-    load_modules(modules)
 
 
 class Pool:

@@ -41,7 +41,9 @@ def test_a_death_costs_only_its_own_job():
     assert isinstance(ended[1].exception(), BrokenExecutor)
 
 
-def test_a_worker_loads_none_of_the_four_tools(tmp_path):
+def test_a_worker_loads_none_of_the_four_tools(tmp_path, monkeypatch):
+    monkeypatch.setattr("daywell.tasks.workers.POOL", Pool())  # Not the workers that other tests have left.
+
     def loaded(study, person):
         return {"daywell.pipeline", "prefect", "mlflow", "dvc", "great_expectations"} & set(sys.modules)
 
