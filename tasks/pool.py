@@ -5,28 +5,20 @@ the others start once jobs have waited for as long as that one took to load.
 """
 
 import os
-import signal
 import time
-import warnings
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence, Sized
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
-from multiprocessing import resource_tracker
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from functools import partial
 from typing import Any
 
 from joblib import cpu_count
-from joblib.externals.loky import ProcessPoolExecutor
 
 from daywell.core.errors import UsageError
-from daywell.steps.shards import end_with
 from daywell.tasks.importing import load_modules
-
-# Workers that import scikit-learn after their first job look to loky as if they leaked, and are replaced.
-warnings.filterwarnings("ignore", "A worker stopped while some jobs were given")
+from daywell.tasks.worker_process import WorkerProcess
 
 _IDLE_S = 120
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-"""No result should depend on the number of cores."""
 
 
 def worker_count() -> int:
@@ -42,37 +34,22 @@ def needs_no_pool(people: Sized) -> bool:
 
 
 class _Worker:
-    """One process. Its death costs only the job that it had, and another takes its place."""
+    """One process, and a thread that waits for it. Its death costs only the job that it had."""
 
     def __init__(self, modules: Sequence[str]) -> None:
-        self._modules = modules
-        self._start()
+        self._load = partial(load_modules, modules)
+        self._process = WorkerProcess(_IDLE_S)
+        self._thread = ThreadPoolExecutor(1, "worker")
+        self.loading: Future[float] = self._thread.submit(self._process.call, self._load)
 
     def submit(self, job: Callable[[], Any]) -> Future[Any]:
-        try:
-            return self._executor.submit(job)
-        except BrokenExecutor:
-            self._start()
-            return self._executor.submit(job)
+        return self._thread.submit(self._call, job)
 
-    def _start(self) -> None:
-        self._executor = ProcessPoolExecutor(
-            1, timeout=_IDLE_S, initializer=_begin, initargs=(os.getpid(),), env=_ONE_THREAD
-        )
-        resource_tracker.ensure_running()  # Its start would unblock the signal.
-        before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])  # The new process inherits it.
-        try:
-            self.loading: Future[float] = self._executor.submit(load_modules, self._modules)
-        finally:
-            signal.pthread_sigmask(signal.SIG_SETMASK, before)
-
-
-def _begin(parent: int) -> None:
-    """Ctrl-C ends a worker without a traceback, also one that came while it was starting."""
-    if signal.getsignal(signal.SIGINT) is not signal.SIG_IGN:
-        signal.signal(signal.SIGINT, signal.SIG_DFL)
-    signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGINT])
-    end_with(parent)
+    def _call(self, job: Callable[[], Any]) -> Any:
+        if self._process.has_ended():
+            self._process = WorkerProcess(_IDLE_S)
+            self._process.call(self._load)
+        return self._process.call(job)
 
 
 class Pool:
