@@ -5,7 +5,7 @@ from datetime import date
 from importlib import import_module
 from typing import Any
 
-from daywell.core.errors import DaywellError, UsageError, is_disk_full
+from daywell.core.errors import UNOPENED, DaywellError, UsageError, is_disk_full
 from daywell.core.files import read_json, write_json
 from daywell.delivery.audit.runs import RunRecord, code_version, new_run_id
 from daywell.delivery.watching import unmark_report
@@ -47,7 +47,8 @@ def launch(
         summary = summarise(run, scored="nightly" in flows)
         if whole and not summary.errors:
             commit_metrics(study.root)
-            note_finished(study, inputs, summary)
+            if not any(UNOPENED in line for line in summary.set_aside):
+                note_finished(study, inputs, summary)
         return summary
 
 

@@ -3,6 +3,9 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+UNOPENED = "the file cannot be opened"
+"""Begins the one reason for setting a file aside that can pass while the file stays the same."""
+
 
 class DaywellError(Exception):
     """Something failed for a reason that the message states in one line."""
@@ -18,6 +21,10 @@ class UsageError(DaywellError):
 
 class UnreadableFileError(DaywellError):
     """A file cannot be read. The message holds the cause and the cure; the caller adds the file's name."""
+
+
+def unopened(error: OSError) -> str:
+    return f"{UNOPENED} ({error.strerror or error}). Check its name and permissions."
 
 
 def suggestion(wrong: object, choices: Iterable[str]) -> str:

@@ -12,6 +12,7 @@ import pyarrow.parquet as pq
 from pydantic import BaseModel, ConfigDict
 
 from daywell.core.clock import day_bounds, local_day
+from daywell.core.errors import UNOPENED
 from daywell.core.files import file_md5, names_in
 from daywell.core.kinds import KINDS
 from daywell.core.recording import Recording
@@ -52,6 +53,11 @@ class Source(BaseModel):
     error: str = ""
     streams: dict[str, Stream] = {}
     """By name: the sensor's own for its declared kind, and ``<sensor>.<kind>`` for any other signal."""
+
+    @property
+    def unopened(self) -> bool:
+        """Then the next run tries again, and may store the rows under the same key."""
+        return self.error.startswith(UNOPENED)
 
     def save(self, folder: Path) -> None:
         """The file's name, and messages that quote it, are stored as text whatever bytes it has."""

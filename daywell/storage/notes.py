@@ -15,7 +15,7 @@ from pydantic import ValidationError
 from ruamel.yaml import YAML, YAMLError
 
 from daywell.core.encodings import decode
-from daywell.core.errors import UsageError, suggestion
+from daywell.core.errors import UsageError, suggestion, unopened
 from daywell.core.files import write_text
 from daywell.params.profile import Profile
 
@@ -59,7 +59,7 @@ def read_care(folder: Path) -> Care:
             if text := _text(folder / name):
                 read(text, care)
         except (UsageError, OSError, csv.Error) as error:
-            care.problems.append(f"{name}: {error.strerror if isinstance(error, OSError) else error}")
+            care.problems.append(f"{name}: {unopened(error) if isinstance(error, OSError) else error}")
     return care
 
 

@@ -77,7 +77,7 @@ def raw_files(raw: Path, person: str, *, memo: Path, as_of_ns: int | None = None
                 arriving.append(RawFile(name, "", arriving=True))
                 continue
             now = then
-        elif then != now:
+        elif then != now or not md5:
             try:
                 md5 = file_md5(path)
             except OSError:

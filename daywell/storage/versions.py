@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
+from daywell.core.errors import is_disk_full
 from daywell.core.files import file_md5, read_json, write_json
 from daywell.storage.names import as_text, is_text
 from daywell.storage.objects import Listing, Objects
@@ -95,10 +96,21 @@ def take_in(root: Path, found: Scan, objects: Objects, is_ignored: Callable[[Pat
             md5 = ""
             with suppress(OSError):
                 md5 = file_md5(path)
+        if md5 and objects.size(md5) != now[0]:
+            md5 = _add_if_readable(objects, path)
         if md5:
-            with suppress(FileNotFoundError):  # It has gone since the scan.
-                current[name] = now, md5 if objects.size(md5) == now[0] else objects.add(path)
+            current[name] = now, md5
     listing: Listing = {name: md5 for name, (_, md5) in current.items()}
     version = Version(objects.add_listing(listing), sum(now[0] for now, _ in current.values()), len(listing))
     write_json(_memo(root), current)
     return version
+
+
+def _add_if_readable(objects: Objects, path: Path) -> str:
+    """Its hash, or nothing if it has gone or its share has failed since the scan. A fault of the cache is raised."""
+    try:
+        return objects.add(path)
+    except OSError as error:
+        if is_disk_full(error) or str(error.filename or path) != str(path):
+            raise
+        return ""

@@ -100,6 +100,31 @@ def test_a_file_and_a_folder_without_read_permission_stop_nobody_else(ran):
     assert ran.table("wellness", "annika").equals(kept) and ran.model_store("annika", "activity").champion
 
 
+_WITH_A_FAILING_SHARE = """
+import errno, sys, traceback
+from daywell.cli import main
+
+def fail(event, arguments):
+    if event == "open" and str(arguments[0]).endswith("late.csv"):
+        if sys.argv[1] == "at once" or all(call.name != "file_md5" for call in traceback.extract_stack()):
+            raise OSError(errno.EIO, "Input/output error", arguments[0])
+
+sys.addaudithook(fail)
+main(sys.argv[2:])
+"""
+
+
+@pytest.mark.parametrize("fails", ["at once", "after hashing"])
+def test_a_file_that_could_not_be_opened_is_read_once_it_can_be_though_it_is_unchanged(ran, daywell, fails):
+    write_nights(ran, "bertil", "2026-03-03", 2, name="late.csv")
+    command = [sys.executable, "-c", _WITH_A_FAILING_SHARE, fails, "run", "--study", ran.root]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=600)
+    assert "bertil/ring/late.csv: the file cannot be opened (Input/output error)" in done.stdout, done.stderr
+
+    assert "Set aside: none" in daywell("run", "--study", ran.root).out
+    assert str(ran.table("daily", "bertil").day.max()) == "2026-03-04"
+
+
 def test_a_run_that_cannot_start_says_so_on_the_report_until_one_finishes(ran, daywell, receiver, monkeypatch):
     monkeypatch.setenv("DAYWELL_NOTIFY", receiver.url)
     monkeypatch.setenv("DAYWELL_HEARTBEAT", receiver.url.replace("json", "http") + "/ping")

@@ -4,7 +4,7 @@ import errno
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from daywell.core.errors import UnreadableFileError
+from daywell.core.errors import UnreadableFileError, unopened
 from daywell.core.recording import Recording
 from daywell.ingest.readers import wav
 from daywell.ingest.readers.files import File, folder_members
@@ -35,6 +35,4 @@ def read(path: Path, options: ReadOptions, notes: Notes, *, only: Sequence[str] 
     except OSError as error:
         if error.errno in (errno.ENOSPC, errno.EDQUOT):  # While unpacking to scratch: no fault of the file's.
             raise
-        raise UnreadableFileError(
-            f"the file cannot be opened ({error.strerror or error}). Check its name and permissions."
-        ) from error
+        raise UnreadableFileError(unopened(error)) from error

@@ -154,7 +154,8 @@ class CleanFolders(Output):
     data: Stored = CLEAN
 
     def is_current(self, job: Job, name: str, key: str) -> bool:
-        return load_source(f"{job.study.clean}/{job.person}/{key}") is not None
+        source = load_source(f"{job.study.clean}/{job.person}/{key}")
+        return source is not None and not source.unopened
 
     def write(self, job: Job, name: str, key: str, result: Callable[[Path], Source]) -> None:
         with replacing(job.study.clean / job.person / key) as draft:
@@ -210,7 +211,8 @@ class _CleanReader(Reader):
 
     def key(self, names: Sequence[str]) -> Any:
         notes = CORRECTIONS in self._files.data and corrections.Corrections.load(self.view(()).folder).notes
-        return [self._sources[name].key for name in names], notes
+        sources = (self._sources[name] for name in names)
+        return [(one.key, one.error) if one.unopened else one.key for one in sources], notes
 
     def view(self, names: Sequence[str]) -> Clean:
         return Clean(self._job.study.clean / self._job.person, [self._sources[name] for name in names])

@@ -21,6 +21,8 @@ def parquet_table(file: File) -> Iterator[Table]:
         try:
             yield _table(pq.ParquetFile(file.path or stream, buffer_size=1 << 20, pre_buffer=False))
         except (pa.ArrowException, OSError, UnicodeDecodeError) as error:
+            if getattr(error, "errno", None):  # The system failed, and the file may be whole.
+                raise
             cause = " ".join(str(error).split())[:100]
             raise UnreadableFileError(f"the Parquet file is damaged or cut off ({cause}). Copy it again.") from error
 
