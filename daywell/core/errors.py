@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from difflib import get_close_matches
 
 UNOPENED = "the file cannot be opened"
-"""Begins the one reason for setting a file aside that can pass while the file stays the same."""
+"""Begins the reason for setting such a file aside. It can pass while the file stays the same, so it is not final."""
 
 
 class DaywellError(Exception):
