@@ -47,7 +47,7 @@ class WorkerProcess:
 
     def has_ended(self) -> bool:
         """Between jobs, nothing but the end of the connection is there to read."""
-        return not self._end.alive or self._connection.poll()
+        return self._connection.poll()
 
     def call(self, job: Callable[[], Any]) -> Any:
         """Gives what the job gives and raises what it raises, or ``BrokenExecutor`` if the process dies."""

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from difflib import get_close_matches
 
 UNOPENED = "the file cannot be opened"
-"""Begins the reason for setting such a file aside. It can pass while the file stays the same, so it is not final."""
+"""Begins the reason for a file that the system would not read. That can pass with no change to the file."""
 
 
 class DaywellError(Exception):
