@@ -3,7 +3,7 @@
 import time
 from contextlib import contextmanager
 
-from playwright.sync_api import expect
+from playwright.sync_api import Error, expect
 
 from tests.services import PASSWORD, motion, until
 
@@ -40,8 +40,22 @@ def phone(browser, url, name=None):
             page.get_by_label("Name", exact=True).fill(name)
             page.get_by_label("Password").fill(PASSWORD)
             tap(page, "Log in")
-        yield page
-        assert not problems
+        try:
+            yield page
+            assert not problems
+        finally:
+            until(lambda: _has_left(page))
+
+
+def _has_left(page):
+    """Closing a page just as it reloads never ends (Chromium bug 536385539), and a blank page does not reload."""
+    try:
+        page.goto("about:blank")
+    except Error as error:
+        if "interrupted by another navigation" not in error.message:
+            raise
+        return False
+    return True
 
 
 def tap(page, name):

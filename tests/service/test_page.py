@@ -121,6 +121,7 @@ def test_what_is_being_recorded_survives(browser, study, url, leaving):
         expect(page.get_by_role("button", name="walking")).to_have_attribute("aria-pressed", "true")
         move(page, "walking", 12)
         page.reload() if leaving == "reload" else tap(page, "Log out")
+        expect(page.get_by_role("button", name="Start sensing" if leaving == "reload" else "Log in")).to_be_visible()
         (label,) = labels_once_there(study).itertuples()
     assert (label.activity, (label.end - label.start).total_seconds()) == ("walking", pytest.approx(8, abs=1))
 
