@@ -24,7 +24,7 @@ class UnreadableFileError(DaywellError):
 
 
 def unopened(error: OSError) -> str:
-    return f"{UNOPENED} ({error.strerror or error}). Check its name and permissions."
+    return f"{UNOPENED} ({error.strerror or error}). Check its name, its permissions and its disk or share."
 
 
 def suggestion(wrong: object, choices: Iterable[str]) -> str:

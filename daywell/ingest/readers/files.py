@@ -1,6 +1,7 @@
 """A file as readers see it: on disk, gzipped or inside a zip. Nothing is unpacked under its own name."""
 
 import copy
+import errno
 import gzip
 import io
 import lzma
@@ -19,6 +20,7 @@ from typing import IO, Any
 from daywell.core.encodings import decode
 from daywell.core.errors import UnreadableFileError
 from daywell.ingest.readers import limits
+from daywell.ingest.readers.opening import open_raw
 from daywell.storage.raw import is_litter, walk
 
 _HEAD_BYTES = 1 << 14
@@ -44,7 +46,7 @@ class File:
         def sibling(name: str) -> File | None:
             return cls.on_disk(path.parent / name) if (path.parent / name).is_file() else None
 
-        return cls(f"{path.parent.name}/{path.name}", partial(path.open, "rb"), sibling, path, path.stat().st_size)
+        return cls(f"{path.parent.name}/{path.name}", partial(open_raw, path), sibling, path, path.stat().st_size)
 
     @property
     def base_name(self) -> str:
@@ -168,4 +170,7 @@ class _Unpacking(io.RawIOBase):
         except EOFError:
             self._file.cut_off = True
         except ZIP_ERRORS as error:
+            # The system failed, and the file may be whole. EINVAL is from a seek to a damaged offset.
+            if getattr(error, "errno", None) not in (None, errno.EINVAL):
+                raise
             raise UnreadableFileError(f"it cannot be unpacked ({error}). Copy it again.") from error

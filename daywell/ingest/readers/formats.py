@@ -131,7 +131,7 @@ def export_in(file: File) -> str:
                 return ""
             apps = chain(map(whole.owner, members), (export_in(replace(member)) for member in members.values()))
             return next(filter(None, apps), "")
-    except (UnreadableFileError, OSError):  # Its own reading will say why.
+    except UnreadableFileError:  # Its own reading will say why.
         return ""
 
 

@@ -13,6 +13,7 @@ import soundfile
 from daywell.core.clock import SECOND
 from daywell.core.errors import UnreadableFileError
 from daywell.core.recording import Recording
+from daywell.ingest.readers.opening import open_raw
 from daywell.ingest.readers.request import Notes, ReadOptions
 from daywell.ingest.readers.times import start_from_name
 
@@ -59,7 +60,7 @@ def read(path: Path, options: ReadOptions, notes: Notes) -> Iterator[Recording]:
 @contextmanager
 def _mended(path: Path, notes: Notes) -> Iterator[Any]:
     """The file, or a private view of it with the size that a recorder that lost power never wrote."""
-    with path.open("rb") as file:
+    with open_raw(path, quiet=True) as file:
         place, declared = _find_samples(file)
         held = file.seek(0, io.SEEK_END) - place
         if held < declared < _STREAMED_SIZE:

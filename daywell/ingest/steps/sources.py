@@ -9,7 +9,7 @@ from functools import cache, cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from daywell.core.errors import suggestion
+from daywell.core.errors import suggestion, unopened
 from daywell.core.files import digest, keep_only, read_json, replacing, write_json
 from daywell.core.kinds import KINDS, LABELS
 from daywell.ingest.readers import VERSION
@@ -71,6 +71,7 @@ class _RawReader(Reader):
         written = {f"{job.person}/{name}" for name in (NOTES, PROFILE)}  # They are no recordings.
         self._files = {file.name: file for file in found if file.name not in written}
         self._settings = cache(self._find_settings)
+        self._unopened: dict[str, str] = {}
 
     def names(self) -> list[str]:
         return sorted(self._files)
@@ -83,11 +84,15 @@ class _RawReader(Reader):
 
     def one(self, name: str) -> Unread:
         sensor, options, _ = self._settings(*self._place(name))
-        return Unread(self._files[name], self._job.study.raw / name, sensor, options, self._exports.get(name))
+        export = self._exports.get(name)
+        return Unread(self._files[name], self._job.study.raw / name, sensor, self._unopened.get(name, options), export)
 
     @cached_property
     def _exports(self) -> dict[str, Export]:
-        """For each file that is part of one. What a file was recognised as is remembered while it is unchanged."""
+        """For each file that is part of one. What a file was recognised as is remembered while it is unchanged.
+
+        One that cannot be opened may be part of an export, so it is not read alone.
+        """
         raw, memo = self._job.study.raw, self._job.study.state / "hashes" / self._job.person / "exports.json"
         known, current = read_json(memo, {}), {}
         sensors: dict[str, dict[str, str]] = defaultdict(dict)
@@ -97,7 +102,11 @@ class _RawReader(Reader):
             of_measures = isinstance(options, ReadOptions) and KINDS[options.kind or LABELS].any_numeric
             if of_measures and md5 and not place[2] and (raw / name).is_file():
                 key = f"{VERSION} {md5} {name}"
-                current[key] = known[key] if key in known else export_in(File.on_disk(raw / name))
+                try:
+                    current[key] = known[key] if key in known else export_in(File.on_disk(raw / name))
+                except OSError as error:
+                    self._unopened[name] = unopened(error)
+                    continue
                 sensors[f"{self._job.person}/{sensor}"][name.split("/", 2)[2]] = current[key]
         if current != known:
             write_json(memo, current)

@@ -20,7 +20,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from daywell.core.errors import UnreadableFileError
+from daywell.core.errors import UNOPENED, UnreadableFileError
 from daywell.core.kinds import KINDS
 from daywell.ingest.inspection import inspect_file
 from daywell.ingest.readers.request import ReadOptions
@@ -131,7 +131,8 @@ def try_one(rng, seeds, folder):
         with warnings.catch_warnings():
             warnings.simplefilter("error", RuntimeWarning)
             json.dumps(inspect_file(path, options), allow_nan=False)
-    except UnreadableFileError:
+    except UnreadableFileError as error:
+        assert UNOPENED not in str(error), "damage was taken for a failure of the disk"
         return "refused"
     return "read"
 

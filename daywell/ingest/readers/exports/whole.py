@@ -28,7 +28,7 @@ def recognise(file: File) -> str:
     """The name of the app whose table the file is, or nothing."""
     try:
         app = APPLE if apple_health.recognises(file) else app_of(file)
-    except (UnreadableFileError, OSError):  # Its own reading will say why.
+    except UnreadableFileError:  # Its own reading will say why.
         return ""
     return app.name if app else ""
 
